@@ -1,0 +1,33 @@
+"""Exact algebra for time-series asymptotics.
+
+The names in ``__all__`` are the public interface. Each is imported on first use, so that
+estimating on data never loads the symbolic machinery.
+"""
+
+from importlib import import_module
+from typing import Any
+
+from dwsym.errors import DwsymError
+
+_HOME = {
+    "Model": "dwsym.model",
+    "k": "dwsym.model",
+    "n": "dwsym.model",
+    "load": "dwsym.derivation",
+}
+
+__all__ = ["DwsymError", "paper"]
+__all__ += list(_HOME)
+
+
+def __getattr__(name: str) -> Any:
+    if name == "paper":
+        return import_module("dwsym.paper")
+    if name not in _HOME:
+        raise AttributeError(f"module 'dwsym' has no attribute {name!r}")
+    globals()[name] = getattr(import_module(_HOME[name]), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

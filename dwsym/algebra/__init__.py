@@ -1,0 +1,1 @@
+"""The exact algebra: models, normal forms, expansions and signs. Internal."""

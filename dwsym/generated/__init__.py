@@ -1,0 +1,1 @@
+"""Committed output of the code generator. Internal."""

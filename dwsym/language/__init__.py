@@ -1,0 +1,1 @@
+"""Derivation files and their expression language. Internal."""

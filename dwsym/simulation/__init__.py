@@ -1,0 +1,1 @@
+"""Paths, Monte Carlo studies and their pictures. Internal."""
