@@ -1,0 +1,32 @@
+import os
+from pathlib import Path
+
+import pytest
+
+# One thread a worker: the suite already fills the cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("MPLBACKEND", "Agg")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """A folder with material that the project cannot ship: the papers' LaTeX, and data files."""
+    folder = os.environ.get("DWSYM_SHARED")
+    if not folder:
+        pytest.skip("DWSYM_SHARED does not name the folder with the papers' sources and data")
+    return Path(folder)
+
+
+@pytest.fixture
+def run(capsys):
+    """Call the command line; returns its exit status, standard output and standard error."""
+    from dwsym.cli import main
+
+    def call(*argv):
+        try:
+            status = main([str(word) for word in argv])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return call
