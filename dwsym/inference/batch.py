@@ -1,0 +1,61 @@
+"""Every test as a decision on many paths at once, for studies of size and power.
+
+``TESTS[name](x, rho0=, order=, trend=, level=)`` takes an array (paths, length) and returns one
+float a path: 1 to reject, 0 to accept, and nan where the test is undefined. Every test is undefined
+on paths that are too short or that the trend and lags fit exactly. Otherwise nan means:
+
+root             never.
+durbin_h         rho0 is not 0, or rows * se² >= 1, so that h is not real.
+breusch_godfrey  rho0 is not 0.
+durbin_watson    rho0 is not 0. This is the naive test, which ignores the lagged regressor.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Protocol
+
+import numpy as np
+
+from dwsym.inference import classical
+from dwsym.inference.laws import chi_square_pvalue, decide, normal_pvalue
+from dwsym.inference.regression import Fit, Floats, autoregress, quietly, rescale
+from dwsym.inference.root import root_rejects, shortest
+
+
+class Test(Protocol):
+    def __call__(
+        self, x: Floats, *, rho0: float, order: int, trend: str, level: float
+    ) -> Floats: ...
+
+
+_Rule = Callable[[Fit, float, float], Floats]
+
+
+def _test(rule: _Rule) -> Test:
+    """`rule(fit, rho0, level)`, on the paths that `serial_test` would accept."""
+
+    def test(x: Floats, *, rho0: float, order: int, trend: str, level: float) -> Floats:
+        if x.shape[-1] < shortest(order, trend):
+            return np.full(len(x), np.nan)
+        with quietly():
+            fit = autoregress(rescale(np.asarray(x, dtype=float)), order, trend)
+            return np.where(fit.degenerate(), np.nan, rule(fit, rho0, level))
+
+    return test
+
+
+def _root(fit: Fit, rho0: float, level: float) -> Floats:
+    return root_rejects(fit.x, rho0, fit.order, fit.trend, level)
+
+
+def _of_zero(statistic: Callable[[Fit], Floats], law: Callable[[Floats], Floats]) -> _Rule:
+    return lambda fit, rho0, level: np.where(rho0, np.nan, decide(law(statistic(fit)), level))
+
+
+TESTS: Mapping[str, Test] = {
+    "root": _test(_root),
+    "durbin_h": _test(_of_zero(classical.durbin_h, normal_pvalue)),
+    "breusch_godfrey": _test(_of_zero(classical.breusch_godfrey, chi_square_pvalue)),
+    "durbin_watson": _test(_of_zero(classical.naive_z, normal_pvalue)),
+}
