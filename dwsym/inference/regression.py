@@ -24,7 +24,7 @@ def dot(a: Floats, b: Floats) -> Floats:
 def rescale(x: Floats) -> Floats:
     """Each series times the power of two that brings it near 1, so that no sum overflows."""
     _, exponent = np.frexp(np.abs(x).max(axis=-1, keepdims=True))
-    return np.ldexp(x, -exponent)
+    return np.asarray(np.ldexp(x, -exponent))
 
 
 def detrend(x: Floats, trend: str) -> Floats:

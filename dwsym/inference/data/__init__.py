@@ -1,0 +1,1 @@
+"""Reading one series from a data file, as people save them. Internal."""

@@ -1,0 +1,214 @@
+"""From a file's bytes to rows of text cells."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import io
+import re
+import warnings
+from collections import Counter
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import pairwise
+from typing import NamedTuple
+
+from dwsym.errors import DwsymError, Place
+from dwsym.inference.data.dates import is_date
+from dwsym.inference.data.numbers import is_missing, is_number
+from dwsym.inference.wording import plain
+
+_SAMPLE = 2000
+_MOST_CELLS = 20_000_000
+_NOT_READ = {
+    b"\xd0\xcf\x11\xe0": "an old-style or password-protected Excel file. Save it as xlsx or CSV",
+    b"\x1f\x8b": "a gzip archive. Unpack it first",
+    b"%PDF": "a PDF, not a table",
+    b"PAR1": "a Parquet file. Save it as CSV, or pass the column from Python",
+}
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+    def cell(self, j: int) -> str:
+        return self.cells[j] if j < len(self.cells) else ""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A text file or one sheet. Empty rows are left out, so line numbers may skip."""
+
+    origin: str
+    rows: list[Row]
+    delimiter: str = ""
+    sheet: str = ""
+
+
+def read_grids(raw: bytes, origin: str, decimal: str | None) -> list[Grid]:
+    for start, what in _NOT_READ.items():
+        if raw.startswith(start):
+            raise DwsymError(f"this is {what}.")
+    if raw.startswith(b"PK\x03\x04"):
+        return _sheets(raw, origin, decimal or ".")
+    return [_delimited(_decode(raw), origin, decimal)]
+
+
+def _tidy(cell: str) -> str:
+    """Single plain spaces, and none of the quoting that keeps a spreadsheet from converting."""
+    cell = " ".join(cell.split()).strip("\ufeff\u200b\u200e\x1a")
+    if cell.startswith(("'", '="', '"')):
+        return cell.removeprefix("=").strip("'\"")
+    return cell
+
+
+def _sheets(raw: bytes, origin: str, decimal: str) -> list[Grid]:
+    import openpyxl
+
+    grids, size = [], 0
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
+            book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
+            for sheet in book.worksheets:
+                sheet.reset_dimensions()  # type: ignore[union-attr]  # writers often misstate them
+                rows = []
+                for line, values in enumerate(sheet.iter_rows(values_only=True), start=1):
+                    if (size := size + len(values) + 1) > _MOST_CELLS:
+                        raise DwsymError(f"the workbook has over {_MOST_CELLS:,} cells.")
+                    if any(cells := [_spell(value, decimal) for value in values]):
+                        rows.append(Row(line, cells))
+                name = plain(sheet.title)
+                grids.append(Grid(f"{origin}, sheet '{name}'", rows, sheet=name))
+    except DwsymError:
+        raise
+    except Exception:  # openpyxl passes on whatever zipfile or the XML parser raises
+        raise DwsymError("this is a zip archive, but not a readable xlsx workbook.") from None
+    return grids
+
+
+def _spell(value: object, decimal: str) -> str:
+    if isinstance(value, float):
+        text = repr(value).removesuffix(".0")
+        if re.fullmatch(r"-?\d+\.\d{3}", text):
+            text += "0"  # so that the point cannot be taken for a thousands mark
+        return text.replace(".", decimal)
+    if isinstance(value, datetime):
+        return str(value).removesuffix(" 00:00:00")
+    return "" if value is None else _tidy(str(value))
+
+
+def _decode(raw: bytes) -> str:
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encodings = ["utf-32"]
+    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encodings = ["utf-16"]
+    elif b"\0" in raw:
+        encodings = ["utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"]
+    elif re.search(rb"[\x80-\xff]{4}", raw):  # whole words outside ASCII: not Western text
+        encodings = ["utf-8-sig", "detect", "latin-1"]
+    else:
+        encodings = ["utf-8-sig", "cp1252", "latin-1"]
+    for encoding in encodings:
+        try:
+            text = raw.decode(_detect(raw) if encoding == "detect" else encoding)
+        except UnicodeDecodeError:
+            continue
+        if not re.search(r"[\x00-\x08]", text):
+            return text
+    raise DwsymError("this is not a text file or an xlsx workbook.")
+
+
+def _detect(raw: bytes) -> str:
+    from charset_normalizer import from_bytes
+
+    match = from_bytes(raw).best()
+    return match.encoding if match else "cp1252"
+
+
+def _delimited(text: str, origin: str, decimal: str | None) -> Grid:
+    if re.match(r"\s*(\{\s*\"|\[\s*[-\[{\"\d]|<[!?]|<html)", text, re.IGNORECASE):
+        raise DwsymError("this looks like JSON, XML or a web page. Save the table as CSV.")
+    lines = io.StringIO(text, newline=None).readlines()
+    if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE)):
+        delimiter, lines[0] = declared[1], "\n"
+    else:
+        delimiter = _delimiter(lines, decimal)
+    if delimiter == " ":
+        lines = [line.replace("\t", " ").strip(" \n") + "\n" for line in lines]
+    reader = csv.reader(lines, delimiter=delimiter or "\x00", skipinitialspace=True)
+    rows, line = [], 1
+    try:
+        for record in reader:
+            if reader.line_num > line + 5:
+                raise csv.Error
+            if any(cells := [_tidy(cell) for cell in record]):
+                rows.append(Row(line, cells))
+            line = reader.line_num + 1
+    except csv.Error:
+        cause = "a quotation mark is never closed, or a cell is far too long."
+        raise DwsymError(cause, Place(origin, line)) from None
+    return Grid(origin, rows, delimiter)
+
+
+def _delimiter(lines: list[str], decimal: str | None) -> str:
+    """The separator of the lines that hold data, or nothing if they are one column.
+
+    csv.Sniffer is no help here: it takes decimal commas for separators, and title rows for data.
+    """
+    stride = len(lines) // _SAMPLE + 1
+    unquoted = (re.sub(r'"[^"]*"', "0", line).strip(" \n") for line in lines[::stride])
+    data = [line for line in unquoted if re.search(r"\d", line) and not line.startswith("#")]
+
+    def most(found: int) -> bool:
+        return 2 * found > len(data)
+
+    for mark in "\t;|":
+        if most(sum(mark in line for line in data)):
+            return mark
+    single = [line for line in data if is_number(" ".join(line.split()))]
+    if most(len(single)):
+        return _within_numbers(single, lines, decimal)
+    if most(sum(map(_is_spaced, data))):
+        return " "
+    return next((mark for mark in ", " if most(sum(mark in line for line in data))), "")
+
+
+def _is_spaced(line: str) -> bool:
+    words = line.split()
+    return len(words) > 1 and all(
+        "," not in (word[0], word[-1])
+        and (is_number(word) or is_missing(word) or ("," not in word and is_date(word)))
+        for word in words
+    )
+
+
+def _within_numbers(numbers: list[str], lines: list[str], decimal: str | None) -> str:
+    """Tell two columns such as 1871,963 from one number with a comma or a space in it."""
+    for mark in " ,":
+        pairs = [line.split(mark) for line in numbers if mark in line]
+        if 10 * len(pairs) < 9 * len(numbers) or mark == decimal:
+            continue
+        if not all(is_number(part) for pair in pairs for part in pair):
+            continue
+        if mark == " " and not all(re.search(r"\d \d", line) for line in map(mark.join, pairs)):
+            continue  # the space stands before a unit
+        first = [int(pair[0]) for pair in pairs if pair[0].isdecimal()]
+        steps = Counter(b - a for a, b in pairwise(first) if b != a)
+        if steps and 10 * max(steps.values()) >= 8 * (len(pairs) - 1):
+            return mark  # the first field counts
+        if any(re.match(r"0\d", pair[1]) or pair[0] == "-0" for pair in pairs):
+            continue  # no number is written 05
+        start = next(i for i, line in enumerate(lines) if is_number(line.strip()))
+        header = next((line for line in reversed(lines[:start]) if line.strip()), None)
+        if header is not None:
+            if len(next(csv.reader([header.strip()], delimiter=mark))) == len(pairs[0]):
+                return mark
+        elif decimal is None and mark == ",":
+            raise DwsymError(
+                f"'{plain(mark.join(pairs[0]))}' may be one number or two. If the comma is a decimal"
+                " mark, pass --decimal , (decimal= in Python). Otherwise add a header line."
+            )
+        elif mark == " " or not all(len(pair[1].partition(".")[0]) == 3 for pair in pairs):
+            return mark
+    return ""
