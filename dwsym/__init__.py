@@ -14,6 +14,7 @@ _HOME = {
     "k": "dwsym.model",
     "n": "dwsym.model",
     "load": "dwsym.derivation",
+    "read_series": "dwsym.inference.data.reader",
 }
 
 __all__ = ["DwsymError", "paper"]
