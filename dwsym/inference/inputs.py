@@ -138,7 +138,7 @@ def _is_time(index: Any) -> bool:
         )
     kind = index.inferred_type
     if kind == "integer":
-        return bool(1000 <= index.min() and index.max() < 2500)
+        return bool(index.min() >= 1000 and index.max() < 2500)
     if kind == "string":
         return is_date(str(index[0]))
     return kind in ("datetime64", "datetime", "date", "period", "timedelta64")

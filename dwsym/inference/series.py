@@ -29,7 +29,7 @@ class Series:
         return len(self.values)
 
     def __iter__(self) -> Iterator[float]:
-        return iter(self.values.tolist())
+        return map(float, self.values)
 
     def __repr__(self) -> str:
         return "\n".join([f"<Series {self._describe()}>", *self.notes])

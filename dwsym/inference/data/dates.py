@@ -162,7 +162,7 @@ def _is_season(text: str) -> bool:
 def _fields(text: str) -> dict[str, tuple[int, int, int]]:
     if re.fullmatch(r"[12]\d{5}(\d\d)?", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
-    if not re.fullmatch(r"\w[\w\-/.,' ]*", text):
+    if not re.fullmatch(r"\w[\w\-/.,' ]*|\d{4}:\d\d?", text):
         return {}
     numbers = re.findall(r"[0-9]+", text)
     words = [_words().get(word) for word in re.findall(r"[^\W\d]+", text)]
@@ -218,9 +218,9 @@ def read_dates(
 
 def _datetimes(readings: list[_Reading]) -> NDArray[Any]:
     years = np.array([reading.year for reading in readings])
-    if (short := years < 100).any():
+    if (years < 100).any():
         # Neighbours lie in the nearest century, and the latest year from 1969 to 2068.
-        years = np.unwrap(years % 100, period=100) + 100 * np.where(short.all(), 0, 1)
+        years = np.unwrap(years % 100, period=100)
         known = next(((i, r.year) for i, r in enumerate(readings) if r.year >= 100), None)
         row, year = known or (int(years.argmax()), (years.max() - 69) % 100 + 1969)
         years += year - years[row]
@@ -242,9 +242,14 @@ def _settle(
     times: dict[str, NDArray[Any]], cells: Sequence[str], place: Callable[[int], Place | None]
 ) -> tuple[NDArray[Any], tuple[str, ...]]:
     """Choose among orders that all give dates, if the spacing or the order leaves no doubt."""
-    faults = {key: Axis(np.sort(column)).faults().size for key, column in times.items()}
-    best = min(faults, key=faults.__getitem__)
-    rivals = [key for key in times if faults[key] == 0] if faults[best] == 0 else list(times)
+
+    def doubts(column: NDArray[Any]) -> tuple[bool, bool, int]:
+        faults = Axis(np.sort(column)).faults().size
+        return faults > 0, len(np.unique(column[1:] > column[:-1])) > 1, faults
+
+    scores = {key: doubts(column) for key, column in times.items()}
+    best = min(scores, key=scores.__getitem__)
+    rivals = [key for key in times if scores[key][:2] == scores[best][:2]]
     rows = np.argsort(times[best], kind="stable")
     for key in rivals:
         if not np.array_equal(np.argsort(times[key], kind="stable"), rows):
@@ -254,4 +259,4 @@ def _settle(
                 f" --date-order {best} or --date-order {key} (date_order= in Python).",
                 place(i),
             )
-    return times[best], (f"Read the dates as {ORDERS[best]}, which spaces them most evenly.",)
+    return times[best], (f"Read the dates as {ORDERS[best]}, which fits their order and spacing.",)

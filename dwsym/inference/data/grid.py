@@ -10,7 +10,7 @@ import warnings
 from collections import Counter
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from dwsym.errors import DwsymError, Place
@@ -20,6 +20,8 @@ from dwsym.inference.wording import plain
 
 _SAMPLE = 2000
 _MOST_CELLS = 20_000_000
+# Full-width forms become ASCII, and invisible marks go.
+_UNICODE = {c: c - 0xFEE0 for c in range(0xFF01, 0xFF5F)} | dict.fromkeys([0xFEFF, 0x200B, 0x200E])
 _NOT_READ = {
     b"\xd0\xcf\x11\xe0": "an old-style or password-protected Excel file. Save it as xlsx or CSV",
     b"\x1f\x8b": "a gzip archive. Unpack it first",
@@ -56,8 +58,8 @@ def read_grids(raw: bytes, origin: str, decimal: str | None) -> list[Grid]:
 
 
 def _tidy(cell: str) -> str:
-    """Single plain spaces, and none of the quoting that keeps a spreadsheet from converting."""
-    cell = " ".join(cell.split()).strip("\ufeff\u200b\u200e\x1a")
+    """Plain digits and spaces, and none of the quoting that keeps a spreadsheet from converting."""
+    cell = " ".join((cell if cell.isascii() else cell.translate(_UNICODE)).split())
     if cell.startswith(("'", '="', '"')):
         return cell.removeprefix("=").strip("'\"")
     return cell
@@ -71,7 +73,7 @@ def _sheets(raw: bytes, origin: str, decimal: str) -> list[Grid]:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
             book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
             for sheet in book.worksheets:
-                sheet.reset_dimensions()  # type: ignore[union-attr]  # writers often misstate them
+                sheet.reset_dimensions()  # writers often misstate them
                 rows = []
                 for line, values in enumerate(sheet.iter_rows(values_only=True), start=1):
                     if (size := size + len(values) + 1) > _MOST_CELLS:
@@ -129,7 +131,7 @@ def _detect(raw: bytes) -> str:
 def _delimited(text: str, origin: str, decimal: str | None) -> Grid:
     if re.match(r"\s*(\{\s*\"|\[\s*[-\[{\"\d]|<[!?]|<html)", text, re.IGNORECASE):
         raise DwsymError("this looks like JSON, XML or a web page. Save the table as CSV.")
-    lines = io.StringIO(text, newline=None).readlines()
+    lines = io.StringIO(text.rstrip("\x1a"), newline=None).readlines()
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE)):
         delimiter, lines[0] = declared[1], "\n"
     else:
@@ -157,7 +159,7 @@ def _delimiter(lines: list[str], decimal: str | None) -> str:
     csv.Sniffer is no help here: it takes decimal commas for separators, and title rows for data.
     """
     stride = len(lines) // _SAMPLE + 1
-    unquoted = (re.sub(r'"[^"]*"', "0", line).strip(" \n") for line in lines[::stride])
+    unquoted = map(_unquoted, lines[::stride])
     data = [line for line in unquoted if re.search(r"\d", line) and not line.startswith("#")]
 
     def most(found: int) -> bool:
@@ -166,12 +168,20 @@ def _delimiter(lines: list[str], decimal: str | None) -> str:
     for mark in "\t;|":
         if most(sum(mark in line for line in data)):
             return mark
-    single = [line for line in data if is_number(" ".join(line.split()))]
-    if most(len(single)):
-        return _within_numbers(single, lines, decimal)
+    if most(sum(map(_is_single, data))):
+        return next((mark for mark in " ," if _splits(mark, data, lines, decimal)), "")
     if most(sum(map(_is_spaced, data))):
         return " "
     return next((mark for mark in ", " if most(sum(mark in line for line in data))), "")
+
+
+def _unquoted(line: str) -> str:
+    """The line with a word in place of each quoted cell, which may hold any separator."""
+    return re.sub(r'"[^"]*"', "cell0", line).strip(" \n")
+
+
+def _is_single(line: str) -> bool:
+    return is_number(_tidy(line))
 
 
 def _is_spaced(line: str) -> bool:
@@ -183,32 +193,26 @@ def _is_spaced(line: str) -> bool:
     )
 
 
-def _within_numbers(numbers: list[str], lines: list[str], decimal: str | None) -> str:
+def _splits(mark: str, data: list[str], lines: list[str], decimal: str | None) -> bool:
     """Tell two columns such as 1871,963 from one number with a comma or a space in it."""
-    for mark in " ,":
-        pairs = [line.split(mark) for line in numbers if mark in line]
-        if 10 * len(pairs) < 9 * len(numbers) or mark == decimal:
-            continue
-        if not all(is_number(part) for pair in pairs for part in pair):
-            continue
-        if mark == " " and not all(re.search(r"\d \d", line) for line in map(mark.join, pairs)):
-            continue  # the space stands before a unit
-        first = [int(pair[0]) for pair in pairs if pair[0].isdecimal()]
-        steps = Counter(b - a for a, b in pairwise(first) if b != a)
-        if steps and 10 * max(steps.values()) >= 8 * (len(pairs) - 1):
-            return mark  # the first field counts
-        if any(re.match(r"0\d", pair[1]) or pair[0] == "-0" for pair in pairs):
-            continue  # no number is written 05
-        start = next(i for i, line in enumerate(lines) if is_number(line.strip()))
-        header = next((line for line in reversed(lines[:start]) if line.strip()), None)
-        if header is not None:
-            if len(next(csv.reader([header.strip()], delimiter=mark))) == len(pairs[0]):
-                return mark
-        elif decimal is None and mark == ",":
-            raise DwsymError(
-                f"'{plain(mark.join(pairs[0]))}' may be one number or two. If the comma is a decimal"
-                " mark, pass --decimal , (decimal= in Python). Otherwise add a header line."
-            )
-        elif mark == " " or not all(len(pair[1].partition(".")[0]) == 3 for pair in pairs):
-            return mark
-    return ""
+    marked = [line for line in data if re.search(rf"\d{mark}+[-\d]", line)]
+    pairs = [re.split(f"{mark}+", line) for line in marked]
+    if mark == decimal or 10 * len(marked) < 9 * sum(map(_is_single, data)):
+        return False
+    if sum(not _is_single(line) for line in marked) > 2 + len(marked) / 10:
+        return True
+    first = [int(pair[0]) for pair in pairs if re.fullmatch(r"\d{1,18}", pair[0])]
+    steps = Counter(b - a for a, b in pairwise(first) if b != a)
+    if steps and 10 * max(steps.values()) >= 8 * (len(pairs) - 1):
+        return True  # the first field counts
+    if any(re.match(r"0\d", pair[1]) or pair[0] == "-0" for pair in pairs):
+        return False  # no number is written 05
+    above = takewhile(lambda line: not _is_single(line), map(str.strip, lines))
+    if header := [line for line in above if line][-1:]:
+        return len(re.split(f"{mark}+", _unquoted(header[0]))) == len(pairs[0])
+    if mark == " " or decimal == ".":
+        return not all(len(re.split("[.,]", pair[1])[0]) == 3 for pair in pairs)
+    raise DwsymError(
+        f"'{plain(marked[0])}' may be one number or two. Name the decimal mark with --decimal , or"
+        " --decimal . (decimal= in Python), or add a header."
+    )

@@ -176,11 +176,11 @@ def _across(grid: Grid) -> list[Column]:
     for at, header in enumerate(grid.rows[:100]):
         where = [j for j, cell in enumerate(header.cells) if is_date(cell)]
         times = [header.cells[j] for j in where]
-        if len(set(times)) >= 4 and (counts(times) or not all(map(is_year, times))):
+        if _are_dates(times):
             rows = [row for row in grid.rows[at + 1 :] if holds_numbers([*map(row.cell, where)])]
             numbers = sum(map(is_number, header.cells[where[0] :]))
             if numbers <= len(where) and rows and not (where[0] and is_date(rows[0].cell(0))):
-                return _rows_as_columns(grid, rows, where, times) if _are_dates(times) else []
+                return _rows_as_columns(grid, rows, where, times)
         if sum(map(is_number, header.cells)) >= 4:
             break
     return []
@@ -188,7 +188,9 @@ def _across(grid: Grid) -> list[Column]:
 
 def _are_dates(cells: list[str]) -> bool:
     """Not numbers that only look like dates, as 1012.5 does, nor one record's several dates."""
-    return counts(cells) or (len(cells) > 6 and not any(map(is_number, cells)))
+    if all(map(is_number, cells)):
+        return len(set(cells)) >= 4 and counts(cells)
+    return len(set(cells)) >= (4 if all(map(is_year, cells)) else 6)
 
 
 def _rows_as_columns(

@@ -12,7 +12,7 @@ from dwsym.inference.regression import Floats
 from dwsym.inference.wording import plain
 
 _MISSING = re.compile(
-    r"[-–—.…?*x]*|:( ?[a-z]{1,3})?|#[a-z/0 ]+[!?]?|\(?n[./]? ?[adv]\.?\)?|<na>|nan|null|none|nil"
+    r"[-–—.…?*]*|:( ?[a-z]{1,3})?|#[a-z/0 ]+[!?]?|\(?n[./]? ?[adv]\.?\)?|<na>|nan|null|none|nil"
     r"|missing|k\. ?a\.|\\n|\.[a-z]",
     re.IGNORECASE,
 )
@@ -94,16 +94,14 @@ def _settle(
     else:
         # Whatever writes 963 for a whole number would write 1.12 for 1.120.
         padded = any(bare[i].endswith("0") for i in marked)
-        if usual not in example and (padded or delimiter in (",", ";")):
-            decimal = usual
-        elif usual in example and not padded:
-            decimal = usual
-        else:
+        grouped = padded or delimiter in (",", ";")
+        if padded if usual in example else not grouped:
             raise DwsymError(
                 f"the mark in '{example}' may stand for decimals or for thousands. Name the"
                 " decimal mark with --decimal . or --decimal , (decimal= in Python).",
                 place(marked[0]),
             )
+        decimal = usual
     if decimal == "." and "." in example:
         return decimal, ()
     value = float(example.translate(_TO_FLOAT[decimal]))

@@ -49,7 +49,7 @@ def _values(cells: Sequence[str]) -> Floats:
 
 def _steps(cells: Sequence[str]) -> Floats:
     steps = np.diff(_values(cells))
-    return steps[steps != 0]
+    return np.asarray(steps[steps != 0])
 
 
 def _one_way(cells: Sequence[str]) -> bool:
@@ -62,13 +62,15 @@ def time_column(data: Sequence[Row], top: Sequence[Row]) -> int | None:
     width = max(len(row.cells) for row in data)
     if 2 * sum(sum(map(bool, row.cells)) > 1 for row in data) < min(len(data), 4):
         return None
+    # One date throughout is a release date, unless it is the year beside a column of months.
+    months = any(_MONTH.fullmatch(cell) for row in top for cell in row.cells)
     ranked = []
     for j in range(width):
         cells = [row.cell(j) for row in data]
         rank = _rank(cells, any(names_time(row.cell(j)) for row in top), first=j == 0)
         if rank:
             distinct = len(set(filter(is_date if rank > 1 else is_number, set(cells))))
-            ranked.append((distinct > 1, rank, distinct, -j))
+            ranked.append((distinct > 1 or (rank > 1 and months), rank, distinct, -j))
     return -max(ranked)[-1] if ranked else None
 
 
@@ -90,7 +92,7 @@ def _rank(cells: list[str], named: bool, first: bool) -> int:
 
 
 def compose(body: Sequence[Row], j: int, titles: Sequence[str]) -> tuple[list[str], set[int]]:
-    """Each row's time as text, joined from year, month, day and clock columns, and those columns."""
+    """Each row's time, joined from year, month, day and clock columns, and those columns."""
     times, used = [row.cell(j) for row in body], {j}
 
     def part(fits: Callable[[str, list[str]], object]) -> list[str]:
