@@ -18,7 +18,7 @@ from dwsym.errors import DwsymError
 
 #: Operators that let n go to infinity: their value no longer depends on n.
 ASYMPTOTIC = frozenset(
-    {"limit", "plim", "limsup", "liminf", "avar", "acov", "bias", "loading", "bracket"}
+    {"limit", "plim", "limsup", "liminf", "acov", "bias", "loading", "bracket", "law"}
 )
 #: Moments of the stationary solution.
 STATIONARY = frozenset({"mean", "cov"})
@@ -156,7 +156,10 @@ class Call(Expr):
 
     @cached_property
     def free(self) -> frozenset[str]:
-        return super().free - {"n"} if self.name in ASYMPTOTIC else super().free
+        free = super().free
+        if self.name in STATIONARY:  # a shift of all times alike changes nothing
+            return frozenset(v for v in free if len(slopes(Mul(self.args), v) or ()) != 1)
+        return free - {"n"} if self.name in ASYMPTOTIC else free
 
     @cached_property
     def series(self) -> frozenset[str]:
@@ -388,6 +391,26 @@ def substitute(expr: Expr, variable: str, value: Index | int) -> Expr:
         return None
 
     return expr if new is index(variable) else rewrite(expr, rule)
+
+
+def slopes(expr: Expr, variable: str) -> set[int] | None:
+    """How fast the series values move in time with a variable, or None if it does more."""
+    if variable not in expr.free:
+        return {0} if expr.series else set()
+    if isinstance(expr, Value):
+        return {expr.time.slope(variable)}
+    if not expr.series or isinstance(expr, Cases):
+        return None
+    parts = [
+        slopes(x, variable) for x in ((expr.body,) if isinstance(expr, Named) else expr.children)
+    ]
+    return None if None in parts else {slope for part in parts for slope in part or ()}
+
+
+def anchored(call: Call) -> Call:
+    """A stationary moment, with zero for the variables that only shift it in time."""
+    idle = {variable: 0 for arg in call.args for variable in arg.free - call.free}
+    return Call(call.name, tuple(bind(arg, idle) for arg in call.args))
 
 
 def bind(expr: Expr, values: Mapping[str, int]) -> Expr:

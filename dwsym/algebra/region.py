@@ -1,0 +1,178 @@
+"""The assumed set of parameter values: what holds on all of it, and rational points inside it."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import chain, count, islice
+from typing import TypeAlias
+
+from dwsym.algebra.conditions import SIGNS, TRUE, All, Condition, Not, Sign, Stable, values_in
+from dwsym.algebra.frac import Frac
+from dwsym.algebra.functions import Functions
+from dwsym.errors import Place
+
+Point: TypeAlias = dict[str, Fraction]
+
+#: Simplest first, so that a counterexample can be checked by hand.
+_SIMPLE = [Fraction(x) for x in "0 1 1/2 -1/2 2 -1 1/4 -1/4 3/4 -3/4 1/3 9/10 -9/10 -2 5".split()]
+_GRID, _SCATTER = 400, 60
+PROOF_SECONDS, _SIGN_SECONDS = 20.0, 3.0
+_LARGEST = 400  # terms; beyond that z3 does not answer in time
+
+
+@dataclass(frozen=True, eq=False)
+class Constraint:
+    """`complaint` says what is wrong where the condition fails."""
+
+    condition: Condition
+    complaint: str
+    place: Place | None = None
+
+
+class Region:
+    def __init__(
+        self, names: Sequence[str], constraints: Sequence[Constraint], functions: Functions
+    ) -> None:
+        self.names = tuple(names)
+        self.constraints = tuple(constraints)
+        self._functions = functions
+        self._points: list[Point] = []
+        self._more = (point for point in self._candidates() if self.contains(point))
+        self._signs: dict[tuple[Frac, str], bool] = {}
+
+    def variables(self, condition: Condition) -> set[str]:
+        return {name for x in values_in(condition) for name in self._functions.variables(x)}
+
+    def holds(self, condition: Condition, point: Mapping[str, Fraction]) -> bool | None:
+        """The truth at one point, or None where it is undefined or too close to tell."""
+        match condition:
+            case Sign(op, value):
+                sign = self._functions.sign_at(value, point)
+                return None if sign is None else sign in SIGNS[op]
+            case Not(part):
+                truth = self.holds(part, point)
+                return None if truth is None else not truth
+            case Stable(coefficients):
+                if not any(map(self._functions.atoms_in, coefficients)):
+                    values = [c.at(point) for c in coefficients]
+                    if None in values or not values[0]:
+                        return None
+                    condition = Stable(tuple(Frac.of(value or 0) for value in values))
+                return self._all(condition.signs(), point)
+            case All(parts):
+                return self._all(iter(parts), point)
+
+    def _all(self, parts: Iterator[Condition], point: Mapping[str, Fraction]) -> bool | None:
+        result: bool | None = True
+        for part in parts:
+            if (truth := self.holds(part, point)) is False:
+                return False
+            result = result and truth
+        return result
+
+    def contains(self, point: Point) -> bool:
+        return all(self.holds(c.condition, point) for c in self.constraints)
+
+    def points(self) -> Iterator[Point]:
+        """Finitely many points of the region, the same on every run."""
+        for i in count():
+            if i == len(self._points):
+                if (point := next(self._more, None)) is None:
+                    return
+                self._points.append(point)
+            yield self._points[i]
+
+    def _candidates(self) -> Iterator[Point]:
+        axes = []
+        for name in self.names:
+            own = [c.condition for c in self.constraints if self.variables(c.condition) == {name}]
+            axes.append([x for x in _SIMPLE if all(self.holds(c, {name: x}) for c in own)])
+        grid = (dict(zip(self.names, p, strict=True)) for p in _by_rank(axes))
+        yield from islice(grid, _GRID)
+        if self.names and not self._points:
+            yield from self._solutions(TRUE)
+        elif self.names:
+            yield from _scattered(self._points[0])
+
+    def search(self, condition: Condition) -> Iterator[Point]:
+        """Points of the region where `condition` holds: simple ones, then z3's."""
+        simple = (point for point in self.points() if self.holds(condition, point))
+        return chain(islice(simple, _GRID), self._solutions(condition))
+
+    def _solutions(self, condition: Condition) -> Iterator[Point]:
+        from dwsym.algebra.solver import solve
+
+        conditions = [condition, *(c.condition for c in self.constraints)]
+        for _ in range(len(self.names) + 1):
+            if (near := solve(conditions, self._functions, PROOF_SECONDS).point) is None:
+                return
+            exact = {name: near.get(name, Fraction()) for name in self.names}
+            rounded = [{v: x.limit_denominator(10**d) for v, x in exact.items()} for d in (1, 3, 9)]
+            for point in (*rounded, exact):
+                if self.contains(point) and self.holds(condition, point):
+                    yield point
+                    yield from (
+                        p
+                        for p in _scattered(point)
+                        if self.contains(p) and self.holds(condition, p)
+                    )
+                    return
+            # The solution is irrational: pin one such coordinate nearby and solve for the rest.
+            loose = [name for name in self.names if exact[name] != rounded[-1][name]]
+            if not loose:
+                return
+            conditions.append(Sign("=", Frac.symbol(loose[0]) - rounded[1][loose[0]]))
+
+    def excludes(self, condition: Condition, seconds: float = PROOF_SECONDS) -> bool:
+        """True only when it is proved that `condition` holds nowhere in the region."""
+        names = self.variables(condition)
+        if not names and (truth := self.holds(condition, {})) is not None:
+            return not truth
+        if any(self.holds(condition, point) for point in islice(self.points(), 40)):
+            return False
+        from dwsym.algebra.solver import solve
+
+        # Leaving constraints out only widens the region, and the few that matter are faster.
+        near = [c.condition for c in self.constraints if self.variables(c.condition) <= names]
+        for conditions in (near, [c.condition for c in self.constraints]):
+            answer = solve([condition, *conditions], self._functions, seconds)
+            if answer.point is None:
+                return answer.impossible
+        return False
+
+    def never(self, op: str, factor: Frac) -> bool:
+        """True only when it is proved that ``factor op 0`` holds nowhere."""
+        if (factor, op) not in self._signs:
+            small = len(factor.num) <= _LARGEST
+            self._signs[factor, op] = small and self.excludes(Sign(op, factor), _SIGN_SECONDS)
+        return self._signs[factor, op]
+
+    def sign(self, factor: Frac) -> int | None:
+        """1 or -1 for a polynomial that never has the other sign."""
+        return 1 if self.never("<", factor) else -1 if self.never(">", factor) else None
+
+
+def _by_rank(axes: Sequence[Sequence[Fraction]]) -> Iterator[tuple[Fraction, ...]]:
+    """The product of the axes, in order of the sum of the positions."""
+
+    def ranked(axis: int, rank: int) -> Iterator[tuple[Fraction, ...]]:
+        if axis == len(axes):
+            yield from [()] if rank == 0 else []
+            return
+        for position, x in enumerate(axes[axis][: rank + 1]):
+            yield from ((x, *rest) for rest in ranked(axis + 1, rank - position))
+
+    if all(axes):
+        for rank in range(sum(len(axis) - 1 for axis in axes) + 1):
+            yield from ranked(0, rank)
+
+
+def _scattered(centre: Point) -> Iterator[Point]:
+    """Points off any simple grid, ever closer to `centre`."""
+    draw = random.Random(0)
+    for step in range(_SCATTER):
+        scale = 11 * 2 ** (step // 3)
+        yield {v: x + Fraction(draw.randint(-10, 10), scale) for v, x in centre.items()}

@@ -1,0 +1,59 @@
+"""What checking a claim yields."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from dwsym.algebra.engine import Engine
+from dwsym.algebra.expr import Expr
+from dwsym.language.claims import Claim
+
+VERDICTS = ("proved", "refuted", "undecided", "unreadable", "definition", "cited")
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """Exact values at which the two sides differ. `path` maps a name such as ``X[0]`` to its value."""
+
+    parameters: Mapping[str, Fraction]
+    left: str
+    right: str
+    integers: Mapping[str, int] = field(default_factory=dict)
+    path: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A verdict on one statement.
+
+    `correction` is the derived right-hand side of a refuted one. `conditions` are what a proof
+    needs beyond the assumptions, and `rests_on` the standard theorems that it uses.
+    """
+
+    verdict: str
+    reason: str | None = None
+    counterexample: Counterexample | None = None
+    correction: Expr | None = None
+    conditions: tuple[Expr, ...] = ()
+    rests_on: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A claim with its finding.
+
+    `statement` is the claim with its names resolved, and `engine` the model under its hypotheses.
+    `derived` is the value of its left side, `edit` the smallest change that makes it true,
+    `follows` the id of the earlier claim whose fault it inherits, and `witness` what a simulation saw.
+    """
+
+    claim: Claim
+    finding: Finding
+    statement: Expr | None = None
+    engine: Engine | None = None
+    derived: Expr | None = None
+    edit: str | None = None
+    follows: str | None = None
+    witness: str | None = None

@@ -1,0 +1,55 @@
+"""The claims of a derivation file."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from dwsym.errors import DwsymError, Place
+from dwsym.language.document import Table, Text
+
+_KEYS = ("id", "says", "where", "erratum", "note", "cited", "definition", "section")
+
+
+@dataclass(frozen=True)
+class Claim:
+    """One statement to check, under the hypotheses in `where`.
+
+    Without `says` it only records something: a step that is `cited`, a `definition`, or a `note`.
+    `lines` and `unreadable` are set for a claim that was read from a paper.
+    """
+
+    id: str
+    place: Place
+    says: Text | None = None
+    where: tuple[Text, ...] = ()
+    erratum: str | None = None
+    note: str | None = None
+    cited: str | None = None
+    definition: str | None = None
+    section: str | None = None
+    lines: tuple[int, int] | None = None
+    unreadable: str | None = None
+
+
+def read_claims(document: Table) -> list[Claim]:
+    claims: dict[str, Claim] = {}
+    for position, table in enumerate(document.tables("claim"), 1):
+        table.allow(_KEYS)
+        name = str(table.get("id", (str, int), 'text in quotes, such as "1.2"', position))
+        if name in claims:
+            raise DwsymError(f"two claims have the id '{name}'.", table.place("id"))
+        words = {key: table.string(key) for key in _KEYS[3:]}
+        recorded = words["cited"] or words["definition"]
+        says = table.text("says") if "says" in table.values or not recorded else None
+        claims[name] = Claim(
+            name,
+            table.place(),
+            says,
+            tuple(table.texts("where")),
+            erratum=words["erratum"],
+            note=words["note"],
+            cited=words["cited"],
+            definition=words["definition"],
+            section=words["section"],
+        )
+    return list(claims.values())

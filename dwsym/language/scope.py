@@ -1,0 +1,312 @@
+"""The names of a derivation file, and formulas with those names resolved."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from dwsym.algebra import expr as e
+from dwsym.algebra import matrices as m
+from dwsym.algebra.limits import DEPTH
+from dwsym.algebra.operators import OPERATORS, least_squares
+from dwsym.errors import DwsymError, Place, located, nearest
+from dwsym.language.builder import RANGED, Bound, Builder
+from dwsym.language.syntax import Node, Source, head, parse, subtrees
+
+RESERVED = ("n", "k", "oo")
+#: Only a claim can hold these.
+ORDERS = ("o", "O", "op", "Op")
+_ARITIES = {
+    **{name: counts for name, (_, counts) in OPERATORS.items()},
+    **dict.fromkeys((*ORDERS, "chi2"), (1,)),
+    **{"sum": (4,), "sup": (4,), "ols": (5,), "at": (2,), "given": (2,), "normal": (2,)},
+}
+#: Stands for the index written in a definition, so that ``S[n-1]`` shifts no other n.
+_FORMAL = "@"
+
+
+@dataclass
+class _Definition:
+    source: Source
+    body: Node | None = None
+    formal: str | None = None
+    share: tuple[int, int] | None = (
+        None  # its position among the names on the left, and their count
+    )
+    overrides: dict[int, tuple[Node, Source]] = field(default_factory=dict)
+
+    @property
+    def is_indexed(self) -> bool:
+        return self.formal is not None or self.body is None
+
+
+class Scope:
+    def __init__(
+        self, parameters: Iterable[str], series: Iterable[str], integers: Iterable[str]
+    ) -> None:
+        self.constants: dict[str, e.Expr] = {name: e.Param(name) for name in parameters}
+        self.series = tuple(series)
+        self.integers = tuple(integers)
+        self._definitions: dict[str, _Definition] = {}
+        self._built: dict[tuple[str, int | None], e.Expr] = {}
+        self._building: list[tuple[str, int | None]] = []
+
+    @property
+    def defined(self) -> list[str]:
+        """The names under ``define``, in order."""
+        return list(self._definitions)
+
+    def copy(self, integers: Iterable[str] = ()) -> Scope:
+        """A scope that can take more definitions and free integers without changing this one."""
+        other = Scope((), self.series, dict.fromkeys((*self.integers, *integers)))
+        other.constants = dict(self.constants)
+        other._definitions = {
+            name: _Definition(d.source, d.body, d.formal, d.share, dict(d.overrides))
+            for name, d in self._definitions.items()
+        }
+        other._built = dict(self._built)
+        return other
+
+    def formula(self, text: str, origin: Place) -> e.Expr:
+        tree, source = parse(text, origin)
+        return _Resolver(source, self).formula(tree, self._bound())
+
+    def statement(self, text: str, origin: Place) -> e.Expr:
+        tree, source = parse(text, origin)
+        return _Resolver(source, self).statement(tree, self._bound())
+
+    def _bound(self) -> dict[str, e.Index]:
+        return {name: e.index(name) for name in ("n", "k", *self.integers)}
+
+    def define(self, text: str, origin: Place) -> None:
+        """Take ``name = ...``, ``S[n] = ...``, ``res[0] = ...`` or ``a, b = ...``, to be built later."""
+        targets, body, source = split_definition(text, origin)
+        for position, target in enumerate(targets):
+            name = str(head(target))
+            with located(source.at(target)):
+                self._require_new(name)
+                entry = self._definitions.setdefault(name, _Definition(source))
+                time = subtrees(target)[0] if target.data == "indexed" else None
+                if time is not None and time.data != "name":
+                    fixed = Builder(source).time(time, {})
+                    if fixed.terms or len(targets) > 1:
+                        raise DwsymError("the index of a definition is one letter or one integer.")
+                    if fixed.offset in entry.overrides or not entry.is_indexed:
+                        raise DwsymError(f"'{name}' is already defined.")
+                    entry.overrides[fixed.offset] = body, source
+                    continue
+                if entry.body is not None or (entry.overrides and time is None):
+                    raise DwsymError(f"'{name}' is already defined.")
+                entry.source, entry.body = source, body
+                entry.formal = None if time is None else str(head(time))
+                entry.share = (position, len(targets)) if len(targets) > 1 else None
+
+    def _require_new(self, name: str) -> None:
+        for names, what in (
+            (RESERVED, "reserved"),
+            (self.constants, "a parameter of the model"),
+            (self.series, "a series of the model"),
+            (self.integers, "a free integer"),
+        ):
+            if name in names:
+                raise DwsymError(
+                    f"'{name}' is {what}, so it cannot be defined. Choose another name."
+                )
+
+    def check(self) -> None:
+        """Build every definition, so that a fault shows even in one that is never used."""
+        for name, entry in self._definitions.items():
+            for time in (*entry.overrides, *([None] if entry.body is not None else [])):
+                self._body(name, time)
+
+    def usual(self, name: str) -> str:
+        """How a defined name is written when it stands alone: ``theta_hat``, ``S[n]``, ``res[k]``."""
+        entry = self._definitions[name]
+        return f"{name}[{entry.formal or min(entry.overrides)}]" if entry.is_indexed else name
+
+    def _body(self, name: str, time: int | None) -> e.Expr:
+        if (key := (name, time)) in self._built:
+            return self._built[key]
+        if key in self._building:
+            circle = [x for x, _ in self._building[self._building.index(key) :]]
+            raise DwsymError(f"the definition is circular: {' -> '.join([*circle, name])}.")
+        if len(self._building) > DEPTH // 2:
+            raise DwsymError(f"definitions may build on each other at most {DEPTH // 2} deep.")
+        entry = self._definitions[name]
+        tree, source = (entry.body, entry.source) if time is None else entry.overrides[time]
+        assert tree is not None
+        formal = {entry.formal: e.index(_FORMAL)} if entry.formal and time is None else {}
+        self._building.append(key)
+        try:
+            body = _Resolver(source, self).formula(tree, self._bound() | formal)
+        finally:
+            self._building.pop()
+        if entry.share:
+            position, count = entry.share
+            with located(source.at(tree)):
+                if len(m.vector(body)) != count:
+                    raise DwsymError(f"{count} names cannot share {len(m.vector(body))} value(s).")
+            body = m.vector(body)[position]
+        self._built[key] = body
+        return body
+
+    def use(self, name: str, time: e.Index | None) -> e.Expr:
+        """What a name stands for, alone or with an index."""
+        if name in self.series:
+            if time is None:
+                raise DwsymError(f"'{name}' is a series: give it a time, as in {name}[k].")
+            return e.Value(name, time)
+        if name in self.constants and time is None:
+            return self.constants[name]
+        if name in self.constants or name in self._bound():
+            raise DwsymError(f"'{name}' is not a series, so it takes no index.")
+        if name not in self._definitions:
+            known = [*self.constants, *self.series, *self._definitions, *self.integers]
+            raise DwsymError(f"unknown name '{name[:60]}'.{nearest(name, known)}")
+        entry = self._definitions[name]
+        if not entry.is_indexed:
+            whole = _named(name, None, self._body(name, None))
+            if time is not None and "n" not in whole.free:
+                raise DwsymError(f"'{name}' does not depend on n, so it takes no index.")
+            return e.substitute(whole, "n", time or e.N)
+        if time is None and entry.formal != "n":
+            raise DwsymError(f"'{name}' needs an index, as in {self.usual(name)}.")
+        return self._at(name, entry, time or e.N)
+
+    def _at(self, name: str, entry: _Definition, time: e.Index) -> e.Expr:
+        if not time.terms and time.offset in entry.overrides:
+            return _named(name, time, self._body(name, time.offset))
+        if entry.body is None:
+            raise DwsymError(f"'{name}' is only defined at {', '.join(map(str, entry.overrides))}.")
+        general = e.substitute(self._body(name, None), _FORMAL, time)
+        if time.terms and entry.overrides:
+            times = sorted(entry.overrides)
+            general = m.entrywise(
+                lambda x, *special: e.Cases(time, tuple(zip(times, special, strict=True)), x),
+                general,
+                *(self._body(name, t) for t in times),
+            )
+        return _named(name, time, general)
+
+
+def _named(name: str, time: e.Index | None, body: e.Expr) -> e.Expr:
+    return body if isinstance(body, e.Matrix) else e.Named(name, time, body)
+
+
+def split_definition(text: str, origin: Place) -> tuple[list[Node], Node, Source]:
+    left, equals, right = text.strip().partition("=")
+    several = "," in left and not left.startswith("[")
+    tree, source = parse(f"[{left.strip()}] ={right}" if several and equals else text, origin)
+    sides = subtrees(tree)
+    if tree.data == "chain" and len(sides) == 2 and tree.children[1] == "=":
+        targets = subtrees(sides[0]) if sides[0].data == "listed" else sides[:1]
+        if all(target.data in ("name", "indexed") for target in targets):
+            return targets, sides[1], source
+    raise DwsymError("a definition reads name = formula, or name[n] = formula.", source.place())
+
+
+class _Resolver(Builder):
+    def __init__(self, source: Source, scope: Scope) -> None:
+        super().__init__(source)
+        self._scope = scope
+
+    def add(self, terms: list[e.Expr]) -> e.Expr:
+        return m.entrywise(e.add, *terms)
+
+    def times(self, a: e.Expr, b: e.Expr) -> e.Expr:
+        return m.times(a, b)
+
+    def power(self, base: e.Expr, exponent: e.Expr) -> e.Expr:
+        return m.power(base, exponent)
+
+    def relation(self, op: str, left: e.Expr, right: e.Expr) -> e.Expr:
+        if op != "->" or not isinstance(right, e.Call) or right.name != "normal":
+            left, right = _zeros_like(left, right), _zeros_like(right, left)
+            m.entrywise(e.add, left, right)
+        elif [len(m.vector(left))] * 2 != [
+            len(m.rows(right.args[1])),
+            len(m.rows(right.args[1])[0]),
+        ]:
+            raise DwsymError(
+                f"a {m.shape(left)} cannot have a {m.shape(right.args[1])} as its variance."
+            )
+        if op not in ("=", "!=", "->"):
+            m.scalar(left)
+        return e.Relation(op, left, right)
+
+    def name(self, node: Node, bound: Bound) -> e.Expr:
+        name = str(head(node))
+        if name in bound:
+            return bound[name]
+        return e.INFINITY if name == "oo" else self._scope.use(name, None)
+
+    def time(self, node: Node, bound: Bound) -> e.Index:
+        return self.integer(self.formula(node, bound), node)
+
+    def indexed(self, node: Node, bound: Bound) -> e.Expr:
+        time = self.time(subtrees(node)[0], bound)
+        with located(self.source.at(head(node))):
+            return self._scope.use(str(head(node)), time)
+
+    def listed(self, node: Node, bound: Bound) -> e.Expr:
+        return m.matrix(self.rows(node, bound))
+
+    def call(self, node: Node, bound: Bound) -> e.Expr:
+        name, args = str(head(node)), subtrees(node)
+        if name not in _ARITIES:
+            hint = nearest(name, _ARITIES)
+            if name in (*self._scope.constants, *self._scope.series, *self._scope.defined, *bound):
+                hint = f" Write {name}*(...) for a product, or {name}[...] for a time."
+            raise DwsymError(f"unknown function '{name[:60]}'.{hint}", self.source.at(head(node)))
+        if len(args) not in _ARITIES[name]:
+            counts = " or ".join(map(str, _ARITIES[name]))
+            shape = {"ols": ", as in ols(y, [x1, x2], k, 1, n)"}.get(
+                name, f", as in {name}(x, k, 1, n)"
+            )
+            raise DwsymError(f"{name} takes {counts} argument(s){shape if name in RANGED else ''}.")
+        if name in RANGED:
+            return self._ranged(name, args, bound)
+        if name in ("at", "given"):
+            value, time = (
+                self.formula(args[0], bound | {"n": e.N} if name == "at" else bound),
+                self.time(args[1], bound),
+            )
+            if name == "at":
+                return e.substitute(value, "n", time)
+            return m.entrywise(lambda x: e.Call(name, (x, time)), value)
+        if name in ("avar", "qv", *e.ASYMPTOTIC):
+            size, bound = bound["n"], {**bound, "n": e.N}
+            return e.substitute(
+                OPERATORS[name][0](*(self.formula(x, bound) for x in args)), "n", size
+            )
+        values = [self.formula(arg, bound) for arg in args]
+        if name in OPERATORS:
+            return OPERATORS[name][0](*values)
+        if name == "normal":
+            variance = values[1]
+            mean = _zeros_like(values[0], m.column(row[0] for row in m.rows(variance)))
+            if len(m.vector(mean)) != len(m.rows(variance)):
+                raise DwsymError("the mean and the variance of normal have different sizes.")
+            return e.Call(name, (mean, variance))
+        return e.Call(name, (m.scalar(values[0]),))
+
+    def _ranged(self, name: str, args: Sequence[Node], bound: Bound) -> e.Expr:
+        *operands, letter, first, last = args
+        if letter.data != "name" or head(letter) == "oo":
+            raise DwsymError(
+                f"{name} needs a letter to run over here, such as k.", self.source.at(letter)
+            )
+        lo, hi = self.time(first, bound), self.end(last, bound)
+        var = str(head(letter))
+        if var == "n":  # definitions used in the summand keep their own n
+            var = e.fresh_variable("n_", frozenset(bound))
+        values = [self.formula(x, {**bound, str(head(letter)): e.index(var)}) for x in operands]
+        if name == "ols":
+            if hi is None:
+                raise DwsymError("ols needs a finite range.", self.source.at(last))
+            return least_squares(values[0], values[1], var, lo, hi)
+        return m.entrywise(lambda body: RANGED[name](body, var, lo, hi), values[0])
+
+
+def _zeros_like(x: e.Expr, other: e.Expr) -> e.Expr:
+    return m.entrywise(lambda _: x, other) if x is e.lift(0) else x
