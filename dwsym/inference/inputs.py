@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dwsym.errors import DwsymError
-from dwsym.inference.regression import TRENDS, Floats
+from dwsym.inference.regression import TRENDS, Floats, detrend, vanishes
 from dwsym.inference.series import Series
 from dwsym.inference.spacing import Observations, arrange
 from dwsym.inference.wording import listed, plain
@@ -49,6 +49,15 @@ def require_finite(values: Floats, within: tuple[int, ...] = ()) -> None:
         raise DwsymError(f"the value at index {_index((*within, bad[0]))} is {what}.{total}")
 
 
+def require_varying(x: Floats) -> None:
+    if vanishes(detrend(x, "c"), x):
+        raise DwsymError("the series is constant, so the fit is exact and leaves no residuals.")
+
+
+def is_off_centre(x: Floats) -> bool:
+    return bool(abs(x.mean()) > x.std())
+
+
 def check_settings(rho0: float, trend: str, level: float = 0.05, order: int = 1) -> None:
     if not isinstance(rho0, numbers.Real) or not -1 < rho0 < 1:
         raise DwsymError(f"rho0 must be a number strictly between -1 and 1, not {rho0!r}.")
@@ -76,6 +85,8 @@ def _undated(values: Floats, name: str, allow_gaps: bool) -> Series:
 def _floats(x: object) -> Floats:
     if isinstance(x, str | bytes | os.PathLike):
         raise DwsymError("the data must be numbers. To read a file, use dwsym.read_series.")
+    if isinstance(x, list | tuple) and x and isinstance(x[0], np.ndarray):
+        x = [_floats(row) if np.ma.isMaskedArray(row) else row for row in x]
     if isinstance(x, np.ma.MaskedArray):
         return np.where(np.ma.getmaskarray(x), np.nan, _floats(x.filled(0)))
     try:
@@ -125,6 +136,9 @@ def _from_pandas(x: Any, allow_gaps: bool) -> Series:
         return _undated(values, name, allow_gaps)
     times, notes = _times(x.index)
     seen = Observations(name, values, times, lambda i: _label(x.index[i]), notes=notes)
+    if x.index.dtype.kind == "M" and x.index.freq and x.index.freq.n > 0 and values.max() < np.inf:
+        # The index vouches for its own spacing, and no value is missing.
+        return Series(values, name, notes, times, f"{seen.label(0)} to {seen.label(-1)}")
     return arrange(seen, allow_gaps)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
@@ -78,24 +79,25 @@ def _dated(grid: Grid, data: list[Row], time: int) -> list[int]:
     rows = grid.rows
     numeric = holds_numbers([row.cell(time) for row in data])
 
+    def rest(row: Row) -> list[str]:
+        return row.cells[:time] + row.cells[time + 1 :]
+
     def valued(row: Row) -> bool:
-        return not _is_comment(row) and any(
-            is_number(cell) for j, cell in enumerate(row.cells) if j != time
-        )
+        return not _is_comment(row) and any(map(is_number, rest(row)))
 
     def timed(row: Row) -> bool:
         cell = row.cell(time)
-        return (numeric and is_number(cell) and (len(cell) > 2 or valued(row))) or is_date(cell)
+        if numeric and is_number(cell):  # a short number before words is a footnote's
+            return len(cell) > 2 or valued(row) or all(map(is_missing, rest(row)))
+        return is_date(cell)
 
-    def counted_blank(row: Row) -> bool:
-        rest = row.cells[:time] + row.cells[time + 1 :]
-        return numeric and is_number(row.cell(time)) and all(map(is_missing, rest))
+    def full(indices: Iterable[int]) -> int | None:
+        return next((i for i in indices if member[i] and valued(rows[i])), None)
 
-    member = [timed(row) or counted_blank(row) for row in rows]
-    full = [i for i, row in enumerate(rows) if member[i] and valued(row)]
-    if not full:
+    member = [timed(row) for row in rows]
+    first, last = full(range(len(rows))), full(reversed(range(len(rows))))
+    if first is None or last is None:
         return []
-    first, last = full[0], full[-1]
     while first > 0 and member[first - 1]:
         first -= 1
     while last + 1 < len(rows) and member[last + 1]:
@@ -171,7 +173,9 @@ def _uncommented(cells: list[str], delimiter: str) -> list[str]:
 
 
 def _named_rows(body: list[Row]) -> bool:
-    return body[0].cells[0] == "1" and counts([row.cells[0] for row in body[:SAMPLE]])
+    """Row numbers, or the years of a wide table: anything else may be a number cut in two."""
+    first = body[0].cells
+    return (first[0] == "1" or len(first) > 4) and counts([row.cells[0] for row in body[:SAMPLE]])
 
 
 def _check_widths(grid: Grid, body: list[Row], titled: int) -> None:

@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from datetime import UTC, datetime, time
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
@@ -42,7 +43,10 @@ _CLOCK = re.compile(
     r"(?:[t ]|(?<=\d{4}):)(\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]\.?m\.?)?"
     r"(?: ?(?:z|utc|gmt)?(?:[-+]\d\d(?::?\d\d)?)?))(?: [a-z]{3,4})?(?=$| \d{4}$)"
 )
-_YEAR = re.compile(r"(?:yr|fy ?|x)?([12]\d{3})(?:\.0+|a1?| ?\[yr\d{4}\]| ?\*+| ?\(?[per]\)?)?")
+_YEAR = re.compile(
+    r"(?:yr|fy ?|x)?([12]\d{3})(?:\.0+|a1?| ?\[yr\d{4}\]| ?[*¹²³⁴]+| ?\(?[per]\)?| ?\(\d\))?"
+)
+_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?", re.ASCII)
 _SEASON = re.compile(r"([12]\d{3})[-/–](\d\d|\d{4})")
 _PERIODS = (
     re.compile(r"(?P<year>\d{4})[-/:. ]*(?P<unit>[qtkmshw])[a-z]*\.? ?(?P<count>\d\d?)"),
@@ -91,7 +95,7 @@ def _fold(text: str) -> str:
 
 
 def is_date(cell: str) -> bool:
-    return bool(_readings(cell))
+    return bool(_ISO.fullmatch(cell)) or is_year(cell) or bool(_readings(cell))
 
 
 def is_year(cell: str) -> bool:
@@ -108,7 +112,7 @@ def _readings(cell: str) -> dict[str, _Reading]:
             return dict.fromkeys(ORDERS, _Reading(iso.year, iso.month, iso.day, iso.timetz()))
     except ValueError:
         pass
-    text, clock = _fold(cell), _MIDNIGHT
+    text, clock = cell.lower() if is_year(cell) else _fold(cell), _MIDNIGHT
     try:
         if found := _CLOCK.search(text):
             text, clock = text[: found.start()] + text[found.end() :], _clock(found[1])
@@ -137,6 +141,8 @@ def _period(text: str) -> dict[str, tuple[int, int, int]]:
     """A year, half, quarter, month or week, as its first day."""
     if found := _YEAR.fullmatch(text):
         return dict.fromkeys(ORDERS, (int(found[1]), 1, 1))
+    if found := re.fullmatch(r"(\d{4})[-/:. ]*(i{1,3}|iv)", text):
+        text = f"{found[1]}q{4 if found[2] == 'iv' else len(found[2])}"
     for pattern in _PERIODS:
         if (found := pattern.fullmatch(text)) and not re.search("mar|ma[yig]|mrz|mei|se[pt]", text):
             year, count = int(found["year"]), int(found["count"])
@@ -195,6 +201,9 @@ def read_dates(
     """The column as datetime64, or as numbers if it holds years, with a note on any choice made."""
     if all(map(_is_season, cells)) or all(map(is_year, cells)):
         return np.array([float(re.findall(r"\d{4}", cell)[0]) for cell in cells]), ()
+    if all(map(_ISO.fullmatch, cells)):
+        with suppress(ValueError):  # the slower way below names the date that does not exist
+            return np.array(cells, dtype="M8[us]"), ()
     readings = [_readings(cell) for cell in cells]
     misfits = {
         key: [i for i, reading in enumerate(readings) if key not in reading]

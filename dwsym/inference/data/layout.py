@@ -42,7 +42,10 @@ def find_columns(grid: Grid) -> list[Column]:
         return _down(grid, replace(body, notes=notes), None, set())
     times, used = compose(body.rows, body.time, body.titles)
     if keys := _keys(body, times, used):
-        return _stacked(grid, body, times, used, keys)
+        names = ["/".join(map(row.cell, keys)) for row in body.rows]
+        return _stacked(grid, body, times, used | set(keys), names)
+    if not holds_numbers(times) and (names := _frequencies(times)):
+        return _stacked(grid, body, times, used, names)
     columns = _down(grid, body, times, used)
     return _by_month(body, columns) or columns
 
@@ -125,16 +128,26 @@ def _keys(body: Body, times: list[str], used: set[int]) -> list[int]:
     return sorted(keys)
 
 
+def _frequencies(times: list[str]) -> list[str]:
+    """Each row's frequency, where years, quarters and months share one column."""
+    names = [
+        "annual" if is_year(time) else "quarterly" if re.search(r"Q\d", time) else "monthly"
+        for time in times
+    ]
+    sizes = Counter(names)
+    return names if len(sizes) > 1 and min(sizes.values()) > 2 else []
+
+
 def _stacked(
-    grid: Grid, body: Body, times: list[str], used: set[int], keys: list[int]
+    grid: Grid, body: Body, times: list[str], used: set[int], names: list[str]
 ) -> list[Column]:
     groups = defaultdict(list)
-    for i, row in enumerate(body.rows):
-        groups["/".join(row.cell(j) for j in keys)].append(i)
+    for i, key in enumerate(names):
+        groups[key].append(i)
     found = []
     for key, members in groups.items():
         part = replace(body, rows=[body.rows[i] for i in members])
-        columns = _down(grid, part, [times[i] for i in members], used | set(keys))
+        columns = _down(grid, part, [times[i] for i in members], used)
         labels = {c.cells[0] for c in columns if len(set(c.cells)) == 1} | {key}
         labels = {label for label in labels if label == key or not is_number(label)}
         alone = sum(column.likely for column in columns) == 1

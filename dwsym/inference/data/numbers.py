@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -18,9 +19,10 @@ _MISSING = re.compile(
 )
 _UNIT = r"(?:[A-Z]{0,2}[$€£¥₹₩₽]|USD|EUR|GBP|CHF|JPY|%)"
 _DECORATION = re.compile(
-    rf" ?{_UNIT} ?|\*+$| [a-z]$| [bdeprsu]{{2,3}}$| ?[(\[][A-Za-z]{{1,2}}[)\]]$"
+    rf" ?{_UNIT} ?|\*+$| [bcdefprsu]{{1,3}}$|[pr]$| ?[(\[][A-Za-z]{{1,2}}[)\]]$"
 )
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_NOT_PLAIN = re.compile(r"[^-+.eE0-9\n]|\.[0-9]{3}$", re.MULTILINE)
 _SIGNS = str.maketrans("−–’", "--'")
 _SENTINEL = re.compile(r"-9{2,}(\.9*)?0*|9{4,}(\.9*)?0*")
 
@@ -61,6 +63,10 @@ def read_numbers(
     cells: Sequence[str], decimal: str | None, delimiter: str, place: Callable[[int], Place]
 ) -> tuple[Floats, tuple[str, ...]]:
     """A column's values, nan where missing, with one decimal mark for the whole of it."""
+    if decimal != "," and not _NOT_PLAIN.search("\n".join(cells)):
+        with suppress(ValueError):  # a missing or broken value takes the slower way below
+            if np.isfinite(values := np.array(cells, dtype=float)).all():
+                return values, _sentinel(values)
     bare = {i: _bare(cell) for i, cell in enumerate(cells) if not is_missing(cell)}
     misfits = {
         mark: [i for i, text in bare.items() if not _GRAMMARS[mark].fullmatch(text)]
@@ -88,20 +94,17 @@ def _settle(
     if not marked:
         return ".", ()
     example = bare[marked[0]]
-    usual = "," if delimiter == ";" else "."
-    if len(marked) == len(bare):  # the two readings differ only in scale
-        decimal = "," if "," in example and delimiter != "," else usual
-    else:
-        # Whatever writes 963 for a whole number would write 1.12 for 1.120.
-        padded = any(bare[i].endswith("0") for i in marked)
-        grouped = padded or delimiter in (",", ";")
-        if padded if usual in example else not grouped:
-            raise DwsymError(
-                f"the mark in '{example}' may stand for decimals or for thousands. Name the"
-                " decimal mark with --decimal . or --decimal , (decimal= in Python).",
-                place(marked[0]),
-            )
-        decimal = usual
+    decimal = "," if delimiter == ";" else "."
+    # If every value has the mark, the two readings differ only in scale. If not, zeros are the
+    # evidence: whatever writes 963 for a whole number would write 1.12 for 1.120.
+    padded = any(bare[i].endswith("0") for i in marked)
+    doubtful = padded if decimal in example else not (padded or delimiter in (",", ";"))
+    if doubtful and len(marked) < len(bare):
+        raise DwsymError(
+            f"the mark in '{example}' may stand for decimals or for thousands. Name the decimal"
+            " mark with --decimal . or --decimal , (decimal= in Python).",
+            place(marked[0]),
+        )
     if decimal == "." and "." in example:
         return decimal, ()
     value = float(example.translate(_TO_FLOAT[decimal]))

@@ -25,6 +25,7 @@ _TIME = re.compile(
     re.IGNORECASE,
 )
 _DECIMAL_YEAR = re.compile(r"[12]\d{3}[.,]\d+")
+_YEAR_AND_QUARTER = re.compile(r"[12]\d{3}[-/:., ][1-4]")
 _EXCEL_EPOCH = np.datetime64("1899-12-30", "s")
 
 
@@ -107,7 +108,9 @@ def compose(body: Sequence[Row], j: int, titles: Sequence[str]) -> tuple[list[st
         """A column of that name, or an untitled one that runs from 1 to `top`."""
         every = set(range(1, top + 1))
         return lambda title, cells: (
-            name.fullmatch(title) if title else set(_values(cells).tolist()) == every
+            name.fullmatch(title)
+            if title
+            else every in (set(_values(cells).tolist()), set(map(month_number, set(cells))))
         )
 
     def join(form: str, cells: list[str]) -> None:
@@ -119,6 +122,8 @@ def compose(body: Sequence[Row], j: int, titles: Sequence[str]) -> tuple[list[st
             join("{}-{:0>2}", part(ranging(_DAY, 31)))
         elif quarters := part(ranging(_QUARTER, 4)):
             join("{}Q{}", [quarter.lstrip("Qq") for quarter in quarters])
+        elif weeks := part(lambda title, _: title.lower() == "week"):
+            join("{}W{}", [week.lstrip("Ww") for week in weeks])
         else:
             join("{} {}", part(lambda _, cells: all(re.fullmatch(r"[MQHS]\d+", c) for c in cells)))
     join("{} {}", part(lambda _, cells: all(re.match(r"\d\d?:\d\d", c) for c in cells)))
@@ -130,15 +135,16 @@ def read_times(
     cells: Sequence[str], title: str, order: str | None, place: Callable[[int], Place]
 ) -> tuple[NDArray[Any], tuple[str, ...]]:
     """The times as datetime64 or as numbers, with a note on any choice made."""
+    if len(cells) > 4 and all(map(_YEAR_AND_QUARTER.fullmatch, cells)):
+        return read_dates([f"{cell[:4]}Q{cell[-1]}" for cell in cells], None, place)
     if not all(map(is_number, cells)) or all(map(_is_numeric_date, cells)):
         return read_dates(cells, order, place)
     mark = "," if any("," in cell for cell in cells) else "."
     times, _ = read_numbers(cells, mark, "", place)
     if all(map(_DECIMAL_YEAR.fullmatch, cells)):
         years, hundredths = np.divmod(np.round(times * 100, 6), 100)
-        for unit, form in ((10, "{:.0f}Q{:.0f}"), (1, "{:.0f}M{:.0f}")):  # 1990.4, and 1990.12
-            if set(hundredths / unit) == set(range(1, 5 if unit == 10 else 13)):
-                return read_dates(list(map(form.format, years, hundredths / unit)), None, place)
+        if set(hundredths) == set(range(1, 13)):  # 1990.1 is then October
+            return read_dates(list(map("{:.0f}M{:.0f}".format, years, hundredths)), None, place)
     if _DATE.search(title) and times.min() > 3000 and times.max() < 80_000:
         return _EXCEL_EPOCH + np.round(times * 86_400).astype("m8[s]"), ()
     return times, ()

@@ -81,6 +81,9 @@ LAYOUTS = {
     "year and quarter": "year,quarter,gdp\n"
     + rows("{t.year},{t.quarter},{x}", pd.period_range("2001Q2", periods=48, freq="Q")),
     "year, month, day": "year,month,day,v\n" + rows("{t.year},{t.month},{t.day},{x}", WEEKDAYS),
+    "year and week": "year,week,v\n"
+    + rows("{t:%G,%V},{x}", pd.date_range("2020-10-05", periods=48, freq="7D")),
+    "destatis": "Tabelle: 61111-0002\n;;VPI\n" + european(rows("{t:%Y;%B};{x}", MONTHS)),
     "date and clock": "Date;Time;Load\n"
     + rows("{t:%d/%m/%Y;%H:%M};{x}", pd.date_range("2020-01-13", periods=48, freq="h")),
     "a column a month": "Year,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec,Annual\n"
@@ -138,7 +141,12 @@ SPELLINGS = [
 QUARTERS = pd.period_range("1998Q3", periods=48, freq="Q")
 LABELS = {
     **{spelling + times.freqstr: times.strftime(spelling) for times, spelling in SPELLINGS},
-    **{s: QUARTERS.strftime(s) for s in ("%Y-Q%q", "Q%q %Y", "%qQ%y", "%Y Q%q", "%Y.%q", "T%q %Y")},
+    **{
+        s: QUARTERS.strftime(s)
+        for s in ("%Y-Q%q", "Q%q %Y", "%qQ%y", "%Y Q%q", "%Y.%q", "%Y:%q", "T%q %Y")
+    },
+    "roman quarters": [f"{y}-{q}" for y in range(2001, 2013) for q in ("I", "II", "III", "IV")],
+    "footnotes": [f"{y}{('', '¹', ' (2)')[y % 3]}" for y in YEARS],
     "seasons": [f"{y}/{(y + 1) % 100:02}" for y in YEARS],
     "decimal years": [f"{2001 + i / 12:.3f}" for i in range(48)],
     "excel serials": (WEEKDAYS - pd.Timestamp("1899-12-30")).days,
@@ -181,6 +189,7 @@ FAULTS = {
     "bad date": (PLAIN.replace("1980,", "198O,"), "line 11: '198O' is not a date"),
     "no such day": (dated(MONTH_ENDS).replace("2002-02-28", "2002-02-30"), "not a date"),
     "bad number": (PLAIN.replace(f",{X[5]}", ",12x"), "line 7: '12x' is not a number"),
+    "a multiplier": (PLAIN.replace(f",{X[5]}", ",12 k"), "'12 k' is not a number"),
     "huge": (PLAIN.replace(f",{X[5]}", ",1e999"), "too large"),
     "two marks": (dated(MONTHS).replace(str(X[5]), "1,5"), "line 7: .*decimal mark"),
     "unquoted thousands": ("year,flow\n" + rows("{t},{x:,}"), "needs quotation marks"),
@@ -267,6 +276,14 @@ def test_choosing_among_stacked_series(read):
     with pytest.raises(DwsymError, match="'A/high', 'B/high'"):
         read(panel, "high")
     assert read(panel, "B/high").values.tolist() == X.tolist()
+
+
+def test_choosing_among_frequencies(read):
+    mixed = "Title,GDP\nCDID,ABMI\n" + rows("{t},{x}1") + rows("{t:%Y %b},{x}", MONTHS).upper()
+    mixed += rows("{t},{x}2", QUARTERS)
+    with pytest.raises(DwsymError, match="'annual', 'monthly', 'quarterly'"):
+        read(mixed)
+    assert read(mixed, "monthly").values.tolist() == X.tolist()
 
 
 def test_choosing_a_row_when_years_run_across(read):
