@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from dwsym.algebra import expr as e
 
+_LINE = 72
 _LOGIC, _RELATION, _SUM, _PRODUCT, _POWER, _ATOM = range(6)
 GREEK = frozenset(
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau"
@@ -15,7 +16,7 @@ GREEK = frozenset(
 )
 _ACCENTS = {"hat": r"\hat", "tilde": r"\tilde", "bar": r"\bar"}
 _SIGNS = {
-    "!=": r"\neq", "<=": r"\leq", ">=": r"\geq", "->": r"\longrightarrow", "and": r"\quad\text{and}\quad",
+    "~": r"\approx", "!=": r"\neq", "<=": r"\leq", ">=": r"\geq", "->": r"\longrightarrow", "and": r"\quad\text{and}\quad",
     "or": r"\quad\text{or}\quad", "implies": r"\implies", "iff": r"\iff",
 }  # fmt: skip
 _LIMITS = {
@@ -39,6 +40,29 @@ def text(expr: e.Expr, power: str = "^") -> str:
 
 def latex(expr: e.Expr) -> str:
     return _Latex("^").at(expr, _LOGIC)
+
+
+def display(expr: e.Expr) -> str:
+    """LaTeX for a line of its own, broken at relations and sums so that it fits a page."""
+    if _width(whole := latex(expr)) <= _LINE or not isinstance(expr, e.Relation | e.Add | e.Mul):
+        return whole
+    printer, lines = _Latex("^"), [""]
+    for piece in printer.pieces(expr):
+        if lines[-1] and _width(lines[-1] + piece) > _LINE:
+            lines.append(r"\quad ")
+        lines[-1] += piece
+    return r"\begin{aligned} &" + r" \\ &".join(lines) + r" \end{aligned}" if lines[1:] else whole
+
+
+def _width(shown: str) -> float:
+    """Roughly, in characters; a fraction is as wide as its wider half."""
+    shown = re.sub(r"\\(left|right|mathrm|hat|tilde|bar|begin\{\w+\}|end\{\w+\})\b|\s", "", shown)
+    shown = re.sub(r"[_^]\{[^{}]*\}", lambda script: "s" * (len(script[0]) // 4), shown)
+    shown = re.sub(r"\\(?!frac)[A-Za-z]+", "x", re.sub(r"[-+=]", "++", shown))
+    pattern = re.compile(r"\\frac\{([^{}]*)\}\{([^{}]*)\}|(?<!frac)(?<!\})\{([^{}]*)\}")
+    while pattern.search(shown):
+        shown = pattern.sub(lambda found: max(found.groups(""), key=len), shown)
+    return max(map(len, shown.split("\\\\")))
 
 
 def latex_name(name: str, time: str = "") -> str:
@@ -122,7 +146,10 @@ class _Text:
             case e.Cases(_, _, general):
                 return self.show(general)
             case e.Relation(op, left, right):
-                return f"{self.at(left, _SUM)} {self.sign(op)} {self.at(right, _SUM)}", _RELATION
+                return (
+                    f"{self.at(left, _RELATION)} {self.sign(op)} {self.at(right, _SUM)}",
+                    _RELATION,
+                )
             case e.Logic("not", (arg,)):
                 return f"{self.sign('not')} {self.parenthesised(self.listed(arg))}", _RELATION
             case e.Logic(op, args):
@@ -151,6 +178,8 @@ class _Text:
                 return f"sqrt({self.listed(base)})", _ATOM
             case e.Pow(base, exponent):
                 return self.at(base, _ATOM) + self._power + self.at(exponent, _ATOM), _POWER
+            case e.Call("acov", (x, y)) if x is y:
+                return f"avar({self.listed(x)})", _ATOM
             case e.Call(name, args):
                 return f"{name}({self.listed(*args)})", _ATOM
             case e.Ranged(body, var, lo, hi):
@@ -235,6 +264,30 @@ class _Latex(_Text):
                 return rf"\begin{{pmatrix}} {lines} \end{{pmatrix}}", _ATOM
         raise TypeError(expr)
 
+    def pieces(self, expr: e.Expr) -> list[str]:
+        """The formula in parts, between any two of which a line may end."""
+        if isinstance(expr, e.Relation):
+            first, *rest = self.pieces(expr.right)
+            return [*self.pieces(expr.left), f" {self.sign(expr.op)} {first}", *rest]
+        if _width(whole := self.listed(expr)) <= _LINE - 10:
+            return [whole]
+        if isinstance(expr, e.Add):
+            terms = [self.pieces(term) for term in expr.terms]
+            for term in terms[1:]:
+                term[0] = " " + term[0] if term[0].startswith("-") else " + " + term[0]
+            return [piece for term in terms for piece in term]
+        if not isinstance(expr, e.Mul):
+            return [whole]
+        negative, above, below = _quotient(expr)
+        wide = [x for x in above if isinstance(x, e.Add) and _width(self.listed(x)) > _LINE / 3]
+        rest = [x for x in above if x not in wide] or [e.lift(1)] * bool(below)
+        found = ["-" * negative + (self.quotient(rest, below)[0] if rest else "")]
+        for factor in wide:
+            first, *later = (*self.pieces(factor), r"\bigr)")
+            found += [rf" \bigl({first}", *later[:-1]]
+            found[-1] += later[-1]
+        return found
+
     def range(self, node: e.Ranged) -> str:
         return f"{latex_name(node.var)}={self.time(node.lo)}"
 
@@ -252,6 +305,8 @@ class _Latex(_Text):
                     rf"\mathbb{{E}}\left[{self.listed(x)} \mid \mathcal{{F}}_{{{self.time(time)}}}\right]",
                     _ATOM,
                 )
+            case "acov", (x, y) if x is y:
+                return self.call(e.Call("avar", (x,)))
             case "qv", args:
                 return rf"\langle {self.listed(*args)} \rangle_{{n}}", _ATOM
             case "transpose", (x,):

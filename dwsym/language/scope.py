@@ -124,6 +124,24 @@ class Scope:
         entry = self._definitions[name]
         return f"{name}[{entry.formal or min(entry.overrides)}]" if entry.is_indexed else name
 
+    def defining(self, name: str) -> e.Expr:
+        """What a defined name stands for when it is written the usual way."""
+        entry = self._definitions[name]
+        return self.use(
+            name, e.index(entry.formal or min(entry.overrides)) if entry.is_indexed else None
+        )
+
+    def text(self, name: str) -> str:
+        """The right side of a name's definition, as written."""
+        entry = self._definitions[name]
+        source = entry.source if entry.body else entry.overrides[min(entry.overrides)][1]
+        right = source.text.partition("=")[2].strip()
+        return f"entry({right}, {entry.share[0] + 1})" if entry.share else right
+
+    def place(self, name: str) -> Place | None:
+        """Of a name's definition, if it has one."""
+        return self._definitions[name].source.place() if name in self._definitions else None
+
     def _body(self, name: str, time: int | None) -> e.Expr:
         if (key := (name, time)) in self._built:
             return self._built[key]

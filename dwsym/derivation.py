@@ -1,0 +1,88 @@
+"""A derivation file, from Python."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from dwsym.algebra.engine import Engine
+from dwsym.algebra.expr import Expr
+from dwsym.bundled import DEFAULT
+from dwsym.errors import DwsymError, Place, located
+from dwsym.language.file import DerivationFile, read
+
+if TYPE_CHECKING:
+    from dwsym.checking.report import Report
+    from dwsym.display import Steps
+    from dwsym.model import Model
+
+
+def load(file: str | Path = DEFAULT) -> Derivation:
+    """Read a derivation file, from a path or a bundled name."""
+    return Derivation(read(file))
+
+
+class Derivation:
+    """A model with its definitions and claims. Expressions are text in the file's language.
+
+    Where a method takes `at`, it is text such as ``"theta=1/2,rho=0.3"`` or ``"theta=-rho"``.
+    """
+
+    def __init__(self, file: DerivationFile) -> None:
+        self._file = file
+
+    @cached_property
+    def model(self) -> Model:
+        """The file's model, for statistics written in SymPy."""
+        from dwsym.algebra.bridge import Bridge
+        from dwsym.model import Model
+
+        return Model._of(self._file.engine, Bridge())
+
+    def _read(self, expression: str, at: str) -> tuple[Engine, Expr]:
+        if not (isinstance(expression, str) and isinstance(at, str)):
+            raise DwsymError('text is needed, as in derive("avar(theta_hat)", at="theta=1/2").')
+        return self._file.at([at], "at"), self._file.formula(expression)
+
+    def derive(self, expression: str, at: str = "") -> Any:
+        """The value as a SymPy expression or matrix, factored."""
+        engine, expr = self._read(expression, at)
+        with located(Place("the expression", None, expression)):
+            return self.model._bridge.write(engine.derive(expr).value)
+
+    def conditions(self, expression: str, at: str = "") -> list[Any]:
+        """What that value needs beyond the model's assumptions, as SymPy relations."""
+        engine, expr = self._read(expression, at)
+        return [self.model._bridge.write(x) for x in engine.conditions(engine.derive(expr))]
+
+    def steps(self, expression: str, at: str = "") -> Steps:
+        """The way to that value; for a statistic, to its limit and variance."""
+        from dwsym.algebra.steps import explain
+        from dwsym.display import Steps
+
+        return Steps(explain(*self._read(expression, at)))
+
+    def lambdify(self, expression: str, at: str = "") -> Callable[..., Any]:
+        """A NumPy function of the observed series, then the parameters; its code is `.source`."""
+        from dwsym.codegen.numeric import lambdify
+
+        engine, expr = self._read(expression, at)
+        return lambdify(engine, expr, expression if expression.isidentifier() else "f")
+
+    def verify(
+        self,
+        *,
+        tex: str | Path | None = None,
+        only: str | Iterable[str] = (),
+        simulate: bool = False,
+    ) -> Report:
+        """Check the file's claims, or the displays of a paper's LaTeX source."""
+        from dwsym.review import review
+
+        ids = [only] if isinstance(only, str) else list(only)
+        return review(self._file, None if tex is None else Path(tex), ids, simulate)
+
+    def __repr__(self) -> str:
+        return f"<derivation {self._file.name}: {self._file.title}>"
