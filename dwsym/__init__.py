@@ -14,6 +14,10 @@ _HOME = {
     "k": "dwsym.model",
     "n": "dwsym.model",
     "load": "dwsym.derivation",
+    "estimate": "dwsym.inference.estimates",
+    "serial_test": "dwsym.inference.serial",
+    "paper_test": "dwsym.inference.theorems",
+    "recover": "dwsym.inference.recovery",
     "read_series": "dwsym.inference.data.reader",
 }
 
