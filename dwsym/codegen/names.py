@@ -1,0 +1,48 @@
+"""Identifiers that are legal in every output language, and differ from each other."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from dwsym.language.syntax import plain
+
+
+def identifier(name: str) -> str:
+    """ASCII letters, digits and _, starting with a letter: the helpers start otherwise."""
+    letters = unicodedata.normalize("NFKD", plain(name)).encode("ascii", "ignore").decode()
+    word = re.sub(r"\W+", "_", letters.lstrip("\\"))
+    return word if word[:1].isalpha() else f"v{word}"
+
+
+class Names:
+    def __init__(self, taken: Iterable[str]) -> None:
+        self._taken = set(taken)
+
+    def copy(self) -> Names:
+        return Names(self._taken)
+
+    def keep(self, wanted: Iterable[str]) -> list[str]:
+        """Each name as it is. Those that cannot be get trailing underscores, and choose last."""
+        wanted = list(wanted)
+        intact = {name for name in wanted if name == identifier(name)} - self._taken
+        self._taken |= intact
+        return [name if name in intact else self._underscored(name) for name in wanted]
+
+    def _underscored(self, name: str) -> str:
+        name = identifier(name)
+        while name in self._taken:
+            name += "_"
+        self._taken.add(name)
+        return name
+
+    def fresh(self, wanted: str, numbered: bool = False) -> str:
+        """A new name: `wanted` if it is free, otherwise with a number."""
+        stem, number = identifier(wanted), 1
+        name = f"{stem}1" if numbered else stem
+        while name in self._taken:
+            number += 1
+            name = f"{stem}{number}" if numbered else f"{stem}_{number}"
+        self._taken.add(name)
+        return name
