@@ -14,6 +14,7 @@ _HOME = {
     "k": "dwsym.model",
     "n": "dwsym.model",
     "load": "dwsym.derivation",
+    "power": "dwsym.simulation.power",
     "estimate": "dwsym.inference.estimates",
     "serial_test": "dwsym.inference.serial",
     "paper_test": "dwsym.inference.theorems",

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from dwsym.algebra.engine import Engine
 from dwsym.algebra.expr import Expr
@@ -14,9 +14,15 @@ from dwsym.errors import DwsymError, Place, located
 from dwsym.language.file import DerivationFile, read
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from dwsym.checking.report import Report
     from dwsym.display import Steps
     from dwsym.model import Model
+    from dwsym.simulation.noise import Floats
+    from dwsym.simulation.result import Simulation
+    from dwsym.simulation.study import Drawing, Options
+    from dwsym.simulation.surface import Over
 
 
 def load(file: str | Path = DEFAULT) -> Derivation:
@@ -41,10 +47,15 @@ class Derivation:
 
         return Model._of(self._file.engine, Bridge())
 
+    def _at(self, at: str) -> Engine:
+        if not isinstance(at, str):
+            raise DwsymError('at must be text, as in at="theta=1/2,rho=0.3".')
+        return self._file.at([at], "at")
+
     def _read(self, expression: str, at: str) -> tuple[Engine, Expr]:
-        if not (isinstance(expression, str) and isinstance(at, str)):
+        if not isinstance(expression, str):
             raise DwsymError('text is needed, as in derive("avar(theta_hat)", at="theta=1/2").')
-        return self._file.at([at], "at"), self._file.formula(expression)
+        return self._at(at), self._file.formula(expression)
 
     def derive(self, expression: str, at: str = "") -> Any:
         """The value as a SymPy expression or matrix, factored."""
@@ -83,6 +94,34 @@ class Derivation:
 
         ids = [only] if isinstance(only, str) else list(only)
         return review(self._file, None if tex is None else Path(tex), ids, simulate)
+
+    def simulate(
+        self, statistics: str | Iterable[str] = (), at: str = "", **options: Unpack[Options]
+    ) -> Simulation:
+        """Each statistic's simulated limit, variance and bias, beside the derived ones.
+
+        By default the statistics are those in the file's `emit`. The options are `n` (one size or
+        several), `reps`, `noise`, `start`, `seed`, and `jobs` or `executor`.
+        """
+        from dwsym.simulation.study import simulate
+
+        texts = [statistics] if isinstance(statistics, str) else list(statistics)
+        named = [(text, self._read(text, at)[1]) for text in texts]
+        return simulate(self._at(at), named or self._file.statistics(), **options)
+
+    def paths(
+        self, at: str = "", n: int = 500, reps: int | None = None, **options: Unpack[Drawing]
+    ) -> dict[str, Floats]:
+        """Each series at times 0, ..., n, with `reps` paths on a first axis if that is given."""
+        from dwsym.simulation.study import paths
+
+        return paths(self._at(at), n, reps, **options)
+
+    def plot(self, expression: str, at: str = "", over: Over = None) -> Figure:
+        """A closed form as a map over two parameters, which `over` names or maps to ranges."""
+        from dwsym.simulation.surface import parameter_map
+
+        return parameter_map(*self._read(expression, at), over)
 
     def __repr__(self) -> str:
         return f"<derivation {self._file.name}: {self._file.title}>"

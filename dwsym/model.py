@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from dwsym.algebra import expr as e
 from dwsym.algebra.bridge import Bridge, Sympy, k, n
@@ -16,7 +16,13 @@ from dwsym.algebra.spec import Noise, Spec
 from dwsym.errors import DwsymError, Place, located, nearest
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from dwsym.display import Steps
+    from dwsym.simulation.noise import Floats
+    from dwsym.simulation.result import Simulation
+    from dwsym.simulation.study import Drawing, Options
+    from dwsym.simulation.surface import Over
 
 __all__ = ["Model", "k", "n"]
 
@@ -139,6 +145,43 @@ class Model:
 
         expr = self._read(expression)
         return lambdify(self._engine, expr)
+
+    def simulate(
+        self, statistics: Sympy, at: Mapping[Sympy, Sympy] | None = None, **options: Unpack[Options]
+    ) -> Simulation:
+        """Each statistic's simulated limit, variance and bias, beside the derived ones.
+
+        `statistics` is one, a list, or a dict from names to statistics. The options are `n` (one
+        size or several), `reps`, `noise`, `start`, `seed`, and `jobs` or `executor`.
+        """
+        from dwsym.simulation.study import simulate
+
+        if not isinstance(statistics, Mapping):
+            listed = _listed(statistics)
+            statistics = {f"T_{i}" if listed[1:] else "T": x for i, x in enumerate(listed, 1)}
+        named = [(str(x), e.Named(str(x), None, self._read(statistics[x]))) for x in statistics]
+        return simulate(self.at(at or {})._engine, named, **options)
+
+    def paths(
+        self,
+        at: Mapping[Sympy, Sympy] | None = None,
+        n: int = 500,
+        reps: int | None = None,
+        **options: Unpack[Drawing],
+    ) -> dict[str, Floats]:
+        """Each series at times 0, ..., n, with `reps` paths on a first axis if that is given."""
+        from dwsym.simulation.study import paths
+
+        return paths(self.at(at or {})._engine, n, reps, **options)
+
+    def plot(
+        self, formula: Sympy, at: Mapping[Sympy, Sympy] | None = None, over: Over = None
+    ) -> Figure:
+        """A closed form as a map over two parameters, which `over` names or maps to ranges."""
+        from dwsym.simulation.surface import parameter_map
+
+        expr = self._read(formula)
+        return parameter_map(self.at(at or {})._engine, expr, over)
 
     def __repr__(self) -> str:
         return f"Model({'; '.join(map(text, self._equations()))})"

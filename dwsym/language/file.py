@@ -43,6 +43,11 @@ class DerivationFile:
     def formula(self, text: str, origin: str = "the expression") -> e.Expr:
         return self.scope.formula(text, Place(origin))
 
+    def statistics(self) -> list[tuple[str, e.Expr]]:
+        """Those in `emit` that depend on data, each with its name."""
+        named = [(item.text, self.scope.formula(item.text, item.place)) for item in self.emit]
+        return [(name, formula) for name, formula in named if formula.series]
+
     def at(self, assignments: Iterable[str], origin: str = "--at") -> Engine:
         """The model under values or hypotheses such as ``theta=1/2,rho=0.3``."""
         statements = []

@@ -1,0 +1,93 @@
+"""``dwsym simulate``."""
+
+from __future__ import annotations
+
+import argparse
+from typing import TYPE_CHECKING
+
+from dwsym.cli import drawing, options
+from dwsym.errors import DwsymError
+
+if TYPE_CHECKING:
+    from dwsym.algebra.engine import Engine
+    from dwsym.algebra.expr import Expr
+
+HELP = "set simulated limits, variances and biases beside the derived ones"
+EXAMPLES = """\
+  dwsym simulate -e theta_hat -e rho_hat --at theta=1/2,rho=0.3,sigma=1
+  dwsym simulate -e sigma2_hat --at theta=1/2,rho=0,sigma=1 -n 50 200 800 --noise skewed
+  dwsym simulate --at theta=1/2,rho=0.3,sigma=1 --plot cloud.png --picture cloud
+  dwsym simulate -e var_rho --plot map.png --picture map
+"""
+_PICTURES = ("law", "cloud", "convergence", "path", "qsl", "map")
+
+
+def _over(text: str) -> dict[str, tuple[float, ...] | None]:
+    items = [item.partition("=") for item in text.split(",")]
+    return {
+        name.strip(): tuple(map(drawing.number, span.split(":"))) if span else None
+        for name, _, span in items
+    }
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    options.add_file(parser)
+    parser.add_argument(
+        "-e",
+        dest="expressions",
+        action="append",
+        default=[],
+        metavar="STAT",
+        help="a statistic to simulate; repeat for more (default: those in the file's emit)",
+    )
+    options.add_at(parser)
+    drawing.configure(parser, lengths="500", reps=20_000)
+    parser.add_argument(
+        "--picture",
+        choices=_PICTURES,
+        help="what --plot draws (default: law); a map is of one closed form, and runs no paths",
+    )
+    parser.add_argument(
+        "--over",
+        type=_over,
+        metavar="A,B",
+        help="the map's two parameters, with or without ranges, as in theta=0:0.9,rho",
+    )
+    options.add_json(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from dwsym.language.file import read
+    from dwsym.simulation.study import simulate
+
+    if (args.picture or args.over) and not args.plot:
+        raise DwsymError("a picture needs --plot FILE.")
+    file = read(args.file)
+    engine = file.at(args.at)
+    statistics = [(text, file.formula(text, "-e")) for text in args.expressions]
+    if args.picture == "map" or args.over:
+        return _map(engine, [formula for _, formula in statistics], args)
+    result = simulate(engine, statistics or file.statistics(), **drawing.settings(args))
+    if args.json:
+        options.print_json(result._document())
+    else:
+        print(result.summary())
+    if args.plot:
+        from dwsym.inference.plot import save
+
+        save(result.plot(args.picture or "law"), args.plot)
+    if result.interrupted:
+        raise KeyboardInterrupt
+    return int(result.differs)
+
+
+def _map(engine: Engine, formulas: list[Expr], args: argparse.Namespace) -> int:
+    from dwsym.inference.plot import save
+    from dwsym.simulation.surface import parameter_map
+
+    if len(formulas) != 1 or args.picture not in (None, "map"):
+        raise DwsymError("a map is of one closed form, as in --picture map -e 'avar(rho_hat)'.")
+    save(parameter_map(engine, formulas[0], args.over), args.plot)
+    if args.json:
+        options.print_json([])
+    return 0
