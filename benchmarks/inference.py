@@ -49,7 +49,8 @@ def scaling(x: Floats) -> None:
         report(f"{name}: time for {10 * size:,} values / time for {size:,}", ratio)
 
     growth("estimate", lambda size: estimate(x[:size]), 1_000_000)
-    growth("serial_test", lambda size: serial_test(x[:size]), 200_000)
+    for length in (100_000, 1_000_000):  # the first step also leaves the cache
+        growth("serial_test", lambda size: serial_test(x[:size]), length)
     growth("serial_test and summary", lambda size: serial_test(x[:size]).summary(), 100_000)
     with tempfile.TemporaryDirectory() as folder:
         for size in (10_000, 100_000):

@@ -87,8 +87,8 @@ def _autocorrelations(axes: Axes, fit: Fit, level: float) -> None:
 
 
 def _confidence(axes: Axes, fit: Fit, rho0: float, level: float, accepted: Intervals) -> None:
-    within = [np.linspace(a, b, 21) for a, b in accepted]
-    grid = np.unique(np.concatenate([np.linspace(-1, 1, 41), [rho0], *within]))
+    around = [np.linspace(2 * a - b, 2 * b - a, 49).clip(-1, 1) for a, b in accepted]
+    grid = np.unique(np.concatenate([np.linspace(-1, 1, 41), [rho0], *around]))
     pvalues = [root_test(fit.x[None], r, fit.order, fit.trend)[1].item() for r in grid]
     for i, (a, b) in enumerate(accepted):
         axes.axvspan(a, b, color="C0", alpha=0.2, label=None if i else "set")

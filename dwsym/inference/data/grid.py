@@ -105,7 +105,7 @@ def _decode(raw: bytes) -> str:
         encodings = ["utf-32"]
     elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encodings = ["utf-16"]
-    elif b"\0" in raw:
+    elif 4 * raw.count(0) > len(raw):
         encodings = ["utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"]
     elif re.search(rb"[\x80-\xff]{4}", raw):  # whole words outside ASCII: not Western text
         encodings = ["utf-8-sig", "detect", "latin-1"]

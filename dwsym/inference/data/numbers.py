@@ -35,6 +35,7 @@ def _grammar(decimal: str, other: str) -> re.Pattern[str]:
 
 
 _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
+_OTHER = {".": ",", ",": "."}
 _TO_FLOAT = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
 
 
@@ -99,7 +100,10 @@ def _settle(
     # evidence: whatever writes 963 for a whole number would write 1.12 for 1.120.
     padded = any(bare[i].endswith("0") for i in marked)
     doubtful = padded if decimal in example else not (padded or delimiter in (",", ";"))
-    if doubtful and len(marked) < len(bare):
+    unmarked = {text for text in bare.values() if text.lstrip("-").isdecimal()}
+    if decimal in example and padded and len(unmarked) >= 5:
+        decimal = _OTHER[decimal]
+    elif doubtful and unmarked:
         raise DwsymError(
             f"the mark in '{example}' may stand for decimals or for thousands. Name the decimal"
             " mark with --decimal . or --decimal , (decimal= in Python).",
@@ -108,7 +112,7 @@ def _settle(
     if decimal == "." and "." in example:
         return decimal, ()
     value = float(example.translate(_TO_FLOAT[decimal]))
-    other = "." if decimal == "," else ","
+    other = _OTHER[decimal]
     return decimal, (f"Read '{example}' as {value:g}; --decimal {other} reads it the other way.",)
 
 

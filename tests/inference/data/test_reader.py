@@ -254,6 +254,13 @@ def test_doubts_are_noted(read, content, note):
     assert note in " ".join(read(content).notes)
 
 
+@pytest.mark.parametrize("delimiter", [";", "\t"])
+def test_thousands_marks_of_either_kind(read, delimiter):
+    values = [1120, *WHOLE]
+    text = rows("{t}" + delimiter + "{x:,}", range(1970, 2019), values)
+    assert read(text).values.tolist() == read(european(text)).values.tolist() == values
+
+
 def test_whole_numbers_are_not_taken_for_decimals_or_years(read):
     for content in (rows("{t},{x}", values=WHOLE), rows("{t} {x}", range(1, 49), WHOLE)):
         assert read(content).values.tolist() == WHOLE.tolist()
