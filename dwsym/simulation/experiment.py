@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import isfinite, sqrt
 from typing import TypeAlias
 
@@ -75,9 +75,7 @@ class Experiment:
 
     def measure(self, statistics: Sequence[e.Expr]) -> Generated:
         """The statistics as they are defined, in one pass over the series that they use."""
-        together = e.Matrix(tuple((self.engine.resolve(x),) for x in statistics))
-        series = [name for name in self.engine.dynamics.series if name in together.series]
-        return Generated(lambdify(self.engine, together, series=series).source, series)
+        return _generated(self.engine, e.Matrix(tuple((x,) for x in statistics)))
 
     def sample(self, statistics: Sequence[e.Expr], n: int, reps: int, seed: int) -> Floats:
         """Every value, one row a path: for studies small enough to keep them."""
@@ -93,6 +91,13 @@ class Experiment:
     def __str__(self) -> str:
         point = ", ".join(f"{text(name)} = {text(value)}" for name, value in fixed(self.stated))
         return "; ".join(filter(None, [point, self.noise(), self.start]))
+
+
+@lru_cache(maxsize=32)
+def _generated(engine: Engine, statistics: e.Expr) -> Generated:
+    resolved = engine.resolve(statistics)
+    series = [name for name in engine.dynamics.series if name in resolved.series]
+    return Generated(lambdify(engine, resolved, series=series).source, series)
 
 
 def fixed(engine: Engine) -> list[tuple[e.Expr, e.Expr]]:

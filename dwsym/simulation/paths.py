@@ -6,7 +6,7 @@ Paths are made without BLAS, whose last bits can depend on its number of threads
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from math import isqrt
@@ -23,6 +23,7 @@ Slot: TypeAlias = tuple[str, int]
 _WIDE = 256  # with fewer paths side by side, a step costs more in overhead than in arithmetic
 _LONGEST_PAST = 2**14
 _CHUNK = 256
+_STEPS = 16  # made at once: few enough to stay in the cache until they are stored
 
 
 @dataclass(frozen=True)
@@ -42,45 +43,27 @@ class Recurrence:
             for lag in range(max([1, *(lag for other, lag in used if other == name)]))
         ]
 
-    def run(self, state: Floats, noises: Mapping[str, Floats], steps: int) -> dict[str, Floats]:
-        """Every series at times 1, ..., steps. Paths lie side by side, along the last axis."""
-        series = {name: np.empty((steps, state.shape[1])) for name in self.weights} | dict(noises)
+    def run(self, state: Floats, noises: Mapping[str, Floats]) -> tuple[dict[str, Floats], Floats]:
+        """Every series at times 1, 2, ..., and the last state. Paths lie along the last axis."""
+        steps, paths = next(iter(noises.values())).shape
+        series = {name: np.empty((steps, paths)) for name in self.weights} | dict(noises)
         rows: dict[str, list[Floats]] = {name: list(values) for name, values in series.items()}
         for (name, _), earlier in zip(self.slots[::-1], state[::-1], strict=True):
             rows[name].append(earlier)  # so that time 0 is at index -1
-        scratch = np.empty(state.shape[1])
-        rules = [
-            (
-                rows[name],
-                self.constants[name],
-                [(rows[x], lag, w) for (x, lag), w in sorted(rule.items(), key=lambda t: t[1] == 1)]
-                or [([np.zeros_like(scratch)] * steps, 0, 0.0)],
-            )
-            for name, rule in self.weights.items()
-        ]
+        scratch, rules = np.zeros(paths), []
+        for name, rule in self.weights.items():
+            terms = [(rows[x], lag, weight) for (x, lag), weight in rule.items()]
+            first, *rest = sorted(terms, key=lambda t: t[2] == 1) or [([scratch] * steps, 0, 0.0)]
+            rules.append((rows[name], first, rest, self.constants[name]))
         for k in range(steps):
-            for target, constant, terms in rules:
-                out, first = target[k], True
-                for source, lag, weight in terms:
+            for target, (source, lag, weight), rest, constant in rules:
+                out = np.multiply(source[k - lag], weight, target[k])
+                for source, lag, weight in rest:
                     x = source[k - lag]
-                    if first:
-                        np.multiply(x, weight, out)
-                    else:
-                        np.add(out, x if weight == 1 else np.multiply(x, weight, scratch), out)
-                    first = False
+                    out += x if weight == 1 else np.multiply(x, weight, scratch)
                 if constant:
                     out += constant
-        return series
-
-    def advance(self, state: Floats, noises: Mapping[str, Floats], steps: int) -> Floats:
-        """The state after so many steps."""
-        series = self.run(state, noises, steps)
-        return np.array(
-            [
-                series[x][-1 - lag] if lag < steps else state[self.slots.index((x, lag - steps))]
-                for x, lag in self.slots
-            ]
-        )
+        return series, np.array([rows[name][steps - 1 - lag] for name, lag in self.slots])
 
     @cached_property
     def matrices(self) -> tuple[Floats, Floats, Floats]:
@@ -91,7 +74,7 @@ class Recurrence:
             x: sd * basis[size + i, None] for i, (x, sd) in enumerate(self.deviations.items())
         }
         centred = Recurrence(self.weights, dict.fromkeys(self.weights, 0.0), self.deviations)
-        linear, whole = (model.advance(basis[:size], pulses, 1) for model in (centred, self))
+        linear, whole = (model.run(basis[:size], pulses)[1] for model in (centred, self))
         return linear[:, :size], linear[:, size:-1], whole[:, -1]
 
     @cached_property
@@ -175,25 +158,36 @@ class Sampler:
         pieces = 1 if paths >= _WIDE else max(1, min(isqrt(n), 8 * _WIDE // paths))
         steps = -(-n // pieces)
         first = self.start.draw(rng, self.laws.values(), paths)
-        noises = {}
-        for name, law in self.laws.items():
-            values, sd = law.draw(rng, (steps, paths * pieces)), self.model.deviations[name]
-            noises[name] = values if sd == 1 else sd * values
-        state = first if pieces == 1 else self._joints(first, noises, steps, pieces)
-        series, found = self.model.run(state, noises, steps), {}
-        for name in names:
-            x = np.empty((paths, pieces * steps + 1))
+        noises: Iterable[dict[str, Floats]] = self._noises(rng, steps, paths * pieces)
+        state = first
+        if pieces > 1:
+            noises = list(noises)
+            state = self._joints(first, noises, steps, pieces)
+        found = {name: np.empty((paths, 1 + pieces * steps)) for name in names}
+        cut = {name: x[:, 1:].reshape(paths, pieces, steps) for name, x in found.items()}
+        for chunk, noise in enumerate(noises):
+            series, state = self.model.run(state, noise)
+            times = slice(chunk * _STEPS, (chunk + 1) * _STEPS)
+            for name, x in cut.items():
+                x[..., times] = series[name].T.reshape(paths, pieces, -1)
+        for name, x in found.items():
             x[:, 0] = first[self.model.slots.index((name, 0))]
-            x[:, 1:] = series[name].T.reshape(paths, -1)
-            found[name] = x[:, : n + 1]
-        return found
+        return {name: x[:, : n + 1] for name, x in found.items()}
+
+    def _noises(self, rng: Generator, steps: int, paths: int) -> Iterator[dict[str, Floats]]:
+        for done in range(0, steps, _STEPS):
+            shape, sd = (min(_STEPS, steps - done), paths), self.model.deviations
+            drawn = {name: law.draw(rng, shape) for name, law in self.laws.items()}
+            yield {name: x if sd[name] == 1 else sd[name] * x for name, x in drawn.items()}
 
     def _joints(
-        self, first: Floats, noises: Mapping[str, Floats], steps: int, pieces: int
+        self, first: Floats, noises: Iterable[Mapping[str, Floats]], steps: int, pieces: int
     ) -> Floats:
         """The state at the start of each piece: what the last one left, plus what is carried."""
         size, paths = first.shape
-        own = self.model.advance(np.zeros((size, paths * pieces)), noises, steps)
+        own = np.zeros((size, paths * pieces))
+        for noise in noises:
+            _, own = self.model.run(own, noise)
         carried, square = np.eye(size), self.model.matrices[0]
         for bit in reversed(f"{steps:b}"):
             carried = _times(square, carried) if bit == "1" else carried
