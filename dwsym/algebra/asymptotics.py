@@ -62,8 +62,16 @@ class Asymptotics:
         if lead.scale == FINITE:
             return lead.coefficient
         if lead.coefficient:
-            raise Diverges(f"{text(x)} diverges.", self._functions.nonzero(lead.coefficient))
+            raise Diverges(f"{text(x)} diverges.", x, lead.coefficient)
         raise Imprecise(f"no limit of {text(x)} follows from four moments of the noise.")
+
+    def liminf(self, x: e.Expr) -> Frac:
+        try:
+            return -self.limsup(-x)
+        except Diverges as error:
+            if error.subject is not -x:
+                raise
+            raise Diverges(f"{text(x)} is unbounded.", x, -error.rate) from None
 
     def limsup(self, x: e.Expr) -> Frac:
         """Along the path, a linear form A Z / sqrt(log log n) fills [-1, 1] times sqrt(2 A L A')."""

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TypeAlias, TypeVar
 
+from dwsym.algebra.expr import Relation
 from dwsym.algebra.frac import Frac
 
 Key = TypeVar("Key", bound=Hashable)
@@ -53,6 +54,8 @@ class Not:
 
 
 Condition: TypeAlias = Sign | Stable | All | Not
+#: Besides conditions, a ledger holds the ranges of integers and the names of theorems.
+Entry: TypeAlias = Condition | Relation | str
 TRUE = All(())
 FALSE = Not(TRUE)
 
@@ -81,16 +84,16 @@ class Ledger:
     """Collects what a computation needed: its divisors, radicands and the theorems it used."""
 
     def __init__(self) -> None:
-        self._open: list[dict[Condition | str, None]] = []
+        self._open: list[dict[Entry, None]] = []
 
-    def note(self, entry: Condition | str) -> None:
+    def note(self, entry: Entry) -> None:
         if self._open:
             self._open[-1][entry] = None
 
     @contextmanager
-    def page(self) -> Iterator[dict[Condition | str, None]]:
+    def page(self) -> Iterator[dict[Entry, None]]:
         """The entries made inside the block, in order. They also reach the enclosing page."""
-        entries: dict[Condition | str, None] = {}
+        entries: dict[Entry, None] = {}
         self._open.append(entries)
         try:
             yield entries
@@ -101,7 +104,7 @@ class Ledger:
 
     def cached(
         self,
-        table: dict[Key, tuple[T, dict[Condition | str, None]]],
+        table: dict[Key, tuple[T, dict[Entry, None]]],
         key: Key,
         compute: Callable[[], T],
     ) -> T:

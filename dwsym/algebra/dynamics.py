@@ -145,6 +145,11 @@ class Dynamics:
         found = [self._source(None, [ONE if i == j else ZERO for i in places]) for j in places]
         return [source for source in found if source.order]
 
+    def alias(self, source: Source) -> str | None:
+        """The series that equals a source, if there is one."""
+        same = (x for x, weights in source.weights.items() if list(weights) == [ONE])
+        return next((x for x in same if source.noise and not self.means[x]), None)
+
     def _source(self, noise: str | None, forcing: list[Frac]) -> Source:
         transfer = dict(zip(self.processes, self._system.solve(forcing), strict=True))
         if noise:

@@ -9,7 +9,7 @@ from functools import cached_property
 
 from dwsym.algebra import expr as e
 from dwsym.algebra.asymptotics import Asymptotics
-from dwsym.algebra.conditions import Condition
+from dwsym.algebra.conditions import Entry
 from dwsym.algebra.expansion import Sense
 from dwsym.algebra.frac import Frac
 from dwsym.algebra.lag_formula import lag_formula
@@ -32,7 +32,7 @@ class Result:
     """A derived value, with the raw ledger of what it needed."""
 
     value: e.Expr
-    entries: tuple[Condition | str, ...]
+    entries: tuple[Entry, ...]
 
 
 class Engine(Setting):
@@ -79,10 +79,7 @@ class Engine(Setting):
             case "limsup", (x,):
                 return asymptotics.limsup(x)
             case "liminf", (x,):
-                try:
-                    return -asymptotics.limsup(-x)
-                except Diverges as error:
-                    raise Diverges(f"{text(x)} is unbounded.", -error.rate) from None
+                return asymptotics.liminf(x)
             case "acov", (x, y):
                 return asymptotics.acov(x, y)
             case "bias", (x,):
@@ -116,11 +113,10 @@ class Engine(Setting):
                 return self.asymptotics.law(inner.args[0])
             value = self.closed(expr)
         except Diverges as error:
-            if not (isinstance(inner, e.Call) and inner.name in _LIMITS) or _has_limit(
-                inner.args[0]
-            ):
+            is_limit = isinstance(inner, e.Call) and inner.name in e.LIMITS | {"law"}
+            if not (is_limit and inner.children == (error.subject,)):
                 raise
-            sign = self.present(self.functions.sign(error.rate))
+            sign = self.present(self.functions.sign(self.functions.nonzero(error.rate)))
             return sign * e.INFINITY
         announce("factoring")
         return self.present(value)
@@ -167,8 +163,8 @@ class Engine(Setting):
         """Equations that can be solved are substituted, since they may change a statistic's order."""
         key = tuple(x for statement in statements for x in conjuncts(statement))
         if key not in self._special:
-            if len(self._special) > _KEPT:
-                del self._special[next(iter(self._special))]
+            if len(self._special) > _KEPT:  # the oldest are the sample points that all claims share
+                self._special.popitem()
             engine = self
             for statement in key:
                 engine = engine._with(statement)
@@ -209,13 +205,6 @@ class Engine(Setting):
         raise Unsupported(
             f"{given}no rational parameter values were found that satisfy the assumptions."
         )
-
-
-_LIMITS = ("limit", "plim", "limsup", "liminf", "law")
-
-
-def _has_limit(expr: e.Expr) -> bool:
-    return any(isinstance(x, e.Call) and x.name in _LIMITS for x in e.walk(expr))
 
 
 def _is_equation(statement: e.Expr) -> bool:

@@ -114,7 +114,7 @@ class Evaluator(ABC, Generic[T]):
         try:
             return self.power(argument, value)
         except Undefined as error:
-            raise Undefined(f"{error.cause[:-1]}, in {text(e.Pow(base, exponent))}.") from None
+            raise type(error)(f"{error.cause[:-1]}, in {text(e.Pow(base, exponent))}.") from None
 
     def total(self, xs: Sequence[T]) -> T:
         return self.dot(xs, [self.constant(ONE)] * len(xs))

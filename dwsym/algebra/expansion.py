@@ -18,8 +18,9 @@ from dwsym.algebra import expr as e
 from dwsym.algebra.conditions import Stable
 from dwsym.algebra.evaluate import Evaluator, Lags, last_special, regular
 from dwsym.algebra.frac import ONE, ZERO, Frac, total
+from dwsym.algebra.functions import COUNT
 from dwsym.algebra.martingales import is_martingale
-from dwsym.algebra.normal_form import COUNT, END, at_time, end_atom
+from dwsym.algebra.normal_form import END, at_time, end_atom
 from dwsym.algebra.printing import text
 from dwsym.algebra.refusals import Analytic, Imprecise, Irregular, Undefined, Unsupported
 from dwsym.algebra.series import CONSTANT, ROOT_N, UNIT, Series, series_dot

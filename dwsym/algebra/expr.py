@@ -16,10 +16,9 @@ from weakref import WeakValueDictionary
 
 from dwsym.errors import DwsymError
 
+LIMITS = frozenset({"limit", "plim", "limsup", "liminf"})
 #: Operators that let n go to infinity: their value no longer depends on n.
-ASYMPTOTIC = frozenset(
-    {"limit", "plim", "limsup", "liminf", "acov", "bias", "loading", "bracket", "law"}
-)
+ASYMPTOTIC = LIMITS | {"acov", "bias", "loading", "bracket", "law"}
 #: Moments of the stationary solution.
 STATIONARY = frozenset({"mean", "cov"})
 

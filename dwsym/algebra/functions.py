@@ -15,8 +15,9 @@ from flint import arb, ctx, fmpq, fmpz
 
 from dwsym.algebra.conditions import Ledger, Sign
 from dwsym.algebra.frac import ONE, ZERO, Frac, evaluate, product, total
-from dwsym.algebra.refusals import Undefined, Unsupported
+from dwsym.algebra.refusals import NotReal, Undefined, Unsupported
 
+COUNT = "#n"  # the sample size
 _PREFIX = "#f"
 _PRECISION = 1000
 
@@ -76,11 +77,9 @@ class Functions:
                 )
                 if not (c or d):
                     raise Undefined("division by zero.")
-                x = (
-                    (a * symbol + b) / d
-                    if atom.kind == "sign" and not c
-                    else ((a + b * symbol) / (c + d * symbol))
-                )
+                if not c and (atom.kind == "sign" or square.rational):  # clear the denominator
+                    a, b, c, d = b * square, a, d * square, ZERO
+                x = (a + b * symbol) / (c + d * symbol)
         return x
 
     def nonzero(self, x: Frac) -> Frac:
@@ -107,8 +106,12 @@ class Functions:
             return self.sign(x) * x
         if name == "exp":
             return self._atom("exp", x) if x else ONE
-        self._ledger.note(Sign(">=", self.nonzero(x)))
+        self._nonnegative(self.nonzero(x))
         return total(e * self._log(f) for f, e in self._pieces(x, "the logarithm"))
+
+    def _nonnegative(self, x: Frac) -> None:
+        if x.rational is None and not self.is_random(x):
+            self._ledger.note(Sign(">=", x))
 
     def _log(self, f: Frac) -> Frac:
         atom = self.atoms.get(f.names[0]) if len(f.num) == 1 and f.names else None
@@ -127,6 +130,8 @@ class Functions:
     def _factor_sign(self, f: Frac) -> Frac:
         if not self.variables(f):
             known = self.sign_at(f, {})
+        elif f.names == (COUNT,) and all(c > 0 for _, c in f.terms()):
+            known = 1
         else:
             known = None if self.is_random(f) else self._known_sign(f)
         return Frac.of(known) if known else self._atom("sign", f)
@@ -134,8 +139,9 @@ class Functions:
     def sqrt(self, x: Frac) -> Frac:
         if not (x := self.tidy(x)):
             return x
-        if x.rational is None:
-            self._ledger.note(Sign(">=", x))
+        self._nonnegative(x)
+        if any(is_random(name) and name != COUNT for name in x.names):
+            return self._atom("root", x)
         result = ONE
         for f, e in self._pieces(x, "the square root"):
             result *= (f * self._factor_sign(f) if e // 2 % 2 else f) ** (e // 2)
@@ -146,7 +152,7 @@ class Functions:
     def _pieces(self, x: Frac, what: str) -> list[tuple[Frac, int]]:
         """The factors of |x|: irreducible polynomials, and primes as far as they are small."""
         if not self.variables(x) and self.sign_at(x, {}) == -1:
-            raise Undefined(f"{what} of a negative number is not real.")
+            raise NotReal(f"{what} of a negative number is not real.")
         number, pieces = x.factors()
         for whole, side in ((abs(number.numerator), 1), (number.denominator, -1)):
             for prime, e in fmpz(whole).factor(trial_limit=1000):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dwsym.algebra import expr as e
-from dwsym.algebra.conditions import Sign
 from dwsym.algebra.frac import Frac, dot, evaluate
 from dwsym.algebra.linalg import Elimination
 from dwsym.algebra.printing import text
@@ -42,8 +41,7 @@ def lag_formula(setting: Setting, stationary: Stationary, expr: e.Expr) -> e.Exp
     for weight in weights:
         setting.functions.nonzero(weight.denominator)
     wrong = [h for h, row in enumerate(rows) if dot(row, weights) != values[h]]
-    setting.ledger.note(Sign(">=", Frac.symbol(var) - max(wrong, default=-1) - 1))
-    h = e.index(var)
+    setting.ledger.note(e.Relation(">=", h := e.index(var), e.lift(max(wrong, default=-1) + 1)))
     return e.add(
         *(
             e.mul(

@@ -13,6 +13,7 @@ from functools import cache, partial
 from dwsym.algebra.dynamics import Dynamics, Source
 from dwsym.algebra.evaluate import Lags
 from dwsym.algebra.frac import ONE, ZERO, Frac, dot, product, total
+from dwsym.algebra.functions import COUNT
 from dwsym.algebra.linalg import Elimination
 from dwsym.algebra.martingales import (
     Form,
@@ -25,7 +26,7 @@ from dwsym.algebra.martingales import (
 )
 from dwsym.algebra.paths import Path, start_atom
 
-END, COUNT = "#e", "#n"
+END = "#e"
 Values = Callable[[int, int], Frac]  # a source's position and a time
 
 
@@ -134,6 +135,10 @@ class NormalForm:
         for (name,), weight in parts.martingale(lags).collect(is_martingale).items():
             rest += [(m, -weight * c) for m, c in self._difference(Martingale.named(name)).items()]
         return gather([step for m, c in gather(rest).items() for step in _steps(m, c)])
+
+    def martingale_until(self, martingale: Martingale, time: int) -> Frac:
+        difference = self._difference(martingale)
+        return total(at_time(difference, self._early, k) for k in range(1, time + 1))
 
     def _difference(self, martingale: Martingale) -> Form:
         noise = self.parts.noise(martingale.a)

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from dwsym.algebra import expr as e
-from dwsym.algebra.conditions import Condition, Not, Sign, Stable
+from dwsym.algebra.conditions import Condition, Entry, Not, Sign, Stable
 from dwsym.algebra.evaluate import Lags
 from dwsym.algebra.frac import ZERO, Frac
 from dwsym.algebra.martingales import Form, gather
 from dwsym.algebra.setting import Setting
 
-Entries = Iterable[Condition | str]
+Entries = Iterable[Entry]
 
 
 def divisors(setting: Setting, entries: Entries) -> list[Frac]:
@@ -40,10 +40,10 @@ def provisos(setting: Setting, entries: Entries) -> list[e.Expr]:
     entries = list(entries)
     found = [Sign("!=", factor) for factor in divisors(setting, entries)]
     for condition in domain(entries):
-        on_a_lag = not setting.region.variables(condition) <= set(setting.parameters)
-        if on_a_lag or not setting.region.excludes(Not(condition)):
+        if not setting.region.excludes(Not(condition)):
             found += _signs(condition)
-    return list(dict.fromkeys(e.Relation(x.op, setting.present(x.value), e.lift(0)) for x in found))
+    relations = [e.Relation(x.op, setting.present(x.value), e.lift(0)) for x in found]
+    return list(dict.fromkeys([*(x for x in entries if isinstance(x, e.Relation)), *relations]))
 
 
 def _signs(condition: Condition) -> Iterator[Sign]:

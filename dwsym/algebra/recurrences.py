@@ -71,10 +71,10 @@ class Recurrences:
                 return reduce(operator.mul, (self.of(factor, var) for factor in factors))
             case e.Pow(base, e.Num(value)) if value.denominator == 1:
                 return self.of(base, var) ** int(value)
-            case e.Pow(base, exponent) if var not in base.free and not base.series:
-                return Recurrence(1, self._settled(exponent, var)[1])
+            case e.Pow(base, exponent) if not (base.free or base.series):
+                return Recurrence(1, settled(exponent, var)[1])
             case e.Call("abs"):
-                return Recurrence(2, self._settled(expr, var)[1])
+                return Recurrence(2, settled(expr, var)[1])
             case e.Cases(time, special, general) if time.free == {var}:
                 return self.of(general, var).after(
                     abs(time.offset) + max(abs(t) for t, _ in special) + 1
@@ -89,26 +89,6 @@ class Recurrences:
                 return self._sum(expr, var)
         refusal = Analytic if expr.series else Unsupported
         raise refusal(f"no linear recurrence in {var} is known for {text(expr)}.")
-
-    def _settled(self, expr: e.Expr, var: str) -> tuple[e.Index, int]:
-        """The affine form that an integer expression equals for large `var`, and from where."""
-        start = 0
-
-        def rule(node: e.Expr) -> e.Expr | None:
-            nonlocal start
-            if isinstance(node, e.Call) and node.name == "abs" and node.free == {var}:
-                inner, inner_start = self._settled(node.args[0], var)
-                start = max(start, inner_start, abs(inner.offset))
-                return (
-                    inner
-                    if inner.slope(var) > 0 or (not inner.terms and inner.offset > 0)
-                    else -inner
-                )
-            return None
-
-        if (found := e.as_index(e.rewrite(expr, rule))) is None:
-            raise Unsupported(f"{text(expr)} is not a whole multiple of {var} plus an integer.")
-        return found, start
 
     def _moment(self, call: e.Call, var: str) -> Recurrence:
         """Of a polynomial in two groups of values that drift apart as `var` grows.
@@ -173,6 +153,25 @@ class Recurrences:
         if any(end.slope(var) < 0 for end in ends):
             raise Unsupported(f"{text(node)} runs over ever earlier terms.")
         return (outer * Recurrence(len(ends) * inner.order + 1 + len(ends))).after(start)
+
+
+def settled(expr: e.Expr, var: str) -> tuple[e.Index, int]:
+    """The affine form that an integer expression equals for large `var`, and from where."""
+    start = 0
+
+    def rule(node: e.Expr) -> e.Expr | None:
+        nonlocal start
+        if isinstance(node, e.Call) and node.name == "abs" and node.free == {var}:
+            inner, inner_start = settled(node.args[0], var)
+            start = max(start, inner_start, abs(inner.offset))
+            return (
+                inner if inner.slope(var) > 0 or (not inner.terms and inner.offset > 0) else -inner
+            )
+        return None
+
+    if (found := e.as_index(e.rewrite(expr, rule))) is None:
+        raise Unsupported(f"{text(expr)} is not a whole multiple of {var} plus an integer.")
+    return found, start
 
 
 def _slope(node: e.Expr, var: str) -> int:

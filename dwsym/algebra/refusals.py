@@ -1,11 +1,16 @@
 """The ways in which the algebra declines. The checker turns each into a different verdict."""
 
+from dwsym.algebra.expr import Expr
 from dwsym.algebra.frac import Frac
 from dwsym.errors import DwsymError
 
 
 class Undefined(DwsymError):
     """The expression has no real value, as after a division by zero."""
+
+
+class NotReal(Undefined):
+    """A root or logarithm of a negative number, or a sum that does not converge."""
 
 
 class Unsupported(DwsymError):
@@ -33,10 +38,11 @@ class NoLimit(Unsupported):
 
 
 class Diverges(Unsupported):
-    """The statistic tends to infinity, with the sign of `rate`."""
+    """`subject` tends to infinity, with the sign of `rate` wherever that is not zero."""
 
-    def __init__(self, cause: str, rate: Frac) -> None:
+    def __init__(self, cause: str, subject: Expr, rate: Frac) -> None:
         super().__init__(cause)
+        self.subject = subject
         self.rate = rate
 
     def __reduce__(self) -> tuple[object, ...]:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from itertools import chain, count, islice
 from typing import TypeAlias
 
@@ -19,7 +20,7 @@ Point: TypeAlias = dict[str, Fraction]
 #: Simplest first, so that a counterexample can be checked by hand.
 _SIMPLE = [Fraction(x) for x in "0 1 1/2 -1/2 2 -1 1/4 -1/4 3/4 -3/4 1/3 9/10 -9/10 -2 5".split()]
 _GRID, _SCATTER = 400, 60
-PROOF_SECONDS, _SIGN_SECONDS = 20.0, 3.0
+PROOF_SECONDS, _SIGN_SECONDS = 10.0, 2.0
 _LARGEST = 400  # terms; beyond that z3 does not answer in time
 
 
@@ -85,22 +86,67 @@ class Region:
                 self._points.append(point)
             yield self._points[i]
 
+    @cached_property
+    def _axes(self) -> dict[str, list[Fraction]]:
+        """For each parameter, the simple values that the constraints on it alone allow."""
+        own = [(self.variables(c.condition), c.condition) for c in self.constraints]
+        return {
+            name: [
+                x for x in _SIMPLE if all(self.holds(c, {name: x}) for v, c in own if v == {name})
+            ]
+            for name in self.names
+        }
+
+    def _grid(self, names: Sequence[str], rest: Point) -> Iterator[Point]:
+        ranked = _by_rank([self._axes[name] for name in names])
+        return (rest | dict(zip(names, values, strict=True)) for values in islice(ranked, _GRID))
+
     def _candidates(self) -> Iterator[Point]:
-        axes = []
-        for name in self.names:
-            own = [c.condition for c in self.constraints if self.variables(c.condition) == {name}]
-            axes.append([x for x in _SIMPLE if all(self.holds(c, {name: x}) for c in own)])
-        grid = (dict(zip(self.names, p, strict=True)) for p in _by_rank(axes))
-        yield from islice(grid, _GRID)
+        yield from self._grid(self.names, {})
         if self.names and not self._points:
             yield from self._solutions(TRUE)
         elif self.names:
             yield from _scattered(self._points[0])
 
+    def typical(self) -> Iterator[Point]:
+        """Points with no coordinate zero and few of one size, where accidents are rare."""
+        draw = random.Random(0)
+        axes = {name: [x for x in axis[:9] if x] for name, axis in self._axes.items()}
+        for _ in range(_SCATTER if axes and all(axes.values()) else 0):
+            point = {name: draw.choice(axis) for name, axis in axes.items()}
+            if len(set(map(abs, point.values()))) >= min(len(point), 4) and self.contains(point):
+                yield point
+        for centre in islice(self.points(), 1):
+            yield from filter(self.contains, _scattered(centre)) if centre else [centre]
+
+    @cached_property
+    def general(self) -> Point:
+        """A point too crooked to lie on a divisor by chance, where the region has room for one."""
+        for centre in islice(self.typical(), 1):
+            for scale in (101, 10007):
+                moved = {
+                    v: x + Fraction(1 + i * i % 7, scale) for i, (v, x) in enumerate(centre.items())
+                }
+                if self.contains(moved):
+                    return moved
+        return next(self.points())
+
+    @cached_property
+    def _probes(self) -> list[Point]:
+        """A few points that settle most false statements before z3 is asked."""
+        return [*islice(self.points(), 8), *islice(self.typical(), 8)]
+
+    def simple(self, used: Container[str], condition: Condition = TRUE) -> Iterator[Point]:
+        """Points at which `condition` holds, found by varying the parameters in `used`."""
+        names = [name for name in self.names if name in used]
+        for first in islice(self.points(), 1):
+            for point in chain(self._grid(names, first), _scattered(first)):
+                if self.holds(condition, point) and self.contains(point):
+                    yield point
+
     def search(self, condition: Condition) -> Iterator[Point]:
         """Points of the region where `condition` holds: simple ones, then z3's."""
-        simple = (point for point in self.points() if self.holds(condition, point))
-        return chain(islice(simple, _GRID), self._solutions(condition))
+        return chain(self.simple(self.variables(condition), condition), self._solutions(condition))
 
     def _solutions(self, condition: Condition) -> Iterator[Point]:
         from dwsym.algebra.solver import solve
@@ -131,7 +177,7 @@ class Region:
         names = self.variables(condition)
         if not names and (truth := self.holds(condition, {})) is not None:
             return not truth
-        if any(self.holds(condition, point) for point in islice(self.points(), 40)):
+        if any(self.holds(condition, point) for point in self._probes):
             return False
         from dwsym.algebra.solver import solve
 

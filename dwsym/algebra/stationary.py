@@ -15,7 +15,7 @@ from dwsym.algebra.frac import ZERO, Frac, dot, evaluate, product, total
 from dwsym.algebra.normal_form import at_time, position
 from dwsym.algebra.printing import text
 from dwsym.algebra.recurrences import Recurrences, Window, is_polynomial
-from dwsym.algebra.refusals import Analytic, Undefined
+from dwsym.algebra.refusals import Analytic, NotReal
 from dwsym.algebra.sequences import Recurrence, infinite_sum
 from dwsym.algebra.setting import Setting
 
@@ -77,7 +77,7 @@ class Stationary(Exact):
         value, c = infinite_sum(term, node.lo.offset, rule)
         condition = Stable(tuple(x.subs({LAG: 1}) for x in c))  # B has modulus one
         if not total(condition.coefficients) or self._setting.region.excludes(condition):
-            raise Undefined(f"{text(node)} does not converge.")
+            raise NotReal(f"{text(node)} does not converge.")
         self._setting.ledger.note(condition)
         parts = value.collect(lambda name: name.startswith(_NOISE))
         return total(self._atom(int(m[0][2:]), c, node) if m else c for m, c in parts.items())

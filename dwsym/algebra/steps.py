@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from dwsym.algebra import expr as e
 from dwsym.algebra.engine import Engine
 from dwsym.algebra.expansion import Sense
-from dwsym.algebra.frac import ONE, ZERO, Frac
+from dwsym.algebra.frac import ZERO, Frac
 from dwsym.algebra.martingales import Martingale, is_martingale
 from dwsym.algebra.matrices import matrix
 from dwsym.algebra.normal_form import END, position
@@ -96,12 +96,8 @@ class _Explanation:
     def _source(self, a: int, time: e.Index) -> e.Expr:
         """A source goes by the name of a series that equals it, if there is one."""
         dynamics = self._engine.dynamics
-        for name, weights in dynamics.sources[a].weights.items():
-            if list(weights) == [ONE] and not dynamics.means[name]:
-                return e.Value(name, time)
-        return e.Value(
-            e.fresh_variable(f"u_{dynamics.noises[a]}", frozenset(dynamics.series)), time
-        )
+        own = e.fresh_variable(f"u_{dynamics.noises[a]}", frozenset(dynamics.series))
+        return e.Value(dynamics.alias(dynamics.sources[a]) or own, time)
 
     def _combination(self, terms: Sequence[tuple[Frac, e.Expr]]) -> e.Expr:
         return e.add(*(self._engine.present(c) * x for c, x in terms if c))

@@ -41,6 +41,16 @@ class Finding:
 
 
 @dataclass(frozen=True)
+class Edit:
+    """`old` becomes `new`, which turns the claim, or the definition of `inside`, into `text`."""
+
+    old: str
+    new: str
+    text: str
+    inside: str | None = None
+
+
+@dataclass(frozen=True)
 class Outcome:
     """A claim with its finding.
 
@@ -54,6 +64,6 @@ class Outcome:
     statement: Expr | None = None
     engine: Engine | None = None
     derived: Expr | None = None
-    edit: str | None = None
+    edit: Edit | None = None
     follows: str | None = None
     witness: str | None = None

@@ -70,7 +70,7 @@ class Builder:
             case "signed":
                 return self.times(minus, parts[0]) if signs == ["-"] else parts[0]
             case "power":
-                return self.power(*parts)
+                return self.raised(*parts)
             case "sum":
                 pairs = zip(["+", *signs], parts, strict=True)
                 return self.add([x if sign == "+" else self.times(minus, x) for sign, x in pairs])
@@ -92,6 +92,10 @@ class Builder:
 
     def power(self, base: e.Expr, exponent: e.Expr) -> e.Expr:
         return base**exponent
+
+    def raised(self, base: e.Expr, exponent: e.Expr) -> e.Expr:
+        """A written ``^-1`` may invert a matrix, so it must not be shown as a division."""
+        return e.Pow(base, e.index(-1) if exponent is e.lift(-1) else exponent)
 
     def relation(self, op: str, left: e.Expr, right: e.Expr) -> e.Expr:
         return e.Relation(op, left, right)

@@ -14,7 +14,7 @@ _KEYS = ("id", "says", "where", "erratum", "note", "cited", "definition", "secti
 class Claim:
     """One statement to check, under the hypotheses in `where`.
 
-    Without `says` it only records something: a step that is `cited`, a `definition`, or a `note`.
+    Without `says` it only records something: a step that is `cited`, or a `definition`.
     `lines` and `unreadable` are set for a claim that was read from a paper.
     """
 
@@ -31,8 +31,9 @@ class Claim:
     unreadable: str | None = None
 
 
-def read_claims(document: Table) -> list[Claim]:
+def read_claims(document: Table) -> tuple[Claim, ...]:
     claims: dict[str, Claim] = {}
+    section = None  # it goes on until a later claim names another
     for position, table in enumerate(document.tables("claim"), 1):
         table.allow(_KEYS)
         name = str(table.get("id", (str, int), 'text in quotes, such as "1.2"', position))
@@ -50,6 +51,15 @@ def read_claims(document: Table) -> list[Claim]:
             note=words["note"],
             cited=words["cited"],
             definition=words["definition"],
-            section=words["section"],
+            section=(section := words["section"] or section),
         )
-    return list(claims.values())
+    return tuple(claims.values())
+
+
+def read_remarks(document: Table) -> tuple[tuple[str, str], ...]:
+    """A reader's notes, each a place and some words. Nothing checks them."""
+    remarks = []
+    for table in document.tables("remark"):
+        table.allow(("at", "note"))
+        remarks.append((table.text("at").text, table.text("note").text))
+    return tuple(remarks)

@@ -15,7 +15,7 @@ from dwsym.bundled import locate
 from dwsym.errors import DwsymError, Place, located, nearest
 from dwsym.files import read_text
 from dwsym.language.builder import RANGED, Builder
-from dwsym.language.claims import Claim, read_claims
+from dwsym.language.claims import Claim, read_claims, read_remarks
 from dwsym.language.document import Table, Text
 from dwsym.language.scope import RESERVED, Scope, split_definition
 from dwsym.language.syntax import Node, head, parse, plain, subtrees
@@ -38,6 +38,7 @@ class DerivationFile:
     engine: Engine
     emit: tuple[Text, ...]
     claims: tuple[Claim, ...]
+    remarks: tuple[tuple[str, str], ...]
     document: Table
 
     def formula(self, text: str, origin: str = "the expression") -> e.Expr:
@@ -92,7 +93,9 @@ def from_text(text: str, origin: str, name: str) -> DerivationFile:
     for item in emit:
         scope.formula(item.text, item.place)
     title = document.string("title") or name
-    return DerivationFile(name, title, scope, engine, emit, tuple(read_claims(document)), document)
+    document.string("about")
+    claims, remarks = read_claims(document), read_remarks(document)
+    return DerivationFile(name, title, scope, engine, emit, claims, remarks, document)
 
 
 class _ModelReader:

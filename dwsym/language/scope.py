@@ -49,6 +49,7 @@ class Scope:
         self.integers = tuple(integers)
         self._definitions: dict[str, _Definition] = {}
         self._built: dict[tuple[str, int | None], e.Expr] = {}
+        self._inherited: set[str] | None = None
         self._building: list[tuple[str, int | None]] = []
 
     @property
@@ -65,6 +66,21 @@ class Scope:
             for name, d in self._definitions.items()
         }
         other._built = dict(self._built)
+        other._inherited = set(self._definitions) if self._inherited is None else self._inherited
+        return other
+
+    def added(self, name: str) -> Source | None:
+        """The definition of a name that was added to a copy, as a paper's own are."""
+        entry = self._definitions.get(name)
+        is_new = self._inherited is not None and name not in self._inherited
+        return entry.source if entry and entry.body and is_new else None
+
+    def redefined(self, name: str, text: str) -> Scope:
+        """A copy in which such a definition reads `text`."""
+        other, entry = self.copy(), self._definitions[name]
+        _, body, source = split_definition(text, entry.source.origin)
+        other._definitions[name].body, other._definitions[name].source = body, source
+        other._built = {key: x for key, x in self._built.items() if not self.added(key[0])}
         return other
 
     def formula(self, text: str, origin: Place) -> e.Expr:
@@ -236,6 +252,8 @@ class _Resolver(Builder):
 
     def power(self, base: e.Expr, exponent: e.Expr) -> e.Expr:
         return m.power(base, exponent)
+
+    raised = power
 
     def relation(self, op: str, left: e.Expr, right: e.Expr) -> e.Expr:
         if op != "->" or not isinstance(right, e.Call) or right.name != "normal":

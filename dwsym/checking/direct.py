@@ -1,0 +1,82 @@
+"""Refuting a statement about finite paths by evaluating it on short ones."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator, Mapping
+from itertools import islice
+
+from dwsym.algebra import expr as e
+from dwsym.algebra.conditions import Sign
+from dwsym.algebra.engine import Engine
+from dwsym.algebra.frac import Frac
+from dwsym.algebra.paths import OnPath, Path
+from dwsym.algebra.refusals import Undefined
+from dwsym.checking.integers import Ranges, first_sensible
+from dwsym.checking.question import Clash, shown, truth
+
+_SIZES, _LAGS = (0, 1, 2, 3, 5), 12
+
+
+def clash_on_paths(engine: Engine, relation: e.Relation, ranges: Ranges) -> Clash | None:
+    undefined: Undefined | None = Undefined("no admitted integers were found.")
+    for attempt, integers in enumerate(_integers(engine, relation, ranges)):
+        try:
+            if found := _on_one_path(engine, relation, integers, attempt):
+                return found
+            undefined = None
+        except Undefined as error:
+            undefined = undefined and error
+    if undefined:
+        raise undefined
+    return None
+
+
+def lowest(relation: e.Expr, ranges: Ranges, variable: str) -> int:
+    """A stated range takes over from the default."""
+    return (
+        0
+        if any(x.free == {variable} for x in ranges.statements)
+        else first_sensible(relation, variable)
+    )
+
+
+def _integers(engine: Engine, relation: e.Relation, ranges: Ranges) -> Iterator[dict[str, int]]:
+    lags = sorted(relation.free - {"n", "k"})
+    for chosen in islice(ranges.samples(engine, lags, 3), _LAGS):
+        fixed, left = e.bind(relation, chosen), ranges
+        for variable, value in chosen.items():
+            left = left.bound(variable, value)
+        starts = {}
+        for variable in sorted(fixed.free):
+            low = lowest(fixed, left, variable)
+            admitted = (
+                x
+                for x in range(low, low + 2 + left.horizon(engine, variable))
+                if left.admits(engine, {variable: x})
+            )
+            starts[variable] = next(admitted, low)
+        for extra in _SIZES:
+            n = max(starts.values(), default=0) + extra
+            ks = range(starts["k"], n + 1) if len(starts) == 2 else [n]
+            for times in ({v: k if v == "k" else n for v in starts} for k in ks):
+                if left.admits(engine, times):
+                    yield chosen | times
+
+
+def _on_one_path(
+    engine: Engine, relation: e.Relation, integers: Mapping[str, int], seed: int
+) -> Clash | None:
+    used: dict[tuple[str, int], Frac] = {}
+
+    def free(name: str, time: int) -> Frac:
+        draw = random.Random(f"{seed} {name} {time}")
+        return used.setdefault((name, time), Frac.of(draw.choice((-3, -2, -1, 1, 2, 3))))
+
+    evaluate = OnPath(engine, Path(engine.dynamics, free))
+    left, right = (evaluate(e.bind(side, integers)) for side in relation.children)
+    if truth(engine, Sign(relation.op, engine.functions.tidy(left - right))):
+        return None
+    order = sorted(used, key=lambda key: (engine.dynamics.series.index(key[0]), key[1]))
+    path = {f"{name}[{time}]": shown(engine, used[name, time]) for name, time in order}
+    return Clash(shown(engine, left), shown(engine, right), integers, path)

@@ -1,0 +1,143 @@
+"""Identities that hold on every path, for every n."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+from dwsym.algebra import expr as e
+from dwsym.algebra.conditions import Condition, every
+from dwsym.algebra.engine import Engine
+from dwsym.algebra.generic import Generic, OnFreePath, as_formula
+from dwsym.algebra.recurrences import Recurrences, is_polynomial
+from dwsym.algebra.refusals import Analytic, Irregular, Undefined, Unsupported
+from dwsym.algebra.sequences import Recurrence
+from dwsym.checking.direct import clash_on_paths, lowest
+from dwsym.checking.integers import Ranges
+from dwsym.checking.question import Clash, Question, vanishes
+
+_LONGEST_CORRECTION = 12
+
+
+class Identity(Question):
+    needs_a_sample = True
+
+    def __init__(self, relation: e.Relation, ranges: Ranges) -> None:
+        self._relation, self._ranges = relation, ranges
+        self._gap = relation.left - relation.right
+
+    def sufficient(self, engine: Engine) -> Condition:
+        if self._relation.op != "=":
+            raise Analytic("an inequality between random terms is a matter for analysis.")
+        firsts = {}
+        for variable in sorted(self._gap.free):
+            low = lowest(self._relation, self._ranges, variable)
+            candidates = range(low, low + 2 + self._ranges.horizon(engine, variable))
+            admitted = (x for x in candidates if self._ranges.admits(engine, {variable: x}))
+            if (first := next(admitted, None)) is None:
+                raise Unsupported(f"no value of {variable} is in the stated range.")
+            firsts[variable] = first
+            if first > 1 and not self._ranges.on(variable).statements:
+                engine.ledger.note(e.Relation(">=", e.index(variable), e.lift(first)))
+        return _Prover(engine, self._ranges).zero(self._gap, firsts)
+
+    def clash(self, engine: Engine) -> Clash | None:
+        return clash_on_paths(engine, self._relation, self._ranges)
+
+    def derived(self, engine: Engine) -> e.Expr | None:
+        """The right side plus what it lacks, in normal form."""
+        if self._relation.op != "=" or len(self._gap.free) > 1:
+            return None
+        variable = min(self._gap.free, default="n")
+        missing = Generic(engine)(e.substitute(self._gap, variable, e.N))
+        if not missing or len(missing.num) > 20 * _LONGEST_CORRECTION:
+            return None
+        formula = e.substitute(as_formula(engine, missing), "n", e.index(variable))
+        too_long = isinstance(formula, e.Add) and len(formula.terms) > _LONGEST_CORRECTION
+        return None if too_long else self._relation.right + formula
+
+
+class _Prover:
+    def __init__(self, engine: Engine, ranges: Ranges) -> None:
+        self._engine, self._ranges = engine, ranges
+        self._on_path = OnFreePath(engine)
+
+    def zero(self, gap: e.Expr, firsts: dict[str, int]) -> Condition:
+        """That `gap` vanishes for all values of its times from `firsts` on, with k <= n."""
+        firsts = {variable: first for variable, first in firsts.items() if variable in gap.free}
+        if not firsts:
+            return vanishes(self._engine, self._on_path.numerator(gap))
+        try:
+            generic = Generic(self._engine)
+            conditions = [vanishes(self._engine, generic.numerator(gap))]
+        except Irregular as refusal:
+            for way in (self._by_induction, self._by_recurrence) if len(firsts) == 1 else ():
+                with suppress(Unsupported):
+                    return way(gap, *next(iter(firsts.items())))
+            raise refusal from None
+        for variable, first in firsts.items():
+            for value in range(first, generic.valid_from.get(variable, 0)):
+                if self._ranges.admits(self._engine, {variable: value}):
+                    conditions += self._early(gap, firsts, variable, value)
+        return every(*conditions)
+
+    def _early(
+        self, gap: e.Expr, firsts: dict[str, int], variable: str, value: int
+    ) -> list[Condition]:
+        fixed = e.substitute(gap, variable, value)
+        if variable == "n" and "k" in firsts:
+            return [
+                c for k in range(firsts["k"], value + 1) for c in self._early(fixed, {}, "k", k)
+            ]
+        try:
+            return [self.zero(fixed, {v: max(first, value) for v, first in firsts.items()})]
+        except Undefined:  # so short a sample leaves the statistic undefined on every path
+            return []
+
+    def _by_induction(self, gap: e.Expr, variable: str, first: int) -> Condition:
+        """For sums without a normal form: the identity holds at the start, and so does each step."""
+        now = e.index(variable)
+        sums, rest = [], []
+        for weight, term in _terms(gap, e.lift(1)):
+            ends = (
+                isinstance(term, e.Sum)
+                and term.hi
+                and term.hi.terms == now.terms
+                and not term.lo.terms
+            )
+            if isinstance(term, e.Sum) and ends and not term.body.free - {term.var}:
+                sums.append((weight, term))
+            else:
+                rest.append(weight * term)
+        if not sums:
+            raise Unsupported("there is no sum to take apart.")
+        others = e.add(*rest)
+        step = e.add(
+            *(weight * e.substitute(x.body, x.var, x.hi or now) for weight, x in sums),
+            others - e.substitute(others, variable, now.plus(-1)),
+        )
+        empty = {x.lo.offset - 1 - (x.hi or now).offset for _, x in sums}
+        base = max(empty) if len(empty) == 1 and not others.series else max(first, *empty)
+        early = [
+            self.zero(e.substitute(gap, variable, x), {}) for x in range(min(first, base), base + 1)
+        ]
+        return every(*early, _Prover(self._engine, Ranges()).zero(step, {variable: base + 1}))
+
+    def _by_recurrence(self, gap: e.Expr, variable: str, first: int) -> Condition:
+        """A value is linear in the noises; with z^j for the noise at j it obeys a recurrence in n."""
+        if not is_polynomial(gap, 1):
+            raise Unsupported("the identity is not linear in the series.")
+        dynamics = self._engine.dynamics
+        values = Recurrence(dynamics.order + 2, dynamics.settled + 1)
+        rule = Recurrences(self._engine.stationary.window, values).of(gap, variable)
+        last = max(first, rule.start) + rule.order
+        return every(*(self.zero(e.substitute(gap, variable, x), {}) for x in range(first, last)))
+
+
+def _terms(x: e.Expr, weight: e.Expr) -> list[tuple[e.Expr, e.Expr]]:
+    """`x` as a combination with constant weights."""
+    x = e.bare(x)
+    if isinstance(x, e.Add):
+        return [pair for term in x.terms for pair in _terms(term, weight)]
+    if isinstance(x, e.Mul) and len(moving := [f for f in x.factors if f.free or f.series]) == 1:
+        return _terms(moving[0], e.mul(weight, *(f for f in x.factors if f not in moving)))
+    return [(weight, x)]

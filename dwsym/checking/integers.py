@@ -1,0 +1,91 @@
+"""The integers that a claim ranges over: a sample size, a time, a lag."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+
+from dwsym.algebra import expr as e
+from dwsym.algebra.engine import Engine
+from dwsym.algebra.printing import text
+from dwsym.algebra.recurrences import settled
+from dwsym.algebra.refusals import Unsupported
+from dwsym.checking.question import truth
+
+
+@dataclass(frozen=True)
+class Ranges:
+    """Statements such as ``n >= 2`` or ``abs(h) > 1``, all of which must hold."""
+
+    statements: tuple[e.Expr, ...] = ()
+
+    def on(self, *variables: str) -> Ranges:
+        """Those about these variables alone. Leaving out the others only widens the range."""
+        return Ranges(tuple(x for x in self.statements if x.free <= set(variables)))
+
+    def bound(self, variable: str, value: e.Index | int) -> Ranges:
+        return Ranges(tuple(e.substitute(x, variable, value) for x in self.statements))
+
+    def admits(self, engine: Engine, values: Mapping[str, int]) -> bool:
+        statements = [e.bind(x, values) for x in self.on(*values).statements]
+        conditions = [engine.condition(x) for x in statements]
+        if any(map(engine.region.variables, conditions)):
+            raise Unsupported(
+                f"the range {', '.join(map(text, self.statements))} depends on a parameter."
+            )
+        return all(truth(engine, condition) for condition in conditions)
+
+    def horizon(self, engine: Engine, variable: str) -> int:
+        """Beyond this in either direction, the statements on `variable` no longer change."""
+        found = 0
+        for statement in self.on(variable).statements:
+            for relation in (x for x in e.walk(statement) if isinstance(x, e.Relation)):
+                gap = engine.resolve(relation.left - relation.right)
+                for way in (1, -1):
+                    form, start = settled(
+                        e.substitute(gap, variable, along(variable, way)), variable
+                    )
+                    found = max(found, start, abs(form.offset) + 1)
+        return found
+
+    def samples(
+        self, engine: Engine, variables: Sequence[str], reach: int
+    ) -> Iterator[dict[str, int]]:
+        """Small admitted values, nearest to zero first."""
+        axes = []
+        for variable in variables:
+            far = self.horizon(engine, variable) + reach
+            values = sorted(range(-far, far + 1), key=lambda x: (abs(x), x < 0))
+            axes.append([x for x in values if self.admits(engine, {variable: x})][: 2 * reach + 1])
+        for values_ in sorted(product(*axes), key=lambda xs: sum(map(abs, xs))):
+            if self.admits(engine, found := dict(zip(variables, values_, strict=True))):
+                yield found
+
+
+def along(variable: str, way: int) -> e.Index:
+    return e.index(0).plus(e.index(variable), way)
+
+
+def first_sensible(expr: e.Expr, variable: str) -> int:
+    """The first value, from 1, at which the formula speaks only of times from 0 to n."""
+    needs = [1]
+    for node in e.walk(expr, lambda x: bool(x.series or x.free)):
+        if isinstance(node, e.Value) and not node.time.terms and variable == "n":
+            needs.append(node.time.offset)
+        elif (
+            isinstance(node, e.Value)
+            and variable in expr.free
+            and _is_outside(expr, node, variable)
+        ):
+            needs.append(-node.time.offset)
+        elif isinstance(node, e.Ranged) and node.hi:
+            length = node.hi.plus(node.lo, -1)
+            needs += [-1 - length.offset] if length.terms == ((variable, 1),) else []
+    return max(needs)
+
+
+def _is_outside(expr: e.Expr, value: e.Value, variable: str) -> bool:
+    """Whether `value` occurs at the free `variable`, and not just inside a sum over that letter."""
+    nodes = e.walk(expr, lambda x: not (isinstance(x, e.Ranged) and x.var == variable))
+    return value.time.terms == ((variable, 1),) and value in nodes

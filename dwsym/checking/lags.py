@@ -1,0 +1,127 @@
+"""Statements at a free lag, and identities of the stationary solution."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from itertools import islice
+
+from dwsym.algebra import expr as e
+from dwsym.algebra.conditions import Condition, Sign, every
+from dwsym.algebra.engine import Engine
+from dwsym.algebra.lag_formula import lag_formula
+from dwsym.algebra.recurrences import is_polynomial
+from dwsym.algebra.refusals import Analytic, Undefined, Unsupported
+from dwsym.checking.closed import Comparison
+from dwsym.checking.direct import clash_on_paths
+from dwsym.checking.integers import Ranges, along
+from dwsym.checking.question import Clash, Question, shown, truth, vanishes
+
+_SAMPLES = 30
+_RECURRENCE = "a linear recurrence that both sides satisfy"
+_STATIONARY = "the stationary solution, which has run for ever"
+
+
+def has_infinite_past(x: e.Expr) -> bool:
+    random = e.walk(x, lambda node: bool(node.series))
+    return any(isinstance(node, e.Sum) and node.hi is None and node.series for node in random)
+
+
+class AtEveryLag(Question):
+    def __init__(self, relation: e.Relation, ranges: Ranges) -> None:
+        self._relation, self._ranges = relation, ranges
+
+    def _anchored(self) -> e.Relation:
+        """The stationary solution is the same at all times, so one time will do."""
+        relation: e.Expr = self._relation
+        times = relation.free & {"n", "k"} if relation.series else frozenset()
+        for time in times:
+            if len(times) > 1 or e.slopes(relation, time) != {1}:
+                refusal = Analytic if has_infinite_past(relation) else Unsupported
+                raise refusal("this is not a statement about values at fixed lags behind one time.")
+            relation = e.substitute(relation, time, 0)
+        assert isinstance(relation, e.Relation)
+        return relation
+
+    def sufficient(self, engine: Engine) -> Condition:
+        relation = self._anchored()
+        if relation.series:
+            if not is_polynomial(relation, 1) or relation.op != "=":
+                raise Analytic("only linear identities are proved for the stationary solution.")
+            engine.ledger.note(_STATIONARY)
+        if not any(True for _ in self._ranges.samples(engine, sorted(relation.free), 1)):
+            raise Unsupported("no integers were found in the stated range.")
+        return _for_all(engine, relation.op, relation.left - relation.right, self._ranges)
+
+    def clash(self, engine: Engine) -> Clash | None:
+        if self._relation.series and not has_infinite_past(self._relation):
+            return clash_on_paths(engine, self._relation, self._ranges)
+        relation, evaluated = self._anchored(), False
+        for integers in islice(self._ranges.samples(engine, sorted(relation.free), 8), _SAMPLES):
+            fixed = e.bind(relation, integers)
+            assert isinstance(fixed, e.Relation)
+            with suppress(Undefined):
+                found = (
+                    _in_mean_square(engine, fixed)
+                    if fixed.series
+                    else Comparison(fixed).clash(engine)
+                )
+                if found:
+                    return Clash(found.left, found.right, integers)
+                evaluated = True
+        if not evaluated:
+            raise Undefined("the claim is undefined at the lags that were tried.")
+        return None
+
+    def derived(self, engine: Engine) -> e.Expr | None:
+        left = self._relation.left
+        if left.series or self._relation.op != "=" or len(left.free) != 1:
+            return None
+        variable = min(left.free)
+        with engine.ledger.page() as entries:
+            formula = lag_formula(engine, engine.stationary, left)
+        needs = [x for x in entries if isinstance(x, e.Relation)]
+        lags = self._ranges.samples(engine, [variable], 2)
+        return formula if all(Ranges(tuple(needs)).admits(engine, lag) for lag in lags) else None
+
+
+def _in_mean_square(engine: Engine, relation: e.Relation) -> Clash | None:
+    if relation.op != "=":
+        raise Analytic("an inequality between random terms is a matter for analysis.")
+    square = engine.closed(e.Call("mean", ((relation.left - relation.right) ** 2,)))
+    if truth(engine, Sign("=", square)):
+        return None
+    return Clash(f"mean((left - right)^2) = {shown(engine, square)}", "0")
+
+
+def _for_all(engine: Engine, op: str, gap: e.Expr, ranges: Ranges) -> Condition:
+    """Small values are checked one by one, and each tail on as many as its recurrence is long."""
+    if not gap.free:
+        if gap.series:
+            return vanishes(engine, engine.stationary.transfer(engine.stationary(gap)))
+        return Sign(op, engine.closed(gap))
+
+    def tails(variable: str) -> list[int]:
+        far = ranges.horizon(engine, variable) + 1
+        return [way for way in (1, -1) if ranges.admits(engine, {variable: way * far})]
+
+    variable = min(sorted(gap.free), key=lambda v: len(tails(v)))
+    horizon = ranges.horizon(engine, variable)
+    values = set(range(-horizon, horizon + 1))
+    for way in tails(variable):
+        if op != "=":
+            raise Unsupported(f"only equations are proved for infinitely many {variable}.")
+        engine.ledger.note(_RECURRENCE)
+        ranges = Ranges(
+            tuple(x for x in ranges.statements if x.free == {variable} or variable not in x.free)
+        )
+        rule = engine.stationary.recurrences.of(
+            e.substitute(gap, variable, along(variable, way)), variable
+        )
+        values |= {way * x for x in range(max(rule.start, horizon + 1) + rule.order)}
+    return every(
+        *(
+            _for_all(engine, op, e.substitute(gap, variable, x), ranges.bound(variable, x))
+            for x in sorted(values, key=abs)
+            if ranges.admits(engine, {variable: x})
+        )
+    )

@@ -1,0 +1,125 @@
+"""Checking a file's claims, one after another."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from dwsym import progress
+from dwsym.algebra import expr as e
+from dwsym.algebra.engine import Engine, conjuncts
+from dwsym.checking.decide import decide, derived
+from dwsym.checking.edits import Mender
+from dwsym.checking.integers import Ranges
+from dwsym.checking.outcome import Finding, Outcome
+from dwsym.checking.report import Report, display_of
+from dwsym.errors import DwsymError, Place, located, nearest
+from dwsym.language.claims import Claim
+from dwsym.language.file import DerivationFile
+
+
+def verify(
+    file: DerivationFile,
+    only: Sequence[str] = (),
+    from_paper: bool = False,
+    warnings: Sequence[str] = (),
+) -> Report:
+    """In a paper, a formula that makes no sense is `unreadable`; in a file it is bad input."""
+    claims = _selected(file, only)
+    if not from_paper:  # a slip in the last claim should not wait for the algebra of the first
+        for claim in claims:
+            _compiled(file, claim)
+    outcomes: list[Outcome] = []
+    for i, claim in enumerate(claims, 1):
+        with progress.about(f"claim {claim.id} ({i} of {len(claims)})"):
+            outcomes.append(_outcome(file, claim, from_paper, outcomes))
+    return Report.of(file, outcomes, warnings, whole=not (only or from_paper))
+
+
+def _selected(file: DerivationFile, only: Sequence[str]) -> list[Claim]:
+    if not file.claims:
+        raise DwsymError("there is no claim to check.", Place(file.document.origin))
+    known = {name for claim in file.claims for name in (claim.id, display_of(claim.id))}
+    wanted = {
+        name.removeprefix("(").removesuffix(")") if name not in known else name for name in only
+    }
+    for name in sorted(wanted - known):
+        raise DwsymError(f"no claim has the id '{name}'.{nearest(name, known)}", Place("--only"))
+    return [c for c in file.claims if not only or wanted & {c.id, display_of(c.id)}]
+
+
+def _compiled(file: DerivationFile, claim: Claim) -> tuple[e.Expr, Engine, Ranges] | None:
+    if claim.says is None:
+        return None
+    statement = file.scope.statement(claim.says.text, claim.says.place)
+    hypotheses, ranges = [], [x for a in file.engine.spec.assume for x in conjuncts(a) if x.free]
+    for item in claim.where:
+        for x in conjuncts(file.scope.statement(item.text, item.place)):
+            if x.series:
+                raise DwsymError(
+                    "where takes conditions on parameters and integers, not on the path.",
+                    item.place,
+                )
+            (ranges if x.free else hypotheses).append(x)
+    try:
+        return statement, file.engine.assuming(hypotheses), Ranges(tuple(ranges))
+    except DwsymError as error:
+        raise DwsymError(error.cause, claim.where[0].place) from None
+
+
+def _outcome(
+    file: DerivationFile, claim: Claim, from_paper: bool, earlier: Sequence[Outcome]
+) -> Outcome:
+    if claim.unreadable:
+        return Outcome(claim, Finding("unreadable", claim.unreadable))
+    try:
+        if (compiled := _compiled(file, claim)) is None or claim.says is None:
+            return Outcome(
+                claim, Finding("cited", claim.cited) if claim.cited else Finding("definition")
+            )
+        statement, engine, ranges = compiled
+        with located(replace(claim.says.place, text=claim.says.text.strip().partition("\n")[0])):
+            finding = decide(engine, statement, ranges, may_cite=from_paper or bool(claim.cited))
+    except DwsymError as error:
+        if not from_paper:
+            raise
+        line = f"line {claim.lines[0]}: " if claim.lines else ""
+        return Outcome(claim, Finding("unreadable", line + error.cause))
+    if claim.cited and finding.verdict in ("cited", "undecided"):
+        finding = Finding("cited", claim.cited)
+    outcome = Outcome(claim, finding, statement, engine)
+    if finding.counterexample:
+        mender = Mender(file.scope, claim.says, engine, ranges, finding.counterexample)
+        return _traced(replace(outcome, derived=finding.correction), mender, earlier)
+    if finding.verdict == "proved" and _has_subject(first := conjuncts(statement)[0]):
+        return replace(outcome, derived=derived(engine, first, ranges))
+    return outcome
+
+
+def _has_subject(link: e.Expr) -> bool:
+    """Whether the left side is something that dwsym derives, such as a limit."""
+    if not isinstance(link, e.Relation) or link.op not in ("=", "->"):
+        return False
+    operators = e.ASYMPTOTIC | e.STATIONARY
+    derives = any(isinstance(x, e.Call) and x.name in operators for x in e.walk(link.left))
+    return link.op == "->" or (derives and not (link.series or link.free))
+
+
+def _traced(outcome: Outcome, mender: Mender, earlier: Sequence[Outcome]) -> Outcome:
+    """With the earlier claim that is really at fault, or else with the smallest edit."""
+    for before in earlier:
+        if before.edit and not before.follows and (edit := mender.repeated(before.edit)):
+            return replace(outcome, edit=edit, follows=before.claim.id)
+    for before in earlier[-1:]:  # one wrong member of a chain breaks the links on both its sides
+        if (
+            before.finding.verdict == "refuted"
+            and display_of(before.claim.id) == display_of(outcome.claim.id)
+            and isinstance(before.statement, e.Relation)
+            and isinstance(outcome.statement, e.Relation)
+            and before.statement.right is outcome.statement.left
+            and outcome.engine is not None
+        ):
+            ends = e.Relation(outcome.statement.op, before.statement.left, outcome.statement.right)
+            if mender.proves(ends):
+                return replace(outcome, follows=before.follows or before.claim.id)
+    return replace(outcome, edit=mender.smallest())
