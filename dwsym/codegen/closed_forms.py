@@ -7,16 +7,17 @@ is a sum of positive terms, each computed to full precision.
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from math import gcd
+from itertools import combinations
+from math import gcd, lcm
 
 from dwsym.algebra import expr as e
 from dwsym.algebra.engine import Engine
 from dwsym.algebra.frac import Frac, product, total
 from dwsym.algebra.printing import text
 from dwsym.codegen import primitives as p
-from dwsym.codegen.corners import is_affine, simplices
+from dwsym.codegen.corners import Simplex, is_affine, simplices
 
 _LONGEST = 1000  # terms; a longer polynomial is left as it is
 
@@ -82,33 +83,27 @@ class ClosedForms:
         """A number and a formula whose product is `f`."""
         if is_affine(f):
             return Fraction(1), self._affine(f)
-        plain = self._terms(f)
-        form = self._homogeneous(f)
-        if form is None:
-            return Fraction(1), e.add(*plain)
-        content = gcd(*(c for _, c in form.terms()))
-        signs = {c > 0 for _, c in form.terms()}
-        if len(signs) > 1:  # it may cancel inside the region, where the plain form does not
-            divisor = form.denominator.rational or 1
-            return 1 / Fraction(divisor), p.steadiest(
-                self._terms(f * divisor), self._terms(form.numerator)
-            )
-        unit = form.numerator / (content if signs.pop() else -content)
-        return (form / unit).rational or Fraction(1), e.add(*self._terms(unit))
-
-    def _homogeneous(self, f: Frac) -> Frac | None:
-        """`f` in the faces of the region, if that spares it a cancellation at a corner."""
-        form, corners = f, [f]
         used = [s for s in self._simplices if set(s.names) & set(f.names)]
-        for simplex in used:
-            form = simplex.homogeneous(form, [self._symbol(self._affine(x)) for x in simplex.faces])
-            if max(len(form.num), len(corners)) > _LONGEST:
+        forms = [f]
+        for chosen in _subsets(used):
+            if _cancels(f, chosen, used) and (form := self._homogeneous(f, chosen)):
+                if len(chosen) == len(used) and len({c > 0 for _, c in form.terms()}) == 1:
+                    unit = form.numerator / gcd(*(c for _, c in form.terms()))
+                    unit *= 1 if unit.terms()[0][1] > 0 else -1
+                    return (form / unit).rational or Fraction(1), e.add(*self._terms(unit))
+                forms.append(form)
+        if len(forms) == 1:
+            return Fraction(1), e.add(*self._terms(f))
+        # Terms of both signs cancel somewhere in any one form, so the code chooses at each point.
+        divisor = lcm(*(int(form.denominator.rational or 1) for form in forms))
+        return Fraction(1, divisor), p.steadiest(*(self._terms(form * divisor) for form in forms))
+
+    def _homogeneous(self, f: Frac, chosen: Sequence[Simplex]) -> Frac | None:
+        for simplex in chosen:
+            f = simplex.homogeneous(f, [self._symbol(self._affine(x)) for x in simplex.faces])
+            if len(f.num) > _LONGEST:
                 return None
-            corners = [value.subs(corner) for value in corners for corner in simplex.corners()]
-        others = set(f.names) - {name for simplex in used for name in simplex.names}
-        monomials = f.collect(others.__contains__).keys()
-        cancels = any(value.collect(others.__contains__).keys() != monomials for value in corners)
-        return form if cancels else None
+        return f
 
     def _affine(self, f: Frac) -> e.Expr:
         """Two exact terms need one rounding. More need a compensated sum."""
@@ -134,6 +129,23 @@ class ClosedForms:
             e.mul(c, *(self._symbols[name] ** -power for _, name, power in ranked(powers)))
             for powers, c in terms
         ]
+
+
+def _subsets(used: Sequence[Simplex]) -> Iterator[tuple[Simplex, ...]]:
+    """The parameters that may be at a corner while the others are near zero."""
+    sizes = range(len(used), 0, -1) if len(used) <= 3 else [len(used)] * (len(used) <= 9)
+    return (chosen for size in sizes for chosen in combinations(used, size))
+
+
+def _cancels(f: Frac, chosen: Sequence[Simplex], used: Sequence[Simplex]) -> bool:
+    """Whether terms of `f` cancel at a corner of `chosen`, with the rest of `used` at zero."""
+    rest = {name: 0 for simplex in used if simplex not in chosen for name in simplex.names}
+    values = [f := f.subs(rest)]
+    for simplex in chosen:
+        values = [value.subs(corner) for value in values for corner in simplex.corners()]
+    others = set(f.names) - {name for simplex in chosen for name in simplex.names}
+    monomials = f.collect(others.__contains__).keys()
+    return any(value.collect(others.__contains__).keys() != monomials for value in values)
 
 
 def _raised(base: e.Expr, exponent: Fraction) -> e.Expr:

@@ -10,7 +10,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import islice
 from math import gcd
 
 from dwsym.algebra.conditions import All, Condition, Sign, Stable
@@ -49,7 +50,8 @@ class Simplex:
         )
 
 
-def simplices(engine: Engine) -> list[Simplex]:
+@lru_cache(maxsize=4)
+def simplices(engine: Engine) -> tuple[Simplex, ...]:
     """Each parameter is in at most one. Stated bounds win over stability, which they may narrow."""
     conditions = [part for c in engine.region.constraints for part in _parts(c.condition)]
     blocks = [c.coefficients for c in conditions if isinstance(c, Stable)]
@@ -64,7 +66,7 @@ def simplices(engine: Engine) -> list[Simplex]:
         taken = {name for s in chosen for name in s.names}
         if set(candidate.names) <= set(engine.parameters) - taken:
             chosen.append(candidate)
-    return chosen
+    return tuple(chosen)
 
 
 def _parts(condition: Condition) -> Iterator[Condition]:
@@ -81,10 +83,10 @@ def is_affine(x: Frac) -> bool:
 
 def _linear_factors(sign: Sign, engine: Engine) -> Iterator[Frac]:
     """The bounds on one parameter in a condition such as 1 - a² > 0, each positive inside."""
-    inside = next(engine.region.points())
+    inside = list(islice(engine.region.points(), 40))
     for factor, _ in sign.value.factors()[1] if sign.op not in ("=", "!=") else ():
-        if len(factor.names) == 1 and factor.names[0] in inside and is_affine(factor):
-            values = (factor.at(point) for point in engine.region.points())
+        if len(factor.names) == 1 and factor.names[0] in engine.parameters and is_affine(factor):
+            values = (factor.at(point) for point in inside)
             signs = {value > 0 for value in values if value}
             if len(signs) == 1:
                 yield factor if signs.pop() else -factor

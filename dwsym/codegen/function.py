@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from dwsym.algebra import expr as e
-from dwsym.algebra.conditions import Sign
 from dwsym.algebra.engine import Engine
 from dwsym.algebra.evaluate import FUNCTIONS
 from dwsym.algebra.frac import Frac
@@ -58,9 +57,6 @@ def function(
     mentioned = set(e.parameters(whole))
     closed_forms, ranges = ClosedForms(engine), Ranges()
     results = [ranges(closed_forms(_as_parameters(_branched(engine, x)))) for x in derived]
-    for node in e.walk(whole):
-        if isinstance(node, e.Call) and node.name not in (*FUNCTIONS, "where", "nan", "oo"):
-            raise DwsymError(f"{text(node)} is not a number that code can compute.")
     scaled = rescaled(results)
     return Function(
         name,
@@ -78,18 +74,18 @@ def function(
 def _derived(engine: Engine, entry: e.Expr) -> e.Expr:
     """`entry` without operators. Arithmetic that is beyond the algebra stays as written."""
     if entry.series or "n" in entry.free:
-        return _resolved(engine, entry)
+        return resolved(engine, entry)
     try:
         result = engine.derive(entry)
     except Unsupported:
         calls = {node.name for node in e.walk(entry) if isinstance(node, e.Call)}
         if calls & (e.ASYMPTOTIC | e.STATIONARY) and (entry.free or not _is_arithmetic(entry)):
             raise
-        return _resolved(engine, entry)
+        return resolved(engine, entry)
     value = result.value
     for lag in entry.free:  # its formula holds from some lag on
-        bounds = [x.value for x in result.entries if isinstance(x, Sign) and lag in x.value.names]
-        first = max((-int(bound.at({}) or 0) for bound in bounds), default=0)
+        bounds = [x.right for x in result.entries if isinstance(x, e.Relation) and lag in x.free]
+        first = max((int(x.value) for x in bounds if isinstance(x, e.Num)), default=0)
         value = p.where(">=", e.index(lag), first, value, p.NAN)
         for h in range(first):
             early = engine.derive(e.substitute(entry, lag, h)).value
@@ -102,12 +98,12 @@ def _is_arithmetic(expr: e.Expr) -> bool:
     return not isinstance(node, e.Call) or node.name in FUNCTIONS
 
 
-def _resolved(engine: Engine, expr: e.Expr) -> e.Expr:
+def resolved(engine: Engine, expr: e.Expr) -> e.Expr:
     """Only operators and fixed parameters are worked out: a power such as 2^theta stays."""
 
     def rule(node: e.Expr) -> e.Expr | None:
         if isinstance(node, e.Call) and node.name == "given":
-            return _resolved(engine, engine.conditional(node))
+            return resolved(engine, engine.conditional(node))
         if node.series or node.free or isinstance(node, e.Matrix | e.Named | e.Index):
             return None
         try:
@@ -129,6 +125,8 @@ def _require_data(whole: e.Expr, supplied: Sequence[str]) -> None:
     if "k" in whole.free:
         raise DwsymError("it depends on the time k. Sum over k, or choose a time such as n.")
     for node in e.walk(whole):
+        if isinstance(node, e.Call) and node.name not in (*FUNCTIONS, "where", "nan", "oo"):
+            raise DwsymError(f"{text(node)} is not a number that code can compute.")
         times = [node.time] if isinstance(node, e.Value | e.Cases) else []
         times += filter(None, (node.lo, node.hi)) if isinstance(node, e.Ranged) else ()
         if loose := {v for time in times for v in time.free} & whole.free - {"n"}:

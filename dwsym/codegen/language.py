@@ -5,24 +5,21 @@ A new language subclasses `Language`, and is listed in `emit.LANGUAGES`.
 
 from __future__ import annotations
 
-import re
-import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from importlib.resources import files
 from typing import ClassVar
 
 from dwsym.algebra import expr as e
 from dwsym.codegen import primitives as p
 from dwsym.codegen.function import Function
 from dwsym.codegen.names import Names
+from dwsym.codegen.references import Case
 from dwsym.codegen.schedule import Accumulate, Let, Loop, Statement, Window, schedule
 from dwsym.errors import DwsymError
 
 SUM, PRODUCT, POWER, ATOM = range(4)
-WIDTH = 100
 _EXACT = 2**53  # integers up to here are doubles
 
 
@@ -41,7 +38,8 @@ class Language(ABC):
 
     #: No variable may have these names.
     RESERVED: ClassVar[frozenset[str]]
-    #: How each function is spelt, with {0}, {1}, ... for its arguments.
+    #: How each function is spelt, with {0}, {1}, ... for its arguments. Those that take a
+    #: list, ``terms`` and ``steadiest``, get its items as {0} and their number as {1}.
     CALLS: ClassVar[Mapping[str, str]]
     INDENT: ClassVar[str] = "    "
     #: Whether a sequence is computed once for all its lags, rather than at each.
@@ -82,6 +80,11 @@ class Language(ABC):
     def files(cls, module: Module) -> dict[str, str]:
         """The text of each file, by its name."""
 
+    @classmethod
+    @abstractmethod
+    def tests(cls, module: Module, cases: Sequence[Sequence[Case]]) -> dict[str, str]:
+        """A program that checks each function on its cases, and fails if one differs."""
+
     @abstractmethod
     def value(self, name: str, time: e.Index) -> str:
         """A series at one time."""
@@ -106,7 +109,8 @@ class Language(ABC):
         return str(value)
 
     def real(self, time: e.Index) -> str:
-        return self.CALLS["real"].format(self.index(time))
+        shown = self.index(time)
+        return self.CALLS["real"].format(f"({shown})" if time.offset else shown)
 
     def block(self, statements: Iterable[Statement]) -> Iterator[str]:
         for statement in statements:
@@ -163,10 +167,8 @@ class Language(ABC):
                 sign = " * " if degree > 0 else " / "
                 shown = [self.code(x, PRODUCT), *(self.code(f, POWER) for f in factors)]
                 return sign.join(shown), PRODUCT
-            case "terms", terms:
-                return self.CALLS["terms"].format(
-                    ", ".join(map(self.code, terms)), len(terms)
-                ), ATOM
+            case "terms" | "steadiest" as name, items:
+                return self.CALLS[name].format(", ".join(map(self.code, items)), len(items)), ATOM
         return self.CALLS[call.name].format(*map(self.code, call.args)), ATOM
 
     def _product(self, factors: Sequence[e.Expr]) -> tuple[str, int]:
@@ -207,44 +209,3 @@ def _joined(terms: Sequence[str]) -> str:
 
 def whole_number(expr: e.Expr) -> int | None:
     return int(expr.value) if isinstance(expr, e.Num) and expr.value.denominator == 1 else None
-
-
-def prose(lines: Iterable[str], width: int) -> list[str]:
-    """Lines for a comment, broken to fit, with nothing in them that could end a line."""
-    printable = ("".join(c if c.isprintable() else " " for c in line) for line in lines)
-    return [
-        part
-        for line in printable
-        for part in textwrap.wrap(line, width, subsequent_indent="    ", break_on_hyphens=False)
-        or [""]
-    ]
-
-
-def needed_helpers(language: str, code: str) -> list[str]:
-    """The definitions in helpers/`language`.txt that `code` needs. Two blank lines part them."""
-    helpers = (files("dwsym.codegen") / "helpers" / f"{language}.txt").read_text(encoding="utf-8")
-    found: list[str] = []
-    for helper in reversed(helpers.strip().split("\n\n\n")):  # each uses only earlier ones
-        name = re.search(r"^(?:def |static \w+ )?([\w.]+)(?:\(| =| <-)", helper, re.MULTILINE)
-        assert name is not None
-        if re.search(rf"(?<![\w.]){re.escape(name[1])}\b", "\n".join([code, *found])):
-            found.insert(0, helper)
-    return found
-
-
-def folded(line: str, indent: str) -> list[str]:
-    """`line`, broken after its loosest operators until it fits."""
-    margin = line[: len(line) - len(line.lstrip())] + indent
-    lines, depth = [], 0
-    while len(line) > WIDTH:
-        breaks = []
-        for i, c in enumerate(line[:WIDTH]):
-            depth += (c in "([{") - (c in ")]}")
-            if c in ",+-*/?:" and line[i + 1] == " " and (c == "," or line[i - 1] == " "):
-                breaks.append((i < WIDTH // 3, depth, c in "*/", -i))
-        if not breaks:
-            break
-        _, depth, _, position = min(breaks)
-        lines.append(line[: 1 - position])
-        line = margin + line[2 - position :]
-    return [*lines, line]

@@ -28,7 +28,10 @@ class Names:
         wanted = list(wanted)
         intact = {name for name in wanted if name == identifier(name)} - self._taken
         self._taken |= intact
-        return [name if name in intact else self._underscored(name) for name in wanted]
+        return [
+            name if name in intact and name not in wanted[:i] else self._underscored(name)
+            for i, name in enumerate(wanted)
+        ]
 
     def _underscored(self, name: str) -> str:
         name = identifier(name)

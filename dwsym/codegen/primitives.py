@@ -59,6 +59,5 @@ def unscaled(expr: e.Expr, degree: Fraction) -> e.Expr:
 
 
 def steadiest(*forms: list[e.Expr]) -> e.Expr:
-    """One value, written as one or two lists of terms. The list that cancels least is summed."""
-    lists = tuple(e.Call("terms", tuple(form)) for form in forms)
-    return e.Call("steadier" if len(forms) > 1 else "careful_sum", lists)
+    """One value, written as one or more lists of terms. The list that cancels least is summed."""
+    return e.Call("steadiest", tuple(e.Call("terms", tuple(form)) for form in forms))

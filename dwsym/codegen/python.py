@@ -11,25 +11,15 @@ from typing import ClassVar
 from dwsym.algebra import expr as e
 from dwsym.codegen import primitives as p
 from dwsym.codegen.function import Function
-from dwsym.codegen.language import (
-    ATOM,
-    POWER,
-    WIDTH,
-    Language,
-    Module,
-    folded,
-    needed_helpers,
-    prose,
-    whole_number,
-)
+from dwsym.codegen.language import ATOM, POWER, Language, Module, whole_number
+from dwsym.codegen.layout import WIDTH, folded, needed_helpers, numbers, prose
 from dwsym.codegen.names import Names
+from dwsym.codegen.references import Case
 from dwsym.codegen.schedule import Accumulate, Let, Loop, Window
-
-_GLOBALS = frozenset({*keyword.kwlist, "np", "builtins", "ArrayLike", "NDArray", "Floats"})
 
 
 class Python(Language):
-    RESERVED = _GLOBALS
+    RESERVED = frozenset({*keyword.kwlist, "np", "builtins", "ArrayLike", "NDArray", "Floats"})
     WINDOWS = True
     CALLS: ClassVar = {
         **{name: f"np.{name}({{0}})" for name in ("abs", "sqrt", "log", "exp")},
@@ -37,8 +27,7 @@ class Python(Language):
         "where": "np.where({0}, {1}, {2})",
         "larger": "np.maximum({0}, {1})",
         "terms": "[{0}]",
-        "careful_sum": "_careful_sum({0})",
-        "steadier": "_steadier({0}, {1})",
+        "steadiest": "_steadiest({0})",
         "nan": "np.nan",
         "oo": "np.inf",
     }
@@ -54,9 +43,13 @@ class Python(Language):
         self._span = 0, 0
 
     @classmethod
+    def function_names(cls, module: Module) -> list[str]:
+        return Names(cls.RESERVED).keep(function.name for function in module.functions)
+
+    @classmethod
     def files(cls, module: Module, tuples: frozenset[str] = frozenset()) -> dict[str, str]:
         """The functions named in `tuples` return their entries one by one."""
-        names = function_names(module)
+        names = cls.function_names(module)
         code = [
             "\n".join(cls(f, name, f.name in tuples).definition())
             for f, name in zip(module.functions, names, strict=True)
@@ -67,14 +60,14 @@ class Python(Language):
             helpers = [re.sub(rf"(?<![\w.])({hidden})\b", r"builtins.\1", x) for x in helpers]
             imports[:0] = ["import builtins", ""]
         head = [
-            *docstring([module.title, "", module.origin], ""),
+            *_docstring([module.title, "", module.origin], ""),
             "",
             "# fmt: off",
             *imports,
             "",
             "Floats = NDArray[np.float64]",
         ]
-        return {f"{module.name}.py": "\n\n\n".join(["\n".join(head), *code, *helpers]) + "\n"}
+        return {f"{_stem(module)}.py": "\n\n\n".join(["\n".join(head), *code, *helpers]) + "\n"}
 
     def definition(self) -> Iterator[str]:
         function = self.function
@@ -82,7 +75,7 @@ class Python(Language):
         kind = f"tuple[{', '.join(['Floats'] * len(self.results))}]" if self._as_tuple else "Floats"
         yield '@np.errstate(all="ignore")'
         yield from folded(f"def {self.name}({arguments}) -> {kind}:", 2 * self.INDENT)
-        yield from docstring(function.comments, self.INDENT)
+        yield from _docstring(function.comments, self.INDENT)
         for line in self.indented(
             [*self._prologue(), *self.block(self.statements), self._return()]
         ):
@@ -141,14 +134,13 @@ class Python(Language):
         stop_at = self.index(time.plus(late), {var: self._b})
         return f"{name}[{rows}, {start_at}{' : ' if ' ' in start_at + stop_at else ':'}{stop_at}]"
 
-    def _times(self, options: str = "") -> str:
-        assert self._var is not None
+    def _times(self, shift: int = 0, options: str = "") -> str:
         ends = zip(self._span, (self._a, self._b), strict=True)
-        start, stop = (self.index(e.K.plus(lead), {"k": name}) for lead, name in ends)
+        start, stop = (self.index(e.K.plus(lead + shift), {"k": name}) for lead, name in ends)
         return f"np.arange({start}, {stop}{options})"
 
     def real(self, time: e.Index) -> str:
-        return self._times(", 1.0") if self._var in time.free else super().real(time)
+        return self._times(time.offset, ", 1.0") if self._var in time.free else super().real(time)
 
     def power(self, base: e.Expr, exponent: e.Expr) -> tuple[str, int]:
         whole = whole_number(exponent)
@@ -188,8 +180,6 @@ class Python(Language):
             yield from self.let(Let(so_far, e.Param(total))) if so_far else ()
             return
         shown = self.code(term)
-        if self._var not in term.free:
-            shown = f"{self.code(term, POWER)} * np.ones({self._b} - {self._a})"
         if so_far:
             ufunc = "maximum" if statement.largest else "add"
             yield f"{so_far} = np.{ufunc}({total}, np.{ufunc}.accumulate({shown}, axis=-1))"
@@ -208,6 +198,34 @@ class Python(Language):
                 if not (isinstance(last, e.Pow) and last.exponent is e.lift(-1)):
                     return f"_dot({self.code(e.Mul(tuple(others)))}, {self.code(last)})"
         return None
+
+    @classmethod
+    def tests(cls, module: Module, cases: Sequence[Sequence[Case]]) -> dict[str, str]:
+        stem, names = _stem(module), cls.function_names(module)
+        about = f"Tests of {stem}.py against exact arithmetic. Run them with python or pytest."
+        lines = [
+            *_docstring([about, "", module.origin], ""),
+            "\n# fmt: off\nimport unittest",
+            "\nimport numpy as np\nfrom numpy.typing import ArrayLike",
+            f"\nimport {stem} as generated\n\n",
+            *needed_helpers("python", "_check"),
+            "\n\nclass TestGenerated(unittest.TestCase):",
+        ]
+        for name, found in zip(names, cases, strict=True):
+            body = []
+            for case in found:
+                arguments = [f"[{numbers(x)}]" for x in case.series] + [*map(repr, case.parameters)]
+                body.append(f"got = generated.{name}({', '.join(arguments)})")
+                body.append(f'_check("{case.label}", got, [{numbers(case.expected)}])')
+            lines.append(f"    def test_{name}(self) -> None:")
+            lines += [part for x in body for part in folded(2 * cls.INDENT + x, cls.INDENT)] + [""]
+        lines.append('\nif __name__ == "__main__":\n    unittest.main()\n')
+        return {f"test_{stem}.py": "\n".join(lines)}
+
+
+def _stem(module: Module) -> str:
+    """A name that can be imported, and that does not hide NumPy."""
+    return Names([*keyword.kwlist, "numpy"]).keep([module.name])[0]
 
 
 def _spans(loop: Loop) -> dict[str, tuple[int, int]]:
@@ -229,11 +247,7 @@ def _spans(loop: Loop) -> dict[str, tuple[int, int]]:
     return spans
 
 
-def function_names(module: Module) -> list[str]:
-    return Names(_GLOBALS).keep(function.name for function in module.functions)
-
-
-def docstring(lines: Sequence[str], indent: str) -> list[str]:
+def _docstring(lines: Sequence[str], indent: str) -> list[str]:
     broken = prose(lines, WIDTH - len(indent) - 6)
     safe = [line.replace("\\", "\\\\").replace('"', '\\"') for line in broken]
     whole = f'"""{safe[0]}"""' if len(safe) == 1 else '"""' + "\n".join(safe) + '\n"""'

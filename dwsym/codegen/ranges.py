@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from typing import TypeAlias
 
 from dwsym.algebra import expr as e
-from dwsym.algebra.evaluate import FUNCTIONS
 from dwsym.algebra.printing import text
 from dwsym.codegen import primitives as p
 from dwsym.codegen.least_squares import coefficients
@@ -30,8 +29,6 @@ class Ranges:
         self._letters: dict[int, str] = {}
 
     def __call__(self, expr: e.Expr, loops: Loops = ()) -> e.Expr:
-        if not (expr.series or expr.free):
-            return expr
         loops = loops[: p.depth(expr)]
         if (expr, loops) not in self._done:
             self._done[expr, loops] = self._lower(expr, loops)
@@ -49,7 +46,8 @@ class Ranges:
             case e.Index(offset, terms):
                 return e.add(*(p.real(v) * slope for v, slope in terms), offset)
             case e.Named(name, time, body):
-                return e.Named(name, time, self(body, loops))
+                value = self(body, loops)
+                return value if isinstance(value, e.Num) else e.Named(name, time, value)
             case e.Cases():
                 return self(self._case(expr, loops), loops)
             case e.Coefficient(fit, position):
@@ -59,9 +57,7 @@ class Ranges:
                 return self(coefficients(fit)[position], loops)
             case e.Ranged():
                 return self._ranged(expr, loops)
-            case e.Call(name) if name not in (*FUNCTIONS, "where"):
-                raise DwsymError(f"{self._shown(expr, ())} is not a number that code can compute.")
-        return expr.map(lambda child: self(child, loops))
+        return _folded(expr.map(lambda child: self(child, loops)))
 
     def _holds(self, margin: e.Index, loops: Loops) -> bool:
         """Whether `margin` >= 0 all through the loops, if need be for longer series only."""
@@ -98,7 +94,7 @@ class Ranges:
             if self._holds(before.plus(lo, -1).plus(1), loops):
                 start = self(kind(node.body, node.var, lo, before), loops)
                 term = self(e.substitute(node.body, node.var, hi), loops)
-                return p.running(kind, start, term, var)
+                return p.running(kind, start, _varying(term, var), var)
         return self._loop(node, loops)
 
     def _loop(self, node: e.Ranged, loops: Loops) -> e.Expr:
@@ -115,6 +111,7 @@ class Ranges:
         ends = lo.plus(-shift), hi.plus(-shift)
         self._letters[len(loops)] = node.var
         body = self(e.substitute(node.body, node.var, e.index(var).plus(shift)), (*loops, ends))
+        body = _varying(body, var)
         return p.combined(kind, [*first, kind(body, var, *ends)])
 
     def _terms(self, node: e.Ranged, count: int, loops: Loops) -> list[e.Expr]:
@@ -146,6 +143,23 @@ def _at(time: e.Index, var: str, value: e.Index) -> e.Index:
     return time.plus(value.plus(e.index(var), -1), time.slope(var))
 
 
+def _folded(node: e.Expr) -> e.Expr:
+    """Arithmetic on numbers alone is done now: in Python it could raise instead of giving inf."""
+    match node:
+        case e.Add(parts) | e.Mul(parts) if all(isinstance(x, e.Num) for x in parts):
+            return e.add(*parts) if isinstance(node, e.Add) else e.mul(*parts)
+        case e.Pow(e.Num(base), e.Num(power)) if not base and power < 0:
+            return e.INFINITY
+        case e.Pow(e.Num(base), e.Num(power)) if power.denominator == 1 and abs(power) <= 64:
+            return e.Num(base ** int(power))
+    return node
+
+
+def _varying(term: e.Expr, var: str) -> e.Expr:
+    """A language that works on arrays needs one term for each turn, even if all are equal."""
+    return term if var in term.free else term * p.real(var) ** 0
+
+
 def _runs(node: e.Ranged, var: str) -> bool:
     """Whether each step of `var` only adds one more term to `node`."""
     return _end(node).slope(var) == 1 and var not in node.body.free | node.lo.free
@@ -153,11 +167,12 @@ def _runs(node: e.Ranged, var: str) -> bool:
 
 def _irregular(node: e.Ranged) -> int:
     """How many first terms meet an override, or an inner sum that is still empty."""
-    margins = [m for m in _margins(node.body, node.var) if m.free == {node.var}]
-    if node.lo.terms:
-        return 0
-    starts = [-(m.offset // m.slope(node.var)) for m in margins if m.slope(node.var) > 0]
-    return max([node.lo.offset, *starts]) - node.lo.offset
+    counts = [0]
+    for margin in _margins(node.body, node.var):
+        first, slope = _at(margin, node.var, node.lo), margin.slope(node.var)
+        if slope > 0 and not first.terms:
+            counts.append(-(first.offset // slope))
+    return max(counts)
 
 
 def _margins(expr: e.Expr, var: str) -> Iterator[e.Index]:
@@ -166,7 +181,7 @@ def _margins(expr: e.Expr, var: str) -> Iterator[e.Index]:
         if isinstance(node, e.Cases):
             yield from (node.time.plus(-time - 1) for time, _ in node.special)
         elif isinstance(node, e.Ranged) and var in node.free:
-            yield _end(node).plus(node.lo, -1).plus(1 - _irregular(node))
+            yield _end(node).plus(node.lo, -1).plus(-_irregular(node))
             for margin in (*_margins(node.body, var), *_margins(node.body, node.var)):
                 end = node.lo if margin.slope(node.var) > 0 else _end(node)
                 yield _at(margin, node.var, end)

@@ -789,7 +789,7 @@ def var_rho(theta: ArrayLike, rho: ArrayLike) -> Floats:
     one_minus_rho = 1 - rho
     return _floats(
         (one_minus_theta * one_plus_rho + one_plus_theta * one_minus_rho) *
-        _steadier([16 * theta ** 2, 32 * theta * rho, 16 * rho ** 2, 32 * theta ** 3 * rho,
+        _steadiest([16 * theta ** 2, 32 * theta * rho, 16 * rho ** 2, 32 * theta ** 3 * rho,
         80 * theta ** 2 * rho ** 2, 32 * theta * rho ** 3, 32 * theta ** 3 * rho ** 3,
         16 * theta ** 4 * rho ** 4],
         [one_minus_theta ** 4 * one_minus_rho ** 4,
@@ -820,7 +820,7 @@ def var_D(theta: ArrayLike, rho: ArrayLike) -> Floats:
     one_minus_rho = 1 - rho
     return _floats(
         (one_minus_theta * one_plus_rho + one_plus_theta * one_minus_rho) *
-        _steadier([16 * theta ** 2, 32 * theta * rho, 16 * rho ** 2, 32 * theta ** 3 * rho,
+        _steadiest([16 * theta ** 2, 32 * theta * rho, 16 * rho ** 2, 32 * theta ** 3 * rho,
         80 * theta ** 2 * rho ** 2, 32 * theta * rho ** 3, 32 * theta ** 3 * rho ** 3,
         16 * theta ** 4 * rho ** 4],
         [one_minus_theta ** 4 * one_minus_rho ** 4,
@@ -858,7 +858,7 @@ def Gamma(theta: ArrayLike, rho: ArrayLike) -> Floats:
     t3 = 4 * theta * rho * one_minus_theta * one_plus_theta * t1 * one_minus_rho * one_plus_rho / t2
     return _matrix(
         [[4 * one_minus_theta * one_plus_theta * t1 * one_minus_rho * one_plus_rho / t2, t3],
-        [t3, t1 * _steadier([16 * theta ** 2, 32 * theta * rho, 16 * rho ** 2,
+        [t3, t1 * _steadiest([16 * theta ** 2, 32 * theta * rho, 16 * rho ** 2,
         32 * theta ** 3 * rho, 80 * theta ** 2 * rho ** 2, 32 * theta * rho ** 3,
         32 * theta ** 3 * rho ** 3, 16 * theta ** 4 * rho ** 4],
         [one_minus_theta ** 4 * one_minus_rho ** 4,
@@ -992,10 +992,18 @@ def _rescale(series: list[Floats]) -> tuple[Floats, list[Floats]]:
     return unit, [x / unit for x in series] if (unit != 1).any() else series
 
 
-def _steadier(first: list[ArrayLike], second: list[ArrayLike]) -> Floats:
-    """Two lists of terms have the same sum. The one with the smaller terms loses fewer digits."""
-    a, b = (np.array(np.broadcast_arrays(*terms)) for terms in (first, second))
-    return np.where(np.abs(b).sum(axis=0) < np.abs(a).sum(axis=0), b.sum(axis=0), a.sum(axis=0))
+def _steadiest(*forms: list[ArrayLike]) -> Floats:
+    """Each list of terms has the same sum. The one with the smallest terms loses fewest digits."""
+    best, smallest = np.full((), np.nan), np.full((), np.inf)
+    for terms in forms:
+        total = lost = size = np.zeros(())
+        for term in map(_floats, terms):
+            before, total, size = total, total + term, size + np.abs(term)
+            added = total - before
+            lost = lost + ((before - (total - added)) + (term - added))  # this step's rounding
+        best = np.where(size < smallest, total + lost, best)
+        smallest = np.fmin(size, smallest)
+    return best
 
 
 def _per_path(value: ArrayLike, shape: tuple[int, ...]) -> Floats:
@@ -1008,4 +1016,4 @@ def _matrix(rows: list[list[ArrayLike]], shape: tuple[int, ...] | None = None) -
     """The entries broadcast, and the matrix takes the last two axes."""
     entries = [_floats(x) if shape is None else _per_path(x, shape) for row in rows for x in row]
     flat = np.stack(np.broadcast_arrays(*entries), axis=-1)
-    return _floats(flat.reshape(*flat.shape[:-1], len(rows), len(rows[0])))
+    return flat.reshape((*flat.shape[:-1], len(rows), len(rows[0])))

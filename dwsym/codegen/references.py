@@ -1,0 +1,159 @@
+"""Inputs for a generated function, with its values there from exact arithmetic.
+
+The values come from the formula as it was written, not from the form that the code computes.
+"""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+from itertools import islice, product
+
+from dwsym.algebra import expr as e
+from dwsym.algebra.frac import Frac
+from dwsym.algebra.paths import OnPath
+from dwsym.algebra.refusals import Unsupported
+from dwsym.algebra.region import Point, Region
+from dwsym.codegen.corners import simplices
+from dwsym.codegen.function import Function, resolved
+from dwsym.errors import DwsymError
+
+_GRID = 64  # ordinary inputs are multiples of one over this
+_NEAR = Fraction(1, 10**9)
+_CORNERS, _TRIES = 16, 8
+_LONG = 40  # enough values to go round every lane of the C code
+
+
+@dataclass(frozen=True)
+class Case:
+    """`expected` are the entries, row by row, each rounded once."""
+
+    label: str
+    series: tuple[tuple[float, ...], ...]
+    parameters: tuple[float, ...]
+    expected: tuple[float, ...]
+
+
+def cases(function: Function) -> list[Case]:
+    """Two ordinary inputs; then extreme scales for a statistic, and corners for a closed form."""
+    region = function.engine.region
+    lags = [name for name in function.parameters if name not in region.names]
+    points = [x | dict.fromkeys(lags, Fraction(3 * (i % 2))) for i, x in enumerate(_inside(region))]
+    draw = random.Random(0)
+    found: list[Case] = []
+    for extra in (10, _LONG):
+        length = function.shortest + extra
+        tries = (
+            _case(function, f"case {len(found) + 1}", _paths(function, length, draw), point)
+            for point in islice(points[len(found) :] + points * _TRIES, _TRIES)
+        )
+        found += islice(filter(None, tries), 1)
+    if not found:
+        raise DwsymError(
+            f"exact arithmetic gives no reference value for {function.name}. Emit it without tests."
+        )
+    ordinary = points[0] | dict(
+        zip(function.parameters, map(Fraction, found[0].parameters), strict=True)
+    )
+    if function.series:
+        extremes = _scales(function, found[0].series, ordinary)
+    else:
+        extremes = _corners(function, ordinary)
+    return list(dict.fromkeys([*found, *filter(None, extremes)]))
+
+
+@lru_cache(maxsize=4)
+def _inside(region: Region) -> list[Point]:
+    """Points of the region, first those with short digits and no coincidences."""
+    points = list(region.points())
+    rounded = ({v: Fraction(round(x * _GRID), _GRID) for v, x in p.items()} for p in points[::-1])
+    usable = [*filter(region.contains, rounded)] or points
+
+    def coincidences(point: Point) -> int:
+        sizes = [abs(x) for x in point.values()]
+        return len(sizes) - len({x for x in sizes if x * 8 > 1 and x != 1})
+
+    return sorted(usable, key=coincidences)[:_TRIES]
+
+
+def _paths(function: Function, length: int, draw: random.Random) -> list[list[float]]:
+    """Positive and persistent at times, since logarithms and roots may need that."""
+    paths = []
+    for _ in function.series:
+        level, memory = draw.choice([(0, 0.5), (0, 0.9), (20, 0.5), (0, -0.5)])
+        path = [0.0]
+        for _ in range(length):
+            path.append(round(memory * path[-1] + draw.randint(-9, 9)))
+        paths.append([float(level + x) for x in path[1:]])
+    return paths
+
+
+def _scales(
+    function: Function, series: Sequence[Sequence[float]], point: Point
+) -> Iterator[Case | None]:
+    """Only a homogeneous statistic is sure to have every step in range."""
+    inner = [x.children[0] if _is_unscaled(x) else x for x in function.results]
+    if function.rescales and not any(_is_unscaled(x) for part in inner for x in e.walk(part)):
+        for power in (-160, -100, 100, 160):
+            scaled = [[float(f"{x}e{power}") for x in path] for path in series]
+            case = _case(function, f"scale 1e{power}", scaled, point)
+            yield case if case and all(case.expected) else None
+
+
+def _is_unscaled(node: e.Expr) -> bool:
+    return isinstance(node, e.Call) and node.name == "unscaled"
+
+
+def _corners(function: Function, inside: Point) -> Iterator[Case | None]:
+    used = [s for s in simplices(function.engine) if set(s.names) & set(function.parameters)]
+    for number, corners in enumerate(islice(product(*(s.corners() for s in used)), _CORNERS), 1):
+        at = {v: x.rational or Fraction() for corner in corners for v, x in corner.items()}
+        point = inside | {v: Fraction(float(x + _NEAR * (inside[v] - x))) for v, x in at.items()}
+        if at and function.engine.region.contains(point):
+            yield _case(function, f"near corner {number}", [], point)
+
+
+def _case(
+    function: Function, label: str, series: Sequence[Sequence[float]], point: Point
+) -> Case | None:
+    """None where a value is undefined, or outside the range of normal doubles."""
+    parameters = {name: float(point[name]) for name in function.parameters}
+    try:
+        values = exact_values(function, series, parameters)
+    except DwsymError:
+        return None
+    rounded = tuple(map(function.engine.functions.approximate, values))
+    if any(x and not 1e-300 < abs(y) < math.inf for x, y in zip(values, rounded, strict=True)):
+        return None
+    return Case(label, tuple(map(tuple, series)), tuple(parameters.values()), rounded)
+
+
+def exact_values(
+    function: Function, series: Sequence[Sequence[float]], parameters: Mapping[str, float]
+) -> list[Frac]:
+    """The entries of the function's formula, at exactly these doubles."""
+    engine, paths = function.engine, dict(zip(function.series, series, strict=True))
+    integers = {v: int(x) for v, x in parameters.items() if v not in engine.spec.parameters}
+    formula = e.bind(resolved(engine, e.bind(function.formula, integers)), {"n": _last(series)})
+
+    def rule(node: e.Expr) -> e.Expr | None:
+        if isinstance(node, e.Pow) and any(
+            Fraction(parameters[name]).denominator > _GRID for name in e.parameters(node.exponent)
+        ):
+            raise Unsupported("this power needs too many nested square roots.")
+        return (
+            e.Num(Fraction(parameters[node.name]))
+            if isinstance(node, e.Param) and node.name in parameters
+            else None
+        )
+
+    evaluate = OnPath(engine, lambda name, time: Frac.of(Fraction(paths[name][time])))
+    return [evaluate(e.rewrite(entry, rule)) for entry in e.entries(formula)]
+
+
+def _last(series: Sequence[Sequence[float]]) -> int:
+    return len(series[0]) - 1 if series else 0
