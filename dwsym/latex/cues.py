@@ -1,0 +1,108 @@
+"""The few English words that tell a definition, a hypothesis and a claim apart."""
+
+from __future__ import annotations
+
+import re
+
+from dwsym.latex.document import Formula, Sentence
+
+_KINDS = re.compile(
+    r"\b(?:(?P<claim>have|has|obtain\w*|get|gives|yields?|follows?|deduc\w+|find|see|shows?|impl\w+"
+    r"|leads?|since|hence|thus|therefore|so|then|becomes?|reduces?|satisf\w+|equals?|means|note"
+    r"|can (?:be |re)?writ\w+|rewrit\w+|recall\w*|holds?|that)"
+    r"|(?P<naming>denot\w+|defin\w+|let(?:ting)?|set(?:ting)?|put(?:ting)?|introduc\w+|writing"
+    r"|propose|tak(?:e|ing)|convention|call)"
+    r"|(?P<where>where|with)"
+    r"|(?P<case>when|whenever)|(?P<neutral>if))\b"
+)
+_LASTING = re.compile(r"\b(assum\w+|suppos\w+|under|let|consider\w*|take|set)\b")
+_PASSING = re.compile(
+    r"\b(if|when|whenever|case|provided|for|with|where|setting|taking|letting|as long as|at)\b"
+)
+_WIDE = re.compile(r"\b(throughout|from now on|in (all )?(this|the) (sub)?(section|sequel))\b")
+_DENIED = re.compile(
+    r"\b(only if|iff|unless|except|not|against|versus|test\w*|whether|than|exclud\w+)\b"
+    r"( (for|when|if|in|of|the|null|hypothesis|case|where|assume|that))* ?$"
+)
+_TRAILING = re.compile(
+    r"[ ,(]*(a\.s\. ?,? ?|almost surely,? ?)?((which )?holds )?"
+    r"(if|when|whenever|provided|for|under|where|with|as long as|as)\b[a-z ]{0,30}"
+)
+_CONDITION = re.compile(
+    r"\b(if|whenever|unless|(assum|suppos)\w+|condition|restriction)\b([a-z ]*):?$"
+)
+_NUMBERS = ("one", "two", "three", "four", "five", "six")
+
+
+def _until(sentence: Sentence, formula: Formula) -> str:
+    end = sentence.formulas.index(formula) + 1
+    return " $ ".join(x.before for x in sentence.formulas[:end])
+
+
+def role(sentence: Sentence, formula: Formula) -> str | None:
+    """By the last telling word before it: a `claim`, a `naming`, a `where` clause or a `case`."""
+    prose = _until(sentence, formula)
+    if formula.kind is None and re.search(r"\bfor( \$ and)?$", prose):
+        return "where"
+    return next((found.lastgroup for found in reversed(list(_KINDS.finditer(prose)))), None)
+
+
+def reach(sentence: Sentence, formula: Formula) -> str | None:
+    """How long a condition here would hold: for the `section`, `passage` or `sentence`."""
+    prose = _until(sentence, formula)
+    if _DENIED.search(formula.before):
+        return None
+    if sentence.is_heading or _WIDE.search(sentence.prose):
+        return "section"
+    lasting, passing = list(_LASTING.finditer(prose)), list(_PASSING.finditer(prose))
+    conditional = [x for x in passing if x[0] in ("if", "when", "whenever", "case", "provided")]
+    if lasting and not (conditional and conditional[-1].start() > lasting[-1].start()):
+        return "passage"
+    return "sentence" if passing else None
+
+
+def trails(formula: Formula, continued: bool) -> bool:
+    """Whether an inline formula is a condition on the display before it."""
+    joined = continued and formula.before.strip(" ,") in ("", "and")
+    return joined or _TRAILING.fullmatch(formula.before) is not None
+
+
+def is_condition(formula: Formula) -> bool:
+    """Of a display that follows "if" or "assume that"."""
+    found = _CONDITION.search(formula.before)
+    claims = found and {x[0] for x in _KINDS.finditer(found[3])} - {"that"}
+    return (
+        found is not None
+        and not claims
+        and (
+            found[1] not in ("condition", "restriction")
+            or found[3].strip() in ("", "that", "is", "is that")
+        )
+    )
+
+
+def lifts_hypotheses(sentence: Sentence) -> bool:
+    return (
+        re.search(r"\b(in general|general case|generally|otherwise,)", sentence.prose) is not None
+    )
+
+
+def draws_conclusion(sentence: Sentence) -> bool:
+    return re.match(r"then\b|in (this|that) case", sentence.prose) is not None
+
+
+def quantifies(formula: Formula) -> bool:
+    return re.search(r"\bfor (some|all|any|every|each)$", formula.before) is not None
+
+
+def is_mere_example(formula: Formula) -> bool:
+    return (
+        re.search(r"\b(e\.g\.|for example|for instance|say)[ ,]*(\w+ ?)?$", formula.before)
+        is not None
+    )
+
+
+def degrees_of_freedom(sentence: Sentence) -> int:
+    found = re.search(r"(\w+) degrees of freedom", sentence.prose)
+    word = found[1] if found else "one"
+    return int(word) if word.isdecimal() else _NUMBERS.index(word) + 1 if word in _NUMBERS else 1

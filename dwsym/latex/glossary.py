@@ -1,0 +1,188 @@
+"""What each symbol means at the place being read."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from functools import cache
+
+from dwsym.algebra import expr as e
+from dwsym.errors import DwsymError, Place
+from dwsym.language.document import Text
+from dwsym.language.file import DerivationFile
+from dwsym.language.scope import RESERVED
+from dwsym.language.syntax import plain
+from dwsym.latex.document import Formula, Paper, Section
+from dwsym.latex.indices import LETTERS, SIZES
+from dwsym.latex.lexemes import Lexemes
+from dwsym.latex.notation import Part
+from dwsym.latex.symbols import NAME, SLOT, Head, Key, Meaning
+
+
+@dataclass(eq=False)
+class Entry:
+    """A definition in the paper's text. `read` works it out, the first time that it is needed."""
+
+    head: Head
+    formula: Formula
+    read: Callable[[], Meaning]
+    order: int = 0
+    section: Section | None = None
+
+
+@dataclass
+class Glossary:
+    """A meaning comes from the notation, else the model, else the paper, else the file's names."""
+
+    file: DerivationFile
+    paper: Paper
+    parts: list[Part]
+    #: What was added to the file's scope, in order.
+    definitions: list[Text] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        scope = self.file.scope
+        self.taken = {*RESERVED, *scope.constants, *scope.series, *scope.defined}
+        self.integers = {x: self._integer_name(x) for x in (*LETTERS, "_", *scope.integers)}
+        self.scope = scope.copy(self.integers.values())
+        self.compile = cache(lambda text: self.scope.formula(text, self.paper_place))
+        self._entries: dict[Key, list[Entry]] = {}
+        self._order = 0
+        self.paper_place = Place(str(self.paper.path))
+        #: The ends of the last sum over the sample, by its letter.
+        self.last_range: dict[str, tuple[Lexemes, Lexemes]] = {}
+        self._given = {
+            part: {head.key: self._given_meaning(head, value) for head, value in part.meanings}
+            for part in self.parts
+        }
+        self._active = self.parts[:1]
+        self._section: Section | None = None
+        self._own_name = cache(self._find_own_name)
+
+    def _integer_name(self, letter: str) -> str:
+        return e.fresh_variable(letter.lstrip("\\").replace("_", "u"), frozenset(self.taken))
+
+    def move_to(self, formula: Formula) -> None:
+        self._active = [part for part in self.parts if formula.position in part.positions]
+        self._section = next((x for x in formula.sections if x.level == 1), None)
+
+    @property
+    def active(self) -> list[Part]:
+        return self._active
+
+    def fixed(self, key: Key) -> Meaning | None:
+        """A meaning that the paper's text cannot change."""
+        given = (self._given[part].get(key) for part in reversed(self._active))
+        return next((x for x in given if x), None) or self._own_name(key, True)
+
+    def from_file(self, key: Key) -> Meaning | None:
+        """The file's definition under the name that the symbol spells. One letter is too little."""
+        return None if key == Key(key.base[0]) else self._own_name(key, False)
+
+    def entry(self, key: Key) -> Entry | None:
+        return self._entries[key][-1] if self._entries.get(key) else None
+
+    def knows(self, key: Key) -> bool:
+        return bool(self.fixed(key) or self.entry(key) or self.from_file(key))
+
+    def rivals(self, key: Key) -> list[Entry]:
+        """The definitions to choose from, if there are several and none is of this section."""
+        entries = self._entries.get(key, [])
+        if len(entries) < 2 or entries[-1].section is self._section:
+            return []
+        return entries if len({entry.read() for entry in entries}) > 1 else []
+
+    def enter(self, entry: Entry) -> None:
+        self._order += 1
+        entry.order, entry.section = self._order, self._section
+        self._entries.setdefault(entry.head.key, []).append(entry)
+
+    def withdraw(self, entry: Entry) -> None:
+        self._entries[entry.head.key].remove(entry)
+
+    def recall(self, labels: Iterable[str]) -> None:
+        """A reference to an equation brings back what it defined."""
+        wanted = set(labels)
+        for key in list(self._entries) if wanted else ():
+            for entry in list(self.rivals(key)):
+                if wanted.intersection(entry.formula.names):
+                    self.enter(replace(entry))
+
+    def fresh_name(self, head: Head, line: int | None) -> str:
+        name = next(head.key.spellings((), head.power))
+        name = name if NAME.fullmatch(name) else f"x{name}"
+        words = {"and", "or", "not", "iff", "implies"}
+        taken = frozenset({*self.taken, *self.integers.values(), *words})
+        return e.fresh_variable(f"{name}_{line}" if name in taken and line else name, taken)
+
+    def define(self, name: str, index: str | None, text: str, place: Place) -> None:
+        written = f"{name}[{index}] = {text}" if index else f"{name} = {text}"
+        self.scope.define(written, place)
+        self.definitions.append(Text(written, place))
+        self.taken.add(name)
+
+    def describe(self, name: str, roles: tuple[str, ...], power: int) -> Meaning:
+        """The meaning of a name of the scope that takes an index."""
+        if name in self.scope.series or not self.scope.usual(name).endswith("[n]"):
+            return Meaning(name, roles, power)
+        body = e.bare(self.compile(f"{name}[k]"))
+        return Meaning(name, roles, power, "n" in body.free, isinstance(body, e.Sum))
+
+    def _find_own_name(self, key: Key, of_model: bool) -> Meaning | None:
+        scope = self.file.scope
+        own = (*scope.constants, *scope.series) if of_model else scope.defined
+        names = {name.replace("_", ""): name for name in own}
+        slots = (*key.below, *key.argument).count(SLOT)
+        for power in (1, 2):
+            for spelling in key.spellings(self.paper.commands, power):
+                if (name := names.get(spelling.replace("_", ""))) is None or slots > 1:
+                    continue
+                if name in scope.series or (not of_model and scope.usual(name) != name):
+                    if slots and (SLOT in key.below or not of_model):
+                        return self.describe(name, ("index",), power)
+                elif not slots or "n" in self.compile(name).free:
+                    return Meaning(name, ("size",) * slots, power)
+        return None
+
+    def _given_meaning(self, head: Head, value: Text) -> Meaning:
+        text = plain(value.text).strip()
+        if is_hypothesis(head.key):
+            self.scope.statement(text, value.place)
+            return Meaning(text)
+        letters = {x: x.lstrip("\\") for x in head.letters}
+        own = [x for x in letters.values() if x not in self.taken]
+        found = self.scope.copy(own).formula(text, value.place) if letters else None
+        if found is None:
+            self.file.scope.formula(text, value.place)
+            return Meaning(text, (), head.power)
+        formal = [x for x in letters.values() if x in found.free and x not in SIZES]
+        roles = tuple("size" if x in SIZES else "index" for x in letters.values())
+        if roles.count("index") > 1 or roles.count("size") > 1:
+            raise DwsymError("a symbol can have one index, and the sample size.", value.place)
+        index = formal[0] if formal else "k" if "k" in found.free else "n"
+        direct = re.fullmatch(rf"(\w+)\s*\[\s*{index}\s*\]", text)
+        if len(roles) == 1 and direct and self._takes_index(direct[1]):
+            return self.describe(direct[1], ("index",), head.power)
+        if index == "n" and len(roles) == 1 and "n" in found.free:
+            return Meaning(text, ("size",), head.power)
+        if index == "n" or found.free - {index, "n"}:
+            if roles == ("size",) and not found.free:
+                return Meaning(text, ("ignored",), head.power)
+            cause = (
+                f"the meaning must depend on the symbol's index, {' and '.join(letters.values())}."
+            )
+            raise DwsymError(cause, value.place)
+        name = self.fresh_name(head, None)
+        self.define(name, index, text, value.place)
+        return Meaning(name, roles if len(roles) > 1 else ("index",), head.power)
+
+    def _takes_index(self, name: str) -> bool:
+        return name in self.scope.series or self.scope.usual(name) != name
+
+
+def is_hypothesis(key: Key) -> bool:
+    """Whether it is the name of one, such as H_0."""
+    return key.base in ("H", r"\mathcal{H}", r"\mathbb{H}") and key[1:] in (
+        ((label,), "", ()) for label in ("0", "1", "a", "A")
+    )

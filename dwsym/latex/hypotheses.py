@@ -1,0 +1,156 @@
+"""The hypotheses and ranges that the prose has put in force."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from dwsym.latex import cues
+from dwsym.latex.brackets import pair_bars, relations, split
+from dwsym.latex.conditions import subject
+from dwsym.latex.document import Formula, Section, Sentence
+from dwsym.latex.glossary import Glossary, is_hypothesis
+from dwsym.latex.lexemes import Lexemes, Unreadable, shown
+from dwsym.latex.symbols import Key
+
+
+@dataclass(frozen=True)
+class Hypothesis:
+    """It holds if one of its `alternatives` does, or else its `text` is from the notation.
+
+    `names` are the parameters or integers that it is about. `fault` is why it is not known.
+    """
+
+    names: frozenset[str]
+    alternatives: tuple[Lexemes, ...] = ()
+    text: str | None = None
+    fault: Unreadable | None = None
+    reach: str = "sentence"
+    is_range: bool = False
+    is_used: bool = False
+
+    @property
+    def is_equation(self) -> bool:
+        written = self.text or " ".join(x.text for x in relations(sum(self.alternatives, ())))
+        return re.search("(?<![<>!])=", written) is not None
+
+
+def _key(lexemes: Lexemes) -> Key | None:
+    if [x.kind for x in lexemes] == ["SYMBOL", "SUB"]:
+        key = Key(lexemes[0].text, (shown(lexemes[1].inner),))
+        return key if is_hypothesis(key) else None
+    return None
+
+
+def named_hypotheses(lexemes: Lexemes) -> list[tuple[Key, Lexemes]]:
+    r"""What ``H_0 : \rho = 0 \text{ against } H_1 : \rho \neq 0`` says."""
+    plain = tuple(x for x in lexemes if x.kind not in ("GAP", "AMP", "PERIOD", "SEMICOLON", "ROW"))
+    starts = [i for i, x in enumerate(plain[2:]) if x.kind == "COLON" and _key(plain[i : i + 2])]
+    found = []
+    for start, end in zip(starts, [*starts[1:], len(plain)], strict=False):
+        body = split(plain[start + 3 : end], "WORD")[0][0]
+        if body and (key := _key(plain[start : start + 2])):
+            found.append((key, body[:-1] if body[-1].kind == "COMMA" else body))
+    return found
+
+
+class Hypotheses:
+    def __init__(self, glossary: Glossary) -> None:
+        self._glossary = glossary
+        self._held: list[Hypothesis] = []
+        self._named: dict[Key, list[tuple[Lexemes, tuple[Section, ...]]]] = {}
+        self._passage = 0
+
+    def start(self, sentence: Sentence) -> None:
+        kept = {"section", "passage"} if sentence.passage == self._passage else {"section"}
+        if sentence.passage == self._passage and cues.draws_conclusion(sentence):
+            kept.add("sentence")
+        if sentence.is_heading or cues.lifts_hypotheses(sentence):
+            kept = set()
+        self._held = [replace(x, is_used=True) for x in self._held if x.reach in kept]
+        self._passage = sentence.passage
+
+    def name(self, formula: Formula, lexemes: Lexemes) -> list[tuple[Key, Lexemes]]:
+        found = named_hypotheses(lexemes)
+        for key, body in found:
+            self._named.setdefault(key, []).append((body, formula.sections[:1]))
+        return found
+
+    def meet(self, sentence: Sentence, formula: Formula, lexemes: Lexemes) -> None:
+        """Take note of a formula that may be a hypothesis for what follows."""
+        reach = cues.reach(sentence, formula)
+        for new in self.read(formula, lexemes):
+            if (reach is None and not new.is_range) or cues.is_mere_example(formula):
+                continue
+            if formula.before.strip(" ,") == "or" and self._held and not self._held[-1].is_used:
+                last = self._held.pop()
+                new = replace(
+                    last,
+                    names=last.names | new.names,
+                    alternatives=last.alternatives + new.alternatives,
+                )
+            lasts = "passage" if new.is_range and not new.is_equation else reach or "sentence"
+            new = replace(new, reach=lasts)
+            joined = formula.before.strip(" ,") in ("and", "")
+            self._held = [
+                x for x in self._held if (joined and not x.is_used) or not _replaces(new, x)
+            ]
+            self._held.append(new)
+
+    def read(self, formula: Formula, lexemes: Lexemes) -> Iterator[Hypothesis]:
+        named = self.name(formula, lexemes)
+        if (key := _key(lexemes)) and (meaning := self._glossary.fixed(key)):
+            names = frozenset(re.findall(r"[A-Za-z_]\w*", meaning.text))
+            yield Hypothesis(names, text=meaning.text)
+            return
+        if key and key in self._named:
+            (lexemes, sections), *others = reversed(self._named[key])
+            if sections != formula.sections[:1] and any(
+                shown(x) != shown(lexemes) for x, _ in others
+            ):
+                cause = (
+                    f"{key.base}_{key.below[0]} has had several meanings; give one under [notation]"
+                )
+                yield Hypothesis(frozenset({key.base}), fault=Unreadable(cause, formula.first.line))
+                return
+        for part in _conditions(named[0][1] if named else lexemes):
+            if found := subject(self._glossary, part):
+                yield Hypothesis(found[1], (part,), is_range=found[0] == "integers")
+
+    def at(self, later: Sequence[tuple[Formula, Lexemes]]) -> tuple[list[Hypothesis], set[Formula]]:
+        """Those on a display, given the rest of its sentence; and the formulas that trail it."""
+        own: list[Hypothesis] = []
+        trailing: set[Formula] = set()
+        for formula, lexemes in later:
+            if formula.kind or not cues.trails(formula, bool(own)):
+                break
+            if not (found := list(self.read(formula, lexemes))):
+                break
+            own += found
+            trailing.add(formula)
+        held = [x for x in self._held if not any(x.names == new.names for new in own)]
+        self._held = [replace(x, is_used=True) for x in self._held]
+        return held + own, trailing
+
+
+def _replaces(new: Hypothesis, old: Hypothesis) -> bool:
+    if new.names == old.names:
+        return True
+    if not old.is_used or new.is_range or old.is_range:
+        return False
+    return old.reach == "sentence" or (
+        new.is_equation and old.is_equation and bool(new.names & old.names)
+    )
+
+
+def _conditions(lexemes: Lexemes) -> list[Lexemes]:
+    """Each with its own relation: a comma may also be in a list of values."""
+    parts, commas = split(pair_bars(lexemes), "COMMA")
+    found: list[Lexemes] = []
+    for part, comma in zip(parts, [None, *commas], strict=True):
+        if comma and found and not (relations(part) and relations(found[-1])):
+            found[-1] += (comma, *part) if part else ()
+        elif part:
+            found.append(part)
+    return [part for part in found if relations(part)]

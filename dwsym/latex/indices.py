@@ -1,0 +1,104 @@
+"""Subscripts and ranges as integers, in the paper's own letters."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from dwsym.algebra import expr as e
+from dwsym.latex.brackets import split
+from dwsym.latex.formula import Node, parse
+from dwsym.latex.lexemes import Lexeme, Lexemes, Unreadable, shown
+
+#: Letters that stand for the sample size, and for any integer, unless they have another meaning.
+SIZES = ("n", "T", "N")
+LETTERS = (*SIZES, *"hijklmrst", r"\ell", r"\tau")
+
+_REVERSED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
+
+
+def affine(lexemes: Lexemes) -> e.Index | None:
+    """A whole number plus whole multiples of letters, such as ``t - 2j + 1``."""
+    try:
+        return _affine(parse(lexemes))
+    except Unreadable:
+        return None
+
+
+def _affine(node: Node) -> e.Index | None:
+    if node.scripts:
+        return None
+    if node.kind == "NUMBER" and node.text.isdigit() and len(node.text) < 10:
+        return e.index(int(node.text))
+    if node.kind == "SYMBOL":
+        return e.index(node.text)
+    if node.kind == "bracket" and node.text == "(" and len(node.children) == len(node.items) == 1:
+        return _affine(node.items[0])
+    if node.kind != "terms":
+        return None
+    total = []
+    for sign, factors in node.terms():
+        parts = [x for factor in factors if (x := _affine(factor)) is not None]
+        if len(parts) < len(factors) or sign == "±":
+            return None
+        total.append(e.mul(int(f"{sign}1"), *map(e.lift, parts)))
+    return e.as_index(e.add(*total))
+
+
+def as_lexemes(index: e.Index, line: int) -> Lexemes:
+    found: list[Lexeme] = []
+    for letter, count in (*index.terms, ("", index.offset)):
+        found.append(Lexeme("SIGN", "-" if count < 0 else "+", line))
+        found.append(Lexeme("NUMBER", str(abs(count)), line))
+        found += [Lexeme("SYMBOL", letter, line)] if letter else []
+    return tuple(found)
+
+
+def letter(lexemes: Sequence[Lexeme]) -> str | None:
+    return lexemes[0].text if len(lexemes) == 1 and lexemes[0].kind == "SYMBOL" else None
+
+
+def is_infinite(lexemes: Lexemes, sign: str = "+") -> bool:
+    return shown(lexemes) in (rf"{sign}\infty", rf"{sign.strip('+')}\infty")
+
+
+def ranges(below: Lexemes, above: Lexemes, line: int) -> list[tuple[str, Lexemes, Lexemes]]:
+    r"""Each letter under a sum sign, with its two ends. What is not written is empty.
+
+    Reads ``k=1``, ``j,l=0``, ``1 \leq k \leq n``, ``j \geq 0`` and ``j : 0 \leq j, j+h \leq q``.
+    """
+    (*named, body), _ = split(below, "COLON", "MID")
+    parts = [split(part, "REL") for part in split(body, "COMMA", "ROW")[0]]
+    *others, (sides, links) = parts
+    if not links and not others:
+        return [(name, (), above)] if (name := letter(body)) else [("", body, above)]
+    letters = [name for part, _ in parts if (name := letter(part[0]))]
+    if [x.text for x in links] == ["="] and len(letters) == len(parts):
+        return [(name, sides[1], above) for name in letters]
+    running = letter(named[0]) if named else letter(parts[0][0][len(parts[0][0]) > 2])
+    if running and all(x.text in _REVERSED for _, found in parts for x in found):
+        lows, highs = _bounds(running, parts, line)
+        infinity = (Lexeme("INFINITY", "oo", line),)
+        if len(lows) == 1 and len(highs) + bool(above) <= 1:
+            return [(running, lows[0], highs[0] if highs else above or infinity)]
+    raise Unreadable(f"the range '{shown(below)}' is not read", line)
+
+
+def _bounds(
+    running: str, parts: list[tuple[list[Lexemes], list[Lexeme]]], line: int
+) -> tuple[list[Lexemes], list[Lexemes]]:
+    ends: tuple[list[Lexemes], list[Lexemes]] = [], []
+    for sides, links in parts:
+        for link, left, right in zip(links, sides, sides[1:], strict=False):
+            small, large = (left, right) if link.text[0] == "<" else (right, left)
+            if is_infinite(large):
+                continue
+            low, high = affine(small), affine(large)
+            if low is None or high is None:
+                return [], []
+            room = high.plus(low, -1).plus(-1 if len(link.text) == 1 else 0)  # is at least 0
+            if abs(slope := room.slope(running)) != 1:
+                return [], []
+            ends[slope < 0].append(as_lexemes(e.index(running).plus(room, -slope), line))
+        if not links:
+            return [], []
+    return ends

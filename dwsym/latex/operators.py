@@ -1,0 +1,254 @@
+"""Functions, moments, laws, orders and lag operators."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+from dwsym.algebra import expr as e
+from dwsym.algebra.printing import text as printed
+from dwsym.latex.dots import without_dots
+from dwsym.latex.formula import Node, parse
+from dwsym.latex.lexemes import Lexeme, Lexemes, Unreadable, group, shown
+from dwsym.latex.lookup import look_up
+from dwsym.latex.ranged import Ranged
+from dwsym.latex.symbols import ANY, Key, is_argument, replaced
+from dwsym.latex.text import added, times
+from dwsym.latex.translate import Factors, Taken
+
+NORMAL = ("N", r"\mathcal{N}", "Normal")
+_ORDERS = {"o": "o", "O": "O", r"\mathcal{O}": "O"}
+_INDICATOR = re.compile(r"(\\math[a-z]+\{)?(I|1|\\chi|\\ind\w*|\\one)\}?")
+_FIELD = re.compile(r"(\\math[a-z]+\{)?[FGI]\}?|\\Omega")
+_LAGS, _DIFFERENCES = ("B", "L"), (r"\nabla", r"\Delta")
+_MOST_REPEATS = 4
+
+
+class Translator(Ranged):
+    """All of the notation that needs no entry in a derivation file."""
+
+    def first(self, factors: Factors) -> Taken:
+        factors = self._written_out(factors)
+        node, rest = factors[0], factors[1:]
+        if rest and self._is_operator(node):
+            return self._applied(node, rest)
+        if node.kind == "FUNCTION":
+            return self._function(node.text, node, rest)
+        if node.kind == "bracket" and node.text == "<":
+            return self._variation(node), rest
+        if _INDICATOR.fullmatch(node.text) and (found := self._indicator(node, rest)):
+            return found
+        return super().first(factors)
+
+    def unknown(self, node: Node, rest: Factors) -> Taken:
+        name, below, above = node.text, shown(node.script("SUB")), node.script("SUP")
+        called = bool(rest) and rest[0].kind == "bracket" and "|" not in rest[0].text
+        if name == "E" and rest:
+            return self._function("mean", node, rest)
+        if name == "P" and called and _has_relation(rest[0].source):
+            return self._function("probability", node, rest)
+        if name in _ORDERS and called and not above and not rest[0].scripts:
+            modes = {"": "", "p": "p", "as": ""}
+            mode = modes.get(re.sub(r"\\math[a-z]+|[^a-z]", "", below.lower()))
+            if mode is not None:
+                return f"{_ORDERS[name]}{mode}({self.atom(rest[0])})", rest[1:]
+        if name == r"\chi" and shown(above) == "2":
+            degrees = node.script("SUB") or (rest[0].source if called else ())
+            given = self.read(degrees) if degrees else self.context.degrees_of_freedom
+            return f"chi2({given})", rest[called and not below :]
+        if name == "e" and above and not below:
+            return f"exp({self.read(above)})", rest
+        if name in ("I", r"\mathbf{I}") and below in list("23456") and not above:
+            size = range(int(below))
+            return str([[int(i == j) for j in size] for i in size]), rest
+        return super().unknown(node, rest)
+
+    def symbol(self, node: Node, rest: Factors) -> Taken:
+        if node.text in NORMAL and rest and rest[0].kind == "bracket" and len(rest[0].items) == 2:
+            if node.script("SUP") or rest[0].scripts:
+                raise Unreadable("a power of a normal law is not read", node.line)
+            mean, variance = (self.sum(x) for x in rest[0].items)
+            return f"normal({mean}, {variance})", rest[1:]
+        if node.text == r"\mathbf{0}":
+            return "0", rest
+        return super().symbol(node, rest)
+
+    def _written_out(self, factors: Factors) -> Factors:
+        """With a function that the paper defines, such as phi(B), replaced by its formula."""
+        if len(factors) < 2 or factors[0].kind != "SYMBOL" or not is_argument(factors[1]):
+            return factors
+        node, argument = factors[:2]
+        key = Key(node.text, (shown(node.script("SUB")),) * bool(node.script("SUB")), "", (ANY,))
+        entry = self.context.glossary.entry(key)
+        inside = argument.source[1:-1]
+        product = (
+            self.context.glossary.knows(key._replace(argument=()))
+            and len(parse(inside).children) > 2
+        )
+        if (
+            entry is None
+            or product
+            or node.script("SUP")
+            or not (function := entry.read().function)
+        ):
+            return factors
+        if len(inside) == 1 and self.context.glossary.knows(
+            key._replace(argument=(shown(inside),))
+        ):
+            return factors
+        value = inside if len(inside) == 1 else group(inside, node.line)
+        body = parse(group(replaced(function[1], function[0], value), node.line)).factors()[0]
+        return (replace(body, scripts=argument.scripts), *factors[2:])
+
+    def _function(self, name: str, node: Node, rest: Factors) -> Taken:
+        if not rest or rest[0].kind in ("TIMES", "SLASH"):
+            raise Unreadable(f"nothing follows '{name}'", node.line)
+        if node.script("SUB") and name != "mean":
+            raise Unreadable(f"a subscript on '{name}' is not read", node.line)
+        if name == "probability":
+            self._visit(rest[0])
+            return self.context.cite("it is about the probability of an event"), rest[1:]
+        if rest[0].kind == "bracket" and rest[0].text in ("(", "[", r"\{"):
+            text = self._call(name, node, rest[0])
+            self._require_closed(name, rest[0], rest[1:])
+            return self.powers(text, node.scripts + rest[0].scripts), rest[1:]
+        if name == "mean":  # it takes the rest of the product
+            end = next(
+                (
+                    i
+                    for i, x in enumerate(rest)
+                    if x.source == node.source or x.text in (node.text, "/")
+                ),
+                len(rest),
+            )
+            inner, rest = self.product(rest[: end or 1]), rest[end or 1 :]
+        else:
+            inner, rest = self.first(rest)
+            if rest and rest[0].kind not in ("TIMES", "SLASH", "BIG", "FUNCTION"):
+                raise Unreadable(f"it is not clear how far '{name}' reaches", node.line)
+        return self.powers(self._applied_to(name, [inner], node.script("SUB")), node.scripts), rest
+
+    def _require_closed(self, name: str, argument: Node, rest: Factors) -> None:
+        """``E(X - m)^2`` and ``E(X - m)(Y - m)`` are often meant with all of it inside."""
+        if argument.script("SUB"):
+            raise Unreadable(f"a subscript on '{name}' is not read", argument.line)
+        if name != "mean" or len(argument.children) > 1:
+            return
+        power = shown(argument.script("SUP"))
+        loose = argument.text == "(" or len(argument.items[0].children) > 2
+        unclear = loose and power not in ("", "-1")
+        if rest and rest[0].kind == "bracket" and loose:
+            unclear = unclear or bool(
+                self.context.compile(self.first(rest)[0], argument.line).series
+            )
+        if unclear:
+            raise Unreadable("it is not clear how far the expectation reaches", argument.line)
+
+    def _call(self, name: str, node: Node, argument: Node) -> str:
+        values = [self.sum(x) for x in argument.items]
+        time = node.script("SUB")
+        if len(argument.children) > 1:
+            (field, *others), line = argument.children[1].children, argument.line
+            symbol, *more = field.factors() or (field,)
+            time = symbol.script("SUB")
+            if others or more or not time or not _FIELD.fullmatch(symbol.text):
+                raise Unreadable(
+                    r"only conditioning on the past, as in \mathcal{F}_{t-1}, is read", line
+                )
+        return self._applied_to(name, values, time)
+
+    def _applied_to(self, name: str, values: list[str], time: Lexemes) -> str:
+        if not time:
+            return f"{name}({', '.join(values)})"
+        past = printed(self.whole_number(time))
+        if name == "mean" and len(values) == 1:
+            return f"given({values[0]}, {past})"
+        if (name, len(values)) not in (("var", 1), ("cov", 2)):
+            raise Unreadable(f"a conditional '{name}' is not read", time[0].line)
+        a, b = values[0], values[-1]
+        transposed = f"transpose({b})" if self.shape(b, time[0].line) else b
+        means = f"given({a}, {past})*given({transposed}, {past})"
+        return f"given({times(a, '*', transposed)}, {past}) - {means}"
+
+    def _variation(self, node: Node) -> str:
+        """The predictable variation of martingales, with the time inside the brackets or after."""
+        time, line = node.script("SUB"), node.line
+        if not time:
+            return self.powers(f"qv({', '.join(map(self.sum, node.items))})", node.scripts)
+        now = (Lexeme("SUB", "_", line, (Lexeme("SYMBOL", "n", line),)),)
+        size = self.whole_number(time)
+        with self.context.binding("n", e.N):
+            text = f"qv({', '.join(self.read(x.source + now) for x in node.items)})"
+        return self.powers(text if size is e.N else f"at({text}, {printed(size)})", node.scripts)
+
+    def _indicator(self, node: Node, rest: Factors) -> Taken | None:
+        below = node.script("SUB")
+        if _has_relation(below):
+            self._visit(parse(group(below, node.line)))
+        elif rest and rest[0].kind == "bracket" and _has_relation(rest[0].source):
+            self._visit(rest[0])
+            rest = rest[1:]
+        else:
+            return None
+        return self.context.cite("it holds the indicator of an event"), rest
+
+    def _visit(self, node: Node) -> None:
+        """Read the sides of an event, so that a symbol without a meaning is noticed."""
+        if node.kind == "terms" and not _has_relation(node.source):
+            self.sum(node)
+        else:
+            for child in node.children:
+                self._visit(child)
+
+    def _is_operator(self, node: Node) -> bool:
+        if node.kind == "bracket":
+            inner = [
+                x
+                for item in node.items
+                if item.kind == "terms"
+                for _, term in item.terms()
+                for x in term[-1:]
+            ]
+            return any(self._is_operator(x) for x in inner)
+        if node.kind != "SYMBOL" or node.text not in (*_LAGS, *_DIFFERENCES):
+            return False
+        bare = (
+            not node.script("SUB") or node.text == r"\nabla" or shown(node.script("SUB")).isdigit()
+        )
+        return bare and look_up(self.context, node, None) is None
+
+    def _applied(self, node: Node, rest: Factors) -> Taken:
+        """A polynomial in the lag operator acts on the series that follows it."""
+        operators: Factors = ()
+        while (rest := self._written_out(rest)) and self._is_operator(rest[0]):
+            operators, rest = (*operators, rest[0]), rest[1:]
+        if not rest or not self.context.compile(self.first(rest[:1])[0], node.line).series:
+            self.context.require_meanings()
+            raise Unreadable("an operator is not followed by a series", node.line)
+        operand, power = (*operators, rest[0]), node.script("SUP")
+        if node.text in _LAGS and not node.script("SUB"):
+            with self.context.shifted(self.whole_number(power) if power else e.index(1)):
+                return self.product(operand), rest[1:]
+        if rest[0].script("SUP"):
+            raise Unreadable("the power may be taken before the operator, or after", node.line)
+        repeats = self.whole_number(power) if power else e.index(1)
+        if repeats.terms or not 0 <= repeats.offset <= _MOST_REPEATS:
+            raise Unreadable(f"an operator takes the powers 0 to {_MOST_REPEATS}", node.line)
+        if repeats.offset != 1:
+            once = replace(node, scripts=tuple(x for x in node.scripts if x.kind == "SUB"))
+            return self.product((once,) * repeats.offset + operand), rest[1:]
+        if node.kind == "bracket":
+            terms = without_dots(node.items[0].terms())
+            return self.terms([(sign, _without_one(x) + operand) for sign, x in terms]), rest[1:]
+        season = node.script("SUB")
+        with self.context.shifted(self.whole_number(season) if season else e.index(1)):
+            earlier = self.product(operand)
+        return added([("+", self.product(operand)), ("-", earlier)]), rest[1:]
+
+
+def _without_one(factors: Factors) -> Factors:
+    return () if [shown(x.lexemes) for x in factors] == ["1"] else factors
+
+
+def _has_relation(lexemes: Lexemes) -> bool:
+    return any(x.kind == "REL" for x in lexemes)

@@ -1,0 +1,152 @@
+"""The many ways in which authors type one thing."""
+
+from __future__ import annotations
+
+import re
+
+
+def _table(groups: dict[str, str]) -> dict[str, str]:
+    return {word: meaning for meaning, words in groups.items() for word in words.split()}
+
+
+RELATIONS = _table(
+    {
+        "=": r"= \equiv",
+        ":=": r"\coloneqq \coloneq \triangleq \doteq ≔",
+        "=:": r"\eqqcolon",
+        "!=": r"\neq \ne ≠",
+        "<": r"< \lt",
+        ">": r"> \gt",
+        "<=": r"\leq \le \leqslant \leqq ≤",
+        ">=": r"\geq \ge \geqslant \geqq ≥",
+        "->": r"\to \rightarrow \longrightarrow \uparrow \downarrow \nearrow \searrow → ⟶",
+        "~>": r"\rightsquigarrow \leadsto",
+        "=>": r"\Rightarrow \Longrightarrow \implies ⇒",
+        "<=>": r"\Leftrightarrow \Longleftrightarrow \iff ⇔",
+        "~": r"\sim \thicksim ∼",
+        "approx": r"\approx \simeq \cong \asymp \propto \ll \gg \lesssim \gtrsim ≈",
+        "in": r"\in ∈",
+    }
+)
+#: Tokens that are one lexeme: its kind, then its text.
+SIMPLE = _table(
+    {
+        "SIGN +": "+",
+        "SIGN -": "- − –",
+        "SIGN ±": r"\pm \mp",
+        "TIMES *": r"\cdot \times · × ⋅",
+        "SLASH /": r"/ \slash \div",
+        "COMMA ,": ",",
+        "SEMICOLON ;": ";",
+        "COLON :": r": \colon",
+        "PERIOD .": ".",
+        "STAR *": r"* \ast \star ∗",
+        "MARK '": r"\prime ′",
+        r"MARK \top": r"\top \intercal \T \transpose",
+        "DOTS ...": r"\dots \ldots \cdots \hdots \dotsb \dotsc \dotsm \vdots …",
+        "INFINITY oo": r"\infty ∞",
+        "OPEN (": r"( \lparen",
+        "CLOSE (": r") \rparen",
+        "OPEN [": r"[ \lbrack",
+        "CLOSE [": r"] \rbrack",
+        r"OPEN \{": r"\{ \lbrace",
+        r"CLOSE \{": r"\} \rbrace",
+        "OPEN <": r"\langle ⟨",
+        "CLOSE <": r"\rangle ⟩",
+        "OPEN |": r"\lvert",
+        "CLOSE |": r"\rvert",
+        "OPEN ||": r"\lVert",
+        "CLOSE ||": r"\rVert",
+        "BAR |": r"| \vert",
+        "BAR ||": r"\| \Vert",
+        "MID |": r"\mid",
+        "GAP ": r"\quad \qquad \hfill",
+        "AMP &": "&",
+        "WORD for": r"\forall",
+        "WORD so": r"\therefore",
+        "BIG sum": r"\sum ∑",
+        "BIG prod": r"\prod",
+    }
+)
+#: Operators that take the rest of their term, with a range below them.
+BIG = _table(
+    {
+        **{name: name for name in ("limsup", "liminf", "plim")},
+        "limit": "lim",
+        "sup": "sup max",
+        "inf": "inf min",
+    }
+) | {"varlimsup": "limsup", "varliminf": "liminf", "p-lim": "plim", "Plim": "plim"}
+FUNCTIONS = _table(
+    {
+        "log": "log ln",
+        "exp": "exp",
+        "det": "det Det",
+        "trace": "tr Tr trace",
+        "mean": r"\mathbb{E} \mathbf{E} IE",
+        "var": r"Var var VAR \mathbb{V} \mathbb{V}ar",
+        "cov": r"Cov cov COV \mathbb{C}ov",
+        "corr": "Cor cor Corr corr",
+        "avar": "Avar avar AVar aVar AsyVar",
+        "probability": r"Pr Prob \mathbb{P}",
+    }
+)
+#: Commands that a missing style file usually defines.
+USUAL = {r"\E": r"\mathbb{E}"}
+ACCENTS = _table(
+    {
+        r"\hat": r"\hat \widehat",
+        r"\tilde": r"\tilde \widetilde",
+        r"\bar": r"\bar \overline \widebar",
+        r"\check": r"\check \widecheck",
+        **{name: name for name in (r"\dot", r"\ddot", r"\breve", r"\vec", r"\underline")},
+    }
+)
+#: Fonts. An upright letter is the same symbol as the italic one; a bold one is not.
+FONTS = _table(
+    {
+        "": r"\mathrm \mathit \mathsf \mathtt \mathnormal \operatorname \rm \it \sf \tt",
+        r"\mathbf": r"\mathbf \boldsymbol \bm \pmb \bf",
+        r"\mathcal": r"\mathcal \mathscr \cal \EuScript",
+        r"\mathbb": r"\mathbb \mathds \mathbbm \Bbb",
+        r"\mathfrak": r"\mathfrak",
+    }
+)
+SWITCHES = re.compile(r"\\(rm|it|sf|tt|bf|cal)")
+TEXT = re.compile(r"\\(text(rm|normal|it|up|sf|bf|sc|tt)?|[mh]box|emph)")
+FRACTION = re.compile(r"\\([dtcs]|nice)?frac")
+SIZE = re.compile(r"\\(?:(left|right|middle)|([bB]igg?)([lrm]?))")
+#: These change only the look; the second kind has an argument that goes with it.
+IGNORED = re.compile(
+    r"""[ ~"`]|\\([ ,;:!>/-]|par|(display|text|script|scriptscript)style|(no)?limits|relax|qedhere"""
+    r"|(thin|med|thick|en|negthin)space|(allow|no)break|(math)?strut|hline|nonumber|notag|qed"
+    r"|small|footnotesize|scriptsize|tiny|normalsize|[lL]arge|boldmath|(small|med|big)skip)"
+)
+DROPPED = re.compile(r"\\(vspace|[hv]?phantom|label|color|noalign|displaybreak|footnote|cite\w*)")
+TRANSPARENT = re.compile(
+    r"\\(math(op|rel|bin|ord|inner|open|close|[clr]lap)|smash|boxed|lefteqn|shove(left|right)"
+    r"|substack|fbox)"
+)
+LENGTH = re.compile(r" ?[-+]? ?[0-9.]+ ?(pt|e[mx]|mu|[cm]m|in)")
+
+#: Words in a display, by what they do to the clause after them.
+PHRASES = {
+    "a.s.": r"a\.? ?s\.?|almost surely|w\.?p\.? ?1|with probability (one|1)|p\.s\.",
+    "in probability": "in probability|in prob.?",
+    "in law": "in (distribution|law)",
+    "otherwise": "otherwise|else|elsewhere",
+    "for": r"(for|if|when|whenever|as|provided|under)( all| every| each| any| that)?",
+    "where": "where|with|and where",
+    "<=>": "iff|if and only if",
+    "against": r"against|versus|vs\.?",
+    "since": r"(by|since|because|using|from|see)\b.*",
+    "so": r"(and )?(so|hence|thus|therefore|then|whence|while|whereas|i\.e\.|that is)( that)?|and"
+    r"|(or )?equivalently",
+    "or": "or",
+}
+#: What is written over an arrow.
+MODES = {
+    "a.s.": "as|ps|wp1|almostsurely",
+    "in probability": "p|pr|prob",
+    "in law": "d|l|w|law|dist",
+}
