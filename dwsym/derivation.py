@@ -106,7 +106,7 @@ class Derivation:
         from dwsym.simulation.study import simulate
 
         texts = [statistics] if isinstance(statistics, str) else list(statistics)
-        named = [(text, self._read(text, at)[1]) for text in texts]
+        named = [(text, self._read(text, "")[1]) for text in texts]
         return simulate(self._at(at), named or self._file.statistics(), **options)
 
     def paths(

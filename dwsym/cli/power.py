@@ -27,8 +27,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--tests",
         lambda name: [name],
         metavar="TEST",
-        help="of theorem_4_4, theorem_4_5, theorem_4_6, two_stage, root, durbin_h, breusch_godfrey"
-        " and durbin_watson (default: all that can test rho0)",
+        help="of theorem_4_4, theorem_4_5, theorem_4_6, two_stage, root, durbin_h, durbin_h_r,"
+        " breusch_godfrey and durbin_watson (default: all that can test rho0)",
     )
     add("--level", type=drawing.number, help="the significance level (default: 0.05)")
     add("--trend", choices=("n", "c", "ct"), help="the trend that the tests fit (default: n)")

@@ -13,7 +13,7 @@ from dwsym.errors import DwsymError
 from dwsym.simulation.figures import frame
 
 _SYMBOLS = {"rho": r"\rho", "theta": r"\theta", "n": "n"}
-_MARKERS = "v^<>osDx"
+_MARKERS = "v^<>osPDx"
 _MOST_PANELS = 48
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from dwsym.algebra import expr as e
 from dwsym.algebra.engine import Engine
+from dwsym.checking.laws import named_law
 from dwsym.simulation.experiment import value_of
 from dwsym.simulation.noise import Floats
 from dwsym.simulation.verdict import Target
@@ -82,22 +83,15 @@ LimitLaw: TypeAlias = Normal | ChiSquare
 
 
 def limit_law(engine: Engine, law: e.Expr) -> LimitLaw | None:
-    """From ``normal(m, v)`` or a multiple of ``chi2(df)``. None if it is another, or a constant."""
-    law = e.bare(law)
-    calls = [x for x in e.walk(law) if isinstance(x, e.Call) and x.name in ("normal", "chi2")]
-    if len(calls) != 1 or any(isinstance(x, e.Matrix) for x in calls[0].args):
+    """From ``normal(m, v)`` or a multiple of ``chi2(df)``. None for a constant."""
+    if (named := named_law(law)) is None:
         return None
-
-    def given(x: int) -> float:
-        return value_of(engine, e.rewrite(law, lambda node: e.lift(x) if node in calls else None))
-
-    shift, one, two = map(given, range(3))
-    weight, args = one - shift, [value_of(engine, x) for x in calls[0].args]
-    if not weight or abs(two - one - weight) > 1e-9 * abs(weight) or args[-1] <= 0:
+    weight, *args = (value_of(engine, x) for x in (named[0], *named[1].args))
+    if not weight or args[-1] <= 0:
         return None
-    if calls[0].name == "normal":
-        return Normal(shift + weight * args[0], weight**2 * args[1])
-    return None if shift else ChiSquare(args[0], weight)
+    if named[1].name == "normal":
+        return Normal(weight * args[0], weight**2 * args[1])
+    return ChiSquare(args[0], weight)
 
 
 def law_targets(law: LimitLaw) -> dict[str, Target]:

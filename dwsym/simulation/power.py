@@ -8,42 +8,23 @@ from dataclasses import asdict, dataclass
 from fractions import Fraction
 from itertools import groupby, product
 from math import sqrt
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from dwsym.errors import DwsymError, nearest
-from dwsym.inference.batch import TESTS
 from dwsym.inference.inputs import check_settings
 from dwsym.inference.root import shortest
 from dwsym.language.file import read
 from dwsym.simulation import blocks
+from dwsym.simulation.decisions import TESTS, Decisions, Test
 from dwsym.simulation.experiment import Experiment, NoiseChoice, StartChoice
-from dwsym.simulation.measures import Decisions
 from dwsym.simulation.tables import Table, Tabulated, as_csv
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class _Test(NamedTuple):
-    """`null` is "rho0" for rho = rho0, "zero" for rho = 0 alone, or "critical" for theta = -rho."""
-
-    column: str
-    title: str
-    null: str
-
-
-_TESTS = {
-    "theorem_4_4": _Test("4.4", "Theorem 4.4", "critical"),
-    "theorem_4_5": _Test("4.5", "Theorem 4.5", "rho0"),
-    "theorem_4_6": _Test("4.6", "Theorem 4.6", "zero"),
-    "two_stage": _Test("2-stage", "two stages", "rho0"),
-    "root": _Test("root", "root test", "rho0"),
-    "durbin_h": _Test("h", "Durbin's h", "zero"),
-    "breusch_godfrey": _Test("BG", "Breusch–Godfrey", "zero"),
-    "durbin_watson": _Test("DW", "naive Durbin–Watson", "zero"),
-}
 _PATHS = 500  # a block; the root test's bootstrap makes each path costly
 
 
@@ -83,14 +64,14 @@ class PowerStudy(Tabulated):
         """Rejection rates against rho, or against theta or n if rho has one value."""
         from dwsym.simulation.curves import curves
 
-        titles = {name: test.title for name, test in _TESTS.items()}
+        titles = {name: test.title for name, test in TESTS.items()}
         return curves(self._document(), titles, self._level, self._setting)
 
     def _document(self) -> list[dict[str, Any]]:
         return [asdict(row) for row in self.rows]
 
     def _table(self) -> Table:
-        tests = [_TESTS[name] for name in dict.fromkeys(row.test for row in self.rows)]
+        tests = [TESTS[name] for name in dict.fromkeys(row.test for row in self.rows)]
         lines = [
             [f"{theta:g}", f"{rho:g}", str(n), *map(_cell, rates)]
             for (theta, rho, n), rates in groupby(self.rows, lambda x: (x.theta, x.rho, x.n))
@@ -107,7 +88,7 @@ class PowerStudy(Tabulated):
         columns = ["theta", "rho", "n", *(test.column for test in tests)]
         return Table(heading, columns, ">" * len(columns), lines, list(self._notes(tests)))
 
-    def _notes(self, tests: Sequence[_Test]) -> Iterator[str]:
+    def _notes(self, tests: Sequence[Test]) -> Iterator[str]:
         if self.interrupted:
             yield "Interrupted: this is the work that was finished."
         key = [
@@ -192,22 +173,22 @@ def power(
 def _rate(
     name: str, theta: float, rho: float, rho0: float, n: int, yes: int, blank: int, paths: int
 ) -> Rate:
-    null = theta == -rho if _TESTS[name].null == "critical" else rho0 in (theta, rho)
+    null = theta == -rho if TESTS[name].null == "critical" else rho0 in (theta, rho)
     se = sqrt(yes * (paths - yes) / paths**3)
     return Rate(name, theta, rho, rho0, n, null, yes / paths, se, blank / paths, paths)
 
 
 def _chosen(tests: str | Iterable[str] | None, rho0: float) -> tuple[str, ...]:
-    usable = tuple(name for name, test in _TESTS.items() if test.null != "zero" or not rho0)
+    usable = tuple(name for name, test in TESTS.items() if test.null != "zero" or not rho0)
     if tests is None:
         return usable
-    by_column = {test.column.lower(): name for name, test in _TESTS.items()}
+    by_column = {test.column.lower(): name for name, test in TESTS.items()}
     asked = [str(x).strip().lower() for x in ([tests] if isinstance(tests, str) else tests)]
     names = tuple(dict.fromkeys(by_column.get(x, x.replace("-", "_")) for x in asked))
     for name in names or [""]:
         if name not in TESTS:
-            known = ", ".join(_TESTS)
-            raise DwsymError(f"'{name[:60]}' is no test.{nearest(name, _TESTS)} They are {known}.")
+            known = ", ".join(TESTS)
+            raise DwsymError(f"'{name[:60]}' is no test.{nearest(name, TESTS)} They are {known}.")
         if name not in usable:
             raise DwsymError(f"{name} tests only rho = 0, so it cannot take rho0 = {rho0:g}.")
     return names

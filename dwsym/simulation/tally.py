@@ -11,7 +11,6 @@ from dwsym.simulation.noise import Floats
 from dwsym.simulation.verdict import Estimate
 
 KEPT = 20_000
-_HEAVY = 60  # a kurtosis at which a few paths decide the moments
 _RARE = 0.01
 
 
@@ -67,7 +66,8 @@ class Tally:
 
     def _estimate(self, value: float, variance: float, moment: bool = True) -> Estimate:
         _, second, fourth = self._moments()
-        heavy = moment and not fourth <= _HEAVY * second * second
+        # With a kurtosis near the number of paths, a few of them decide the moments.
+        heavy = moment and not fourth <= max(30, self.count / 40) * second * second
         trusted = self.count >= 100 and self.undefined <= _RARE * self.paths and not heavy
         se = sqrt(max(variance, 0) / (self.count - 1)) if self.count > 1 else np.nan
         return Estimate(self.n, value, se, trusted)

@@ -1,0 +1,67 @@
+"""The tests that `power` studies, in a form that a worker can run with NumPy alone."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from dwsym.inference import batch
+from dwsym.inference.classical import durbin_watson
+from dwsym.inference.laws import decide, normal_pvalue
+from dwsym.inference.regression import autoregress, rescale
+from dwsym.simulation.noise import Floats
+
+
+class Test(NamedTuple):
+    """`null` is "rho0" for rho = rho0, "zero" for rho = 0 alone, or "critical" for theta = -rho."""
+
+    column: str
+    title: str
+    null: str
+    decide: batch.Test
+
+
+def _h_from_durbin_watson(
+    x: Floats, *, rho0: float, order: int, trend: str, level: float
+) -> Floats:
+    """Durbin's h as textbooks give it, with 1 - DW/2 for the residuals' autocorrelation."""
+    fit = autoregress(rescale(x), order, trend)
+    h = (1 - durbin_watson(fit) / 2) * np.sqrt(
+        fit.rows / (1 - fit.rows * fit.variance_of_lag_one())
+    )
+    return np.where(fit.degenerate(), np.nan, decide(normal_pvalue(h), level))
+
+
+TESTS = {
+    "theorem_4_4": Test("4.4", "Theorem 4.4", "critical", batch.TESTS["theorem_4_4"]),
+    "theorem_4_5": Test("4.5", "Theorem 4.5", "rho0", batch.TESTS["theorem_4_5"]),
+    "theorem_4_6": Test("4.6", "Theorem 4.6", "zero", batch.TESTS["theorem_4_6"]),
+    "two_stage": Test("2-stage", "two stages", "rho0", batch.TESTS["two_stage"]),
+    "root": Test("root", "root test", "rho0", batch.TESTS["root"]),
+    "durbin_h": Test("h", "Durbin's h, from DW", "zero", _h_from_durbin_watson),
+    "durbin_h_r": Test("h(r)", "Durbin's h, from r", "zero", batch.TESTS["durbin_h"]),
+    "breusch_godfrey": Test("BG", "Breusch–Godfrey", "zero", batch.TESTS["breusch_godfrey"]),
+    "durbin_watson": Test("DW", "naive Durbin–Watson", "zero", batch.TESTS["durbin_watson"]),
+}
+
+
+@dataclass(frozen=True)
+class Decisions:
+    """For each of the `tests`: 1 to reject, 0 to accept, nan where it is undefined."""
+
+    tests: tuple[str, ...]
+    rho0: float
+    trend: str
+    level: float
+    series: Sequence[str] = ("X",)
+
+    def __call__(self, *series: Floats) -> Floats:
+        [x] = series
+        found = [
+            TESTS[name].decide(x, rho0=self.rho0, order=1, trend=self.trend, level=self.level)
+            for name in self.tests
+        ]
+        return np.stack(found, axis=-1)

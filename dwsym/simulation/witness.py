@@ -1,0 +1,163 @@
+"""A simulation's word on each limit and law in a report. It is the same on every run."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import lru_cache
+from itertools import chain, islice, product
+
+from dwsym.algebra import expr as e
+from dwsym.algebra.engine import Engine
+from dwsym.checking.outcome import Outcome
+from dwsym.errors import DwsymError
+from dwsym.progress import announce
+from dwsym.simulation.checks import Check, Level, checks, is_asymptotic
+from dwsym.simulation.experiment import Experiment
+from dwsym.simulation.readings import TooSlow, is_logarithmic, operators
+from dwsym.simulation.trial import Trial
+
+_SEED, _PILOT_SEED = 1950, 1951
+_LENGTHS = (125, 500, 2000, 8000)
+_FEW, _MANY, _MOST = 4000, 20_000, 40_000
+_LAG = 2
+_COMPARED = 10
+#: Far from zero, from the unit circle and from one another; a scale of 1 would hide a wrong power.
+_VALUES = [Fraction(x) for x in ["1/2", "1/4", "-1/4", "3/4", "-1/2", "-3/4", "2", "0", "1"]]
+_SCALES = [Fraction(x) for x in ["2", "1/2", "1"]]
+
+
+def with_witnesses(outcomes: Sequence[Outcome]) -> list[Outcome]:
+    """Claims that are tried at the same point share their paths."""
+    words: dict[int, str] = {}
+    groups: dict[tuple[str, range, int], dict[int, Trial]] = {}
+    for i, outcome in enumerate(outcomes):
+        announce(f"choosing a point for claim {outcome.claim.id}")
+        try:
+            if trial := _trial(outcome):
+                key = str(trial.experiment), *_effort(outcome, trial)
+                groups.setdefault(key, {})[i] = trial
+        except TooSlow as reason:
+            words[i] = reason.cause
+    for (point, rungs, paths), trials in groups.items():
+        announce(f"simulating at {point}")
+        ran = _run(list(trials.values()), [_LENGTHS[j] for j in rungs], paths, _SEED)
+        words |= {i: trial.words(paths) for i, trial in trials.items() if trial in ran}
+    return [replace(x, witness=words.get(i)) for i, x in enumerate(outcomes)]
+
+
+def _effort(outcome: Outcome, trial: Trial) -> tuple[range, int]:
+    """Which lengths, and how many paths. A bias needs many short ones, and a limit few."""
+    assert outcome.statement is not None
+    calls = operators(outcome.statement)
+    if any(call.name == "bias" for call in calls):
+        return range(3), _MOST
+    limits = all(x.reading.rate < 1 for x in trial.checks if isinstance(x, Level))
+    if limits and not any(is_logarithmic(call.args[0]) for call in calls):
+        return range(1, 4), _FEW
+    return range(1, 4), _MANY
+
+
+def _run(trials: list[Trial], lengths: Sequence[int], paths: int, seed: int) -> list[Trial]:
+    """Two lengths, then more for those still open. Returns the trials that code can compute."""
+    experiment = trials[0].experiment
+    try:
+        pending = trials
+        for rung, n in enumerate(lengths):
+            if not (pending := [trial for trial in pending if rung < 2 or trial.is_open()]):
+                break
+            statistics = list(dict.fromkeys(x for trial in pending for x in trial.statistics))
+            values = experiment.sample(statistics, n, paths, seed)
+            for trial in pending:
+                trial.observe(dict(zip(statistics, values.T, strict=True)), n)
+    except DwsymError:
+        for trial in trials:
+            trial.ladders.clear()
+        alone = (_run([trial], lengths, paths, seed) for trial in trials) if trials[1:] else ()
+        return list(chain.from_iterable(alone))
+    return trials
+
+
+def _trial(outcome: Outcome) -> Trial | None:
+    """At the first point that serves or, for a refuted claim, at the one where a pilot is clearest."""
+    if outcome.statement is None or outcome.engine is None or not is_asymptotic(outcome.statement):
+        return None
+    trials = _trials(outcome, outcome.engine, outcome.statement)
+    if outcome.finding.verdict != "refuted":
+        return next(trials, None)
+    tried = list(islice(trials, _COMPARED))
+    disputed = [trial for trial in tried if any(check.disputed for check in trial.checks)]
+    if not disputed[1:]:
+        return next(chain(disputed, tried), None)
+    disputed.append(disputed.pop(0))  # in a tie, the counterexample is often the degenerate one
+    pilots = [x for trial in disputed for x in _run([trial], (125, 500), 1000, _PILOT_SEED)]
+    best = max(pilots, key=lambda trial: max(map(trial.clarity, trial.checks)), default=None)
+    return best and replace(best, ladders={})
+
+
+def _trials(outcome: Outcome, engine: Engine, statement: e.Expr) -> Iterator[Trial]:
+    finding, example = outcome.finding, outcome.finding.counterexample
+    lags = dict.fromkeys(statement.free - {"n", "k"}, _LAG)
+    lags |= {x: value for x, value in example.integers.items() if x in lags} if example else {}
+    statement = e.bind(statement, lags)
+    laws = ["skewed", None] if _needs_cumulants(outcome, engine) else [None]
+    candidates: Iterator[tuple[Mapping[str, Fraction], str | None]] = chain(
+        [(example.parameters, None)] if example else [], product(_points(engine), laws)
+    )
+    for point, law in candidates:
+        try:
+            experiment = _experiment(engine, tuple(point.items()), law)
+            at = experiment.engine
+            if all(_holds(at, e.bind(x, lags)) for x in finding.conditions):
+                found = checks(at, statement)
+                if found and not (finding.verdict == "proved" and _is_amiss(found)):
+                    yield Trial(experiment, found, finding.verdict == "refuted")
+        except TooSlow:
+            raise
+        except DwsymError:
+            continue
+
+
+def _is_amiss(found: Sequence[Check]) -> bool:
+    """A proof and a derivation that disagree at a point: a lag outside the claim's range."""
+    return any(isinstance(check, Level) and check.disputed for check in found)
+
+
+def _holds(engine: Engine, condition: e.Expr) -> bool:
+    return bool(engine.region.holds(engine.condition(condition), {}))
+
+
+def _needs_cumulants(outcome: Outcome, engine: Engine) -> bool:
+    """Normal noise would hide the terms in them."""
+    parts = [x for x in (outcome.statement, outcome.derived, *engine.hypotheses) if x is not None]
+    return any(name in engine.cumulants for x in parts for name in e.parameters(x))
+
+
+@lru_cache(maxsize=64)
+def _experiment(
+    engine: Engine, point: tuple[tuple[str, Fraction], ...], law: str | None
+) -> Experiment:
+    return Experiment.of(engine.at({x: v for x, v in point if x in engine.parameters}), law)
+
+
+@lru_cache(maxsize=64)
+def _points(engine: Engine) -> list[dict[str, Fraction]]:
+    """Values for all but the cumulants, inside the hypotheses, the telling ones first."""
+    names = [x for x in engine.parameters if x not in engine.cumulants]
+    scales = {x for noise in engine.spec.noises.values() for x in e.parameters(noise.variance)}
+    scales -= {x for equation in engine.spec.equations for x in e.parameters(equation)}
+    others = [x for x in names if x not in scales]
+    constraints = [x.condition for x in engine.region.constraints]
+    own = [x for x in constraints if engine.region.variables(x) <= set(names)]
+
+    def generic() -> Iterator[dict[str, Fraction]]:
+        steps = islice(product(range(len(_VALUES)), repeat=len(others)), 20_000)
+        for scale, step in product(_SCALES, sorted(steps, key=sum)[:400]):
+            values = (_VALUES[(i + j) % len(_VALUES)] for i, j in enumerate(step))
+            yield dict.fromkeys(names, scale) | dict(zip(others, values, strict=True))
+
+    inside = (p for p in generic() if all(engine.region.holds(x, p) for x in own))
+    found = list(islice(inside, _COMPARED))
+    found += [{x: p[x] for x in names} for p in islice(engine.region.points(), _COMPARED)]
+    return found
