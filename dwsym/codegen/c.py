@@ -9,7 +9,7 @@ from typing import ClassVar
 from dwsym.algebra import expr as e
 from dwsym.codegen.function import Function
 from dwsym.codegen.language import ATOM, Language, Module, whole_number
-from dwsym.codegen.layout import WIDTH, folded, needed_helpers, numbers, prose
+from dwsym.codegen.layout import WIDTH, folded, mentions, needed_helpers, numbers, prose
 from dwsym.codegen.names import Names
 from dwsym.codegen.references import Case
 from dwsym.codegen.schedule import Accumulate, Let, Loop, Statement, Window
@@ -29,8 +29,8 @@ _LIBRARY = """NULL NAN INFINITY HUGE HUGE_VAL HUGE_VALF HUGE_VALL MAXFLOAT M_E M
     double_t gamma_r lgamma_r sqrt fabs log exp pow"""
 _OURS = "len out lane LANES FOR_EACH total square cube larger unit_of steadiest"
 _CONVENTIONS = (
-    "A statistic reads len values from each series, and gives NaN if they are too few."
-    " A matrix is written to out, row by row. Link with -lm, and do not use -ffast-math."
+    "A statistic reads len values from each series, and gives NaN if they are too few.",
+    "A matrix is written to out, row by row. Link with -lm, and do not use -ffast-math.",
 )
 
 
@@ -50,7 +50,10 @@ class C(Language):
 
     def __init__(self, function: Function, name: str) -> None:
         super().__init__(function, name)
-        self._scale = self.names.fresh("scale")
+        self._scales = {
+            unit: self.names.fresh(unit.replace("unit", "scale", 1)) for unit in self.units
+        }
+        self._scale = {x: self._scales[unit] for unit, group in self.units.items() for x in group}
         self._parts: dict[str, str] = {}  # for each total that is kept in lanes, their array
 
     @classmethod
@@ -63,7 +66,7 @@ class C(Language):
         code = ["\n".join(printer.definition()) for printer in printers]
         guard = f"DWSYM_{module.name.upper()}_H_INCLUDED"
         header = [
-            _comment([module.title, "", module.origin, "", _CONVENTIONS]),
+            _comment([module.title, "", module.origin, "", *_CONVENTIONS]),
             f"#ifndef {guard}\n#define {guard}\n\n#include <stddef.h>",
             '#ifdef __cplusplus\nextern "C" {\n#endif',
             *(f"{_comment(x.function.comments)}\n{x.signature()};" for x in printers),
@@ -89,14 +92,9 @@ class C(Language):
 
     def definition(self) -> Iterator[str]:
         body = [*self.block(self.statements), *self._returned(map(self.code, self.results))]
-        listed = f"{len(self.series)}, (const double *[]){{{', '.join(self.series)}}}"
-        for name, declaration in (
-            (self._scale, f"const double {self._scale} = 1.0 / {self.unit};"),
-            (self.unit, f"const double {self.unit} = unit_of({listed}, {self.last});"),
-            (self.last, f"const ptrdiff_t {self.last} = (ptrdiff_t)len - 1;"),
-        ):
-            body[:0] = [declaration] * _mentions(body, name)
-        body[:0] = [f"(void){x};" for x in self.series + self.parameters if not _mentions(body, x)]
+        for name, declaration in reversed(list(self._declarations())):
+            body[:0] = [declaration] * mentions(body, name)
+        body[:0] = [f"(void){x};" for x in self.series + self.parameters if not mentions(body, x)]
         if self.series:
             refusal = self._returned(["NAN"] * len(self.results))
             refusal += ["return;"] * bool(self.function.shape)
@@ -104,6 +102,13 @@ class C(Language):
         yield from (self.signature(), "{")
         yield from (part for line in self.indented(body) for part in folded(line, self.INDENT))
         yield "}"
+
+    def _declarations(self) -> Iterator[tuple[str, str]]:
+        yield self.last, f"const ptrdiff_t {self.last} = (ptrdiff_t)len - 1;"
+        for unit, members in self.units.items():
+            listed = f"{len(members)}, (const double *[]){{{', '.join(members)}}}"
+            yield unit, f"const double {unit} = unit_of({listed}, {self.last});"
+            yield self._scales[unit], f"const double {self._scales[unit]} = 1.0 / {unit};"
 
     def _returned(self, values: Iterable[str]) -> list[str]:
         if self.function.shape is None:
@@ -115,13 +120,13 @@ class C(Language):
 
     def value(self, name: str, time: e.Index) -> str:
         shown = f"{name}[{self.index(time)}]"
-        return f"({shown} * {self._scale})" if self.function.rescales else shown
+        return f"({shown} * {self._scale[name]})" if name in self._scale else shown
 
     def power(self, base: e.Expr, exponent: e.Expr) -> tuple[str, int]:
         forms = {2: "square({0})", 3: "cube({0})", 4: "square(square({0}))"}
         form = forms.get(whole_number(exponent) or 0, "pow({0}, {1})")
         shown = self.code(base)
-        inner = shown[1:-1] if isinstance(base, e.Value) and self.function.rescales else shown
+        inner = shown[1:-1] if isinstance(base, e.Value) and base.name in self._scale else shown
         return form.format(inner, self.code(exponent)), ATOM
 
     def let(self, statement: Let | Window) -> Iterator[str]:
@@ -184,10 +189,6 @@ def _is_independent(statement: Statement) -> bool:
     if isinstance(statement, Accumulate):
         return not (statement.largest or statement.so_far)
     return isinstance(statement, Let)
-
-
-def _mentions(lines: list[str], name: str) -> bool:
-    return any(re.search(rf"\b{name}\b", line) for line in lines)
 
 
 def _comment(lines: Sequence[str]) -> str:

@@ -14,7 +14,7 @@ from dwsym.algebra.refusals import Unsupported
 from dwsym.codegen import primitives as p
 from dwsym.codegen.closed_forms import ClosedForms
 from dwsym.codegen.ranges import Ranges
-from dwsym.codegen.scaling import rescaled
+from dwsym.codegen.scaling import Groups, rescaled
 from dwsym.errors import DwsymError
 
 _SHOWN = 1000  # characters of one formula in a comment
@@ -32,15 +32,12 @@ class Function:
     parameters: tuple[str, ...]
     results: tuple[e.Expr, ...]
     shortest: int
-    rescales: bool
+    groups: Groups
     comments: tuple[str, ...]
 
     @property
     def shape(self) -> tuple[int, int] | None:
         return self.formula.shape if isinstance(self.formula, e.Matrix) else None
-
-    def uses(self, node: e.Expr) -> bool:
-        return node in e.walk(e.Matrix((self.results,)))
 
 
 def function(
@@ -57,16 +54,16 @@ def function(
     mentioned = set(e.parameters(whole))
     closed_forms, ranges = ClosedForms(engine), Ranges()
     results = [ranges(closed_forms(_as_parameters(_branched(engine, x)))) for x in derived]
-    scaled = rescaled(results)
+    results, groups = rescaled(results, supplied)
     return Function(
         name,
         formula,
         engine,
         supplied if whole.series or "n" in whole.free else (),
         (*(x for x in engine.spec.parameters if x in mentioned), *integers),
-        tuple(scaled or results),
+        tuple(results),
         ranges.shortest,
-        scaled is not None,
+        groups,
         tuple(_comments(name, formula, derived)),
     )
 

@@ -50,11 +50,18 @@ class Language(ABC):
         self.names = Names(self.RESERVED)
         self.parameters = self.names.keep(function.parameters)
         self.series = self.names.keep(self._lower_case(function.series))
-        self.last, self.unit = self.names.fresh("last"), self.names.fresh("unit")
+        self._argument = dict(zip(function.series, self.series, strict=True))
+        self.last = self.names.fresh("last")
+        #: The variable for each unit, and the series that are divided by it.
+        self.units: dict[str, list[str]] = {}
+        for group in function.groups:
+            members = [self._argument[x] for x in group]
+            wanted = "unit" if len(function.groups) == 1 else f"unit_{members[0]}"
+            self.units[self.names.fresh(wanted)] = members
         self._indices = {"n": self.last}
         for level in range(max(map(p.depth, e.walk(e.Matrix((function.results,)))))):
             self._indices[p.loop_variable(level)] = self.names.fresh("kjml"[min(level, 3)])
-        known: dict[e.Expr, e.Expr] = {p.UNIT: e.Param(self.unit)}
+        known: dict[e.Expr, e.Expr] = {p.unit(i): e.Param(x) for i, x in enumerate(self.units)}
         for old, new in zip(function.parameters, self.parameters, strict=True):
             known[e.Param(old)] = e.Param(new)
         self.statements, self.results = self._schedule(known)
@@ -65,12 +72,12 @@ class Language(ABC):
         return lower if len(set(lower)) == len(lower) else series
 
     def _schedule(self, known: dict[e.Expr, e.Expr]) -> tuple[list[Statement], list[e.Expr]]:
-        argument = dict(zip(self.function.series, self.series, strict=True))
-
         def rule(node: e.Expr) -> e.Expr | None:
             if node is p.real("n"):
                 return e.Named("n", None, node)
-            return e.Value(argument[node.name], node.time) if isinstance(node, e.Value) else None
+            if isinstance(node, e.Value):
+                return e.Value(self._argument[node.name], node.time)
+            return None
 
         results = e.rewrite(e.Matrix((self.function.results,)), rule).children
         return schedule(results, known, self.names, self.WINDOWS)
@@ -161,15 +168,16 @@ class Language(ABC):
         match call.name, call.args:
             case "real", (e.Index() as time,):
                 return self.real(time), ATOM
-            case "unscaled", (x, unit, e.Num(degree)):
-                whole, part = divmod(abs(degree), 1)
-                factors = [unit] * whole + [unit**part] * bool(part)
-                sign = " * " if degree > 0 else " / "
-                shown = [self.code(x, PRODUCT), *(self.code(f, POWER) for f in factors)]
-                return sign.join(shown), PRODUCT
+            case "unscaled", (x, *steps):
+                return " ".join([self.code(x, PRODUCT), *map(self._step, steps)]), PRODUCT
             case "terms" | "steadiest" as name, items:
                 return self.CALLS[name].format(", ".join(map(self.code, items)), len(items)), ATOM
         return self.CALLS[call.name].format(*map(self.code, call.args)), ATOM
+
+    def _step(self, factor: e.Expr) -> str:
+        if isinstance(factor, e.Pow) and factor.exponent is e.lift(-1):
+            return f"/ {self.code(factor.base, POWER)}"
+        return f"* {self.code(factor, POWER)}"
 
     def _product(self, factors: Sequence[e.Expr]) -> tuple[str, int]:
         number, above, below = Fraction(1), [], []

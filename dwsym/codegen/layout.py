@@ -14,6 +14,10 @@ def numbers(values: Iterable[float]) -> str:
     return ", ".join(map(repr, values))
 
 
+def mentions(lines: Iterable[str], name: str) -> bool:
+    return any(re.search(rf"\b{name}\b", line) for line in lines)
+
+
 def prose(lines: Iterable[str], width: int) -> list[str]:
     """Lines for a comment, broken to fit, with nothing in them that could end a line."""
     printable = ("".join(c if c.isprintable() else " " for c in line) for line in lines)

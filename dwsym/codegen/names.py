@@ -17,11 +17,13 @@ def identifier(name: str) -> str:
 
 
 class Names:
-    def __init__(self, taken: Iterable[str]) -> None:
-        self._taken = set(taken)
+    def __init__(self, taken: Iterable[str], outer: Names | None = None) -> None:
+        self._taken, self._outer = set(taken), outer
+        self._inner: set[str] = set()
 
-    def copy(self) -> Names:
-        return Names(self._taken)
+    def inner(self) -> Names:
+        """For a loop. Another loop may use its names again, but this scope may not."""
+        return Names(self._taken, self)
 
     def keep(self, wanted: Iterable[str]) -> list[str]:
         """Each name as it is. Those that cannot be get trailing underscores, and choose last."""
@@ -44,8 +46,12 @@ class Names:
         """A new name: `wanted` if it is free, otherwise with a number."""
         stem, number = identifier(wanted), 1
         name = f"{stem}1" if numbered else stem
-        while name in self._taken:
+        while name in self._taken or name in self._inner:
             number += 1
             name = f"{stem}{number}" if numbered else f"{stem}_{number}"
         self._taken.add(name)
+        scope = self
+        while scope._outer:
+            scope = scope._outer
+            scope._inner.add(name)
         return name

@@ -6,13 +6,13 @@ Loop variables are named by their depth, so that equal sums are one node. Names 
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from fractions import Fraction
+from itertools import zip_longest
 
 from dwsym.algebra import expr as e
 
 NAN = e.Call("nan", ())
-#: The power of two by which the series have been divided.
-UNIT = e.Param("#unit")
 
 
 def loop_variable(depth: int) -> str:
@@ -53,9 +53,20 @@ def combined(kind: type[e.Ranged], parts: list[e.Expr]) -> e.Expr:
     return e.Call("larger", (combined(kind, parts[:half]), combined(kind, parts[half:])))
 
 
-def unscaled(expr: e.Expr, degree: Fraction) -> e.Expr:
-    """`expr` times a power of `UNIT`, one factor at a time: that power alone may overflow."""
-    return e.Call("unscaled", (expr, UNIT, e.Num(degree))) if degree else expr
+def unit(group: int) -> e.Expr:
+    """The power of two by which a group of series has been divided."""
+    return e.Param(f"#unit{group}")
+
+
+def unscaled(expr: e.Expr, degrees: Sequence[Fraction]) -> e.Expr:
+    """`expr` times powers of the units, by one factor of each in turn: a power may overflow."""
+    powers = []
+    for group, degree in enumerate(degrees):
+        whole, part = divmod(abs(degree), 1)
+        factors = [unit(group)] * whole + [unit(group) ** part] * bool(part)
+        powers.append([factor ** (1 if degree > 0 else -1) for factor in factors])
+    steps = [factor for turn in zip_longest(*powers) for factor in turn if factor]
+    return e.Call("unscaled", (expr, *steps)) if steps else expr
 
 
 def steadiest(*forms: list[e.Expr]) -> e.Expr:

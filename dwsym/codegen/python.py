@@ -9,10 +9,9 @@ from collections.abc import Iterator, Sequence
 from typing import ClassVar
 
 from dwsym.algebra import expr as e
-from dwsym.codegen import primitives as p
 from dwsym.codegen.function import Function
 from dwsym.codegen.language import ATOM, POWER, Language, Module, whole_number
-from dwsym.codegen.layout import WIDTH, folded, needed_helpers, numbers, prose
+from dwsym.codegen.layout import WIDTH, folded, mentions, needed_helpers, numbers, prose
 from dwsym.codegen.names import Names
 from dwsym.codegen.references import Case
 from dwsym.codegen.schedule import Accumulate, Let, Loop, Window
@@ -37,7 +36,7 @@ class Python(Language):
         self._as_tuple = as_tuple
         self._shape, self._rows = self.names.fresh("shape"), self.names.fresh("i")
         self._a, self._b = self.names.fresh("a"), self.names.fresh("b")
-        self._by_row = {*self.parameters, self.unit}  # the variables with one value for each path
+        self._by_row = {*self.parameters, *self.units}  # the variables with one value for each path
         self._var: str | None = None  # inside a blocked loop, its variable
         self._spans: dict[str, tuple[int, int]] = {}  # the first and last lead of each window
         self._span = 0, 0
@@ -76,22 +75,22 @@ class Python(Language):
         yield '@np.errstate(all="ignore")'
         yield from folded(f"def {self.name}({arguments}) -> {kind}:", 2 * self.INDENT)
         yield from _docstring(function.comments, self.INDENT)
-        for line in self.indented(
-            [*self._prologue(), *self.block(self.statements), self._return()]
-        ):
+        body = [*self.block(self.statements), self._return()]
+        for line in self.indented([*self._prologue(body), *body]):
             yield from self._fitted(line)
 
-    def _prologue(self) -> Iterator[str]:
+    def _prologue(self, body: Sequence[str]) -> Iterator[str]:
         series, parameters = ", ".join(self.series), ", ".join(self.parameters)
         if series:
             targets = ", ".join([*self.series, *self.parameters])
             tables = f"_tables([{series}], [{parameters}], shortest={self.function.shortest})"
-            yield f"{self._shape}, {self.last}, [{targets}] = {tables}"
+            last = self.last if mentions(body, self.last) else "_"
+            yield f"{self._shape}, {last}, [{targets}] = {tables}"
         elif parameters:
             yield f"[{parameters}] = _broadcast([{parameters}])"
-        if self.function.rescales:
-            unit = self.unit if self.function.uses(p.UNIT) else "_"
-            yield f"{unit}, [{series}] = _rescale([{series}])"
+        for unit, members in self.units.items():
+            listed = f"[{', '.join(members)}]"
+            yield f"{unit if mentions(body, unit) else '_'}, {listed} = _rescale({listed})"
 
     def _return(self) -> str:
         values = [self.code(result) for result in self.results]
@@ -156,6 +155,8 @@ class Python(Language):
             self._span = self._spans[statement.name]
         elif statement.value.series or self._by_row & set(e.parameters(statement.value)):
             self._by_row.add(statement.name)
+        else:
+            self._by_row.discard(statement.name)
         yield f"{statement.name} = {self.code(statement.value)}"
 
     def loop(self, loop: Loop) -> Iterator[str]:

@@ -72,9 +72,9 @@ class R(Language):
         for x in self.series:
             yield f"{x} <- .series({x}, {self.last} + 1, shortest = {self.function.shortest})"
         yield from (f"{x} <- .single({x})" for x in self.parameters)
-        if self.function.rescales:
-            yield f"{self.unit} <- .unit({', '.join(self.series)})"
-            yield from (f"{x} <- {x} / {self.unit}" for x in self.series)
+        for unit, members in self.units.items():
+            yield f"{unit} <- .unit({', '.join(members)})"
+            yield from (f"{x} <- {x} / {unit}" for x in members)
 
     def value(self, name: str, time: e.Index) -> str:
         return f"{name}[{self.index(time.plus(1))}]"

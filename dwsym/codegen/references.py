@@ -97,7 +97,7 @@ def _scales(
 ) -> Iterator[Case | None]:
     """Only a homogeneous statistic is sure to have every step in range."""
     inner = [x.children[0] if _is_unscaled(x) else x for x in function.results]
-    if function.rescales and not any(_is_unscaled(x) for part in inner for x in e.walk(part)):
+    if function.groups and not any(_is_unscaled(x) for part in inner for x in e.walk(part)):
         for power in (-160, -100, 100, 160):
             scaled = [[float(f"{x}e{power}") for x in path] for path in series]
             case = _case(function, f"scale 1e{power}", scaled, point)

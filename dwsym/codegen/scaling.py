@@ -1,4 +1,4 @@
-"""Statistics of series that were divided by a power of two, so that no square overflows.
+"""Statistics of series that were divided by powers of two, so that no square overflows.
 
 A part that is homogeneous in the series is computed on the divided ones, and is multiplied back
 only where it meets a part of another degree, or is returned.
@@ -6,67 +6,87 @@ only where it meets a part of another degree, or is returned.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from fractions import Fraction
+from typing import TypeAlias
 
 from dwsym.algebra import expr as e
 from dwsym.codegen import primitives as p
 
-_ZERO = Fraction(0)
+#: The series that share each unit.
+Groups: TypeAlias = tuple[tuple[str, ...], ...]
+Degrees: TypeAlias = tuple[Fraction, ...]
 #: These are the same at every scale, so they have any degree.
-_NEUTRAL = (e.lift(0), p.NAN, -e.INFINITY)
+_NEUTRAL = (e.lift(0), p.NAN, e.INFINITY, -e.INFINITY)
 
 
-def rescaled(results: list[e.Expr]) -> list[e.Expr] | None:
-    """The same values from the divided series, or None if that would protect nothing."""
-    scaling = _Scaling()
-    found = [scaling.whole(result) for result in results]
-    return found if scaling.helps else None
+def rescaled(results: Sequence[e.Expr], series: Sequence[str]) -> tuple[list[e.Expr], Groups]:
+    """The same values from the divided series. No groups means that this would protect nothing.
+
+    Each series has a unit of its own, unless they are added to each other.
+    """
+    used = tuple(name for name in series if any(name in x.series for x in results))
+    ways = [_Scaling(results, tuple((name,) for name in used)), _Scaling(results, (used,))]
+    best = min(ways, key=lambda way: way.mixtures)
+    return (best.results, best.groups) if best.helps else (list(results), ())
 
 
 class _Scaling:
-    def __init__(self) -> None:
+    def __init__(self, results: Sequence[e.Expr], groups: Groups) -> None:
+        self.groups = groups
         self.helps = False
-        self._done: dict[e.Expr, tuple[e.Expr, Fraction]] = {}
+        self.mixtures = 0  # of terms with different degrees
+        self._none = (Fraction(0),) * len(groups)
+        self._done: dict[e.Expr, tuple[e.Expr, Degrees]] = {}
+        self.results = [self._whole(result) for result in results]
 
-    def whole(self, expr: e.Expr) -> e.Expr:
-        return p.unscaled(*self(expr))
+    def _whole(self, expr: e.Expr) -> e.Expr:
+        return p.unscaled(*self._parts(expr))
 
-    def __call__(self, expr: e.Expr) -> tuple[e.Expr, Fraction]:
-        """A formula and a degree d: `expr` is that formula times the unit to the power d."""
+    def _formula(self, expr: e.Expr) -> e.Expr:
+        return self._parts(expr)[0]
+
+    def _degrees(self, expr: e.Expr) -> Degrees:
+        return self._parts(expr)[1]
+
+    def _parts(self, expr: e.Expr) -> tuple[e.Expr, Degrees]:
+        """`expr` is this formula times each unit to the power of its degree."""
         if not expr.series:
-            return expr, _ZERO
+            return expr, self._none
         if expr not in self._done:
             self._done[expr] = found = self._split(expr)
-            self.helps |= abs(found[1]) > (0 if isinstance(expr, e.Ranged) else 1)
+            self.helps |= sum(map(abs, found[1])) > 1
         return self._done[expr]
 
-    def _split(self, expr: e.Expr) -> tuple[e.Expr, Fraction]:
+    def _split(self, expr: e.Expr) -> tuple[e.Expr, Degrees]:
         match expr:
-            case e.Value():
-                return expr, Fraction(1)
+            case e.Value(name):
+                return expr, tuple(Fraction(name in group) for group in self.groups)
             case e.Mul(factors):
-                return expr.map(self._formula), sum((self(f)[1] for f in factors), _ZERO)
+                columns = zip(*map(self._degrees, factors), strict=True)
+                return expr.map(self._formula), tuple(sum(x, Fraction()) for x in columns)
             case e.Pow(base, e.Num(exponent)):
-                return expr.map(self._formula), self(base)[1] * exponent
+                return expr.map(self._formula), tuple(d * exponent for d in self._degrees(base))
             case e.Named(_, _, body) | e.Ranged(body) | e.Call("abs", (body,)):
-                return expr.map(self._formula), self(body)[1]
-            case e.Call("log", (x,)) if degree := self(x)[1]:
-                return expr.map(self._formula) + e.Call("log", (p.UNIT,)) * degree, _ZERO
+                return expr.map(self._formula), self._degrees(body)
+            case e.Call("log", (x,)):
+                logs = (
+                    e.Call("log", (p.unit(i),)) * d for i, d in enumerate(self._degrees(x)) if d
+                )
+                return e.add(expr.map(self._formula), *logs), self._none
             case e.Add(parts) | e.Call("larger", parts):
                 return self._alike(expr, parts)
             case e.Relation():
-                return self._alike(expr, expr.children)[0], _ZERO
+                return self._alike(expr, expr.children)[0], self._none
             case e.Call("where", (_, *branches)):
-                return self._alike(expr, tuple(branches))
+                return self._alike(expr, branches)
             case e.Call(_, (start, term, _)) if p.is_running(expr):
                 return self._alike(expr, (start, term))
-        return expr.map(self.whole), _ZERO
+        return expr.map(self._whole), self._none
 
-    def _formula(self, expr: e.Expr) -> e.Expr:
-        return self(expr)[0]
-
-    def _alike(self, expr: e.Expr, parts: tuple[e.Expr, ...]) -> tuple[e.Expr, Fraction]:
-        degrees = {self(part)[1] for part in parts if e.bare(part) not in _NEUTRAL}
+    def _alike(self, expr: e.Expr, parts: Sequence[e.Expr]) -> tuple[e.Expr, Degrees]:
+        degrees = {self._degrees(part) for part in parts if part not in _NEUTRAL}
         if len(degrees) == 1:
             return expr.map(self._formula), degrees.pop()
-        return expr.map(self.whole), _ZERO
+        self.mixtures += 1
+        return expr.map(self._whole), self._none

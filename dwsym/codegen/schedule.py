@@ -81,7 +81,7 @@ class _Block:
         loop: Loop | None = None,
     ) -> None:
         self._known, self._windows, self._loop = known, windows, loop
-        self._outer_names, self._names = names, names.copy() if loop else names
+        self._outer_names, self._names = names, names.inner() if loop else names
         self.statements: list[Statement] = loop.body if loop else []
         self._depth = p.depth(e.index(loop.var)) if loop else 0
         self._uses: Counter[e.Expr] = Counter()
@@ -206,7 +206,7 @@ class _Block:
         assert self._loop is not None
         start, term = self._value(node.args[0]), self._value(node.args[1])
         name = self._name(node, "running")
-        total = self._outer_names.fresh(self._names.fresh(f"{name}_total"))
+        total = self._outer_names.fresh(f"{name}_total")
         self._names.keep([total])
         self._loop.starts.append(Let(total, start))
         self.statements.append(Accumulate(total, term, node.name == "running_sup", name))

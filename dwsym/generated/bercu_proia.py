@@ -959,8 +959,8 @@ def _tables(
 
 def _blocks(x: Floats, first: int, last: int) -> list[tuple[slice, int, int]]:
     """Rows, and times from a up to but not including b: few enough values to stay in the cache."""
-    width = max(1, min(last + 1 - first, 16384))
-    height = 16384 // width
+    width = max(1, min(last + 1 - first, 10_000))  # BLAS would start threads for a longer row
+    height = 32_768 // width
     return [
         (slice(top, top + height), a, min(a + width, last + 1))
         for top in range(0, len(x), height)
@@ -982,7 +982,10 @@ def _sum_of_squares(x: ArrayLike) -> Floats:
 
 def _rescale(series: list[Floats]) -> tuple[Floats, list[Floats]]:
     """A power of two for each path, and the series in that unit: no square then overflows."""
-    size = np.sum([_sum_of_squares(x) for x in series], axis=0)
+    size = np.zeros((len(series[0]), 1))
+    for x in series:
+        for a in range(0, x.shape[1], 10_000):
+            size += _sum_of_squares(x[:, a : a + 10_000])
     extreme = (size < 2.0**-128) | (size > 2.0**128)
     if not extreme.any():
         return np.ones_like(size), series

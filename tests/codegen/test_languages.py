@@ -208,6 +208,13 @@ def extremes(compiled):
         for f in compiled(PAPER, formulas)
         for scale in (1e-300, 1e-160, 1e-80, 1e80, 1e160, 1e306)
     ]
+    fit = "ols(X[k], [X[k-1], Y[k-1]], k, 1, n)"
+    gap = "sum((X[k] - Y[k])^2, k, 0, n)/sum(X[k]^2 + Y[k]^2, k, 0, n)"
+    calls += [
+        (f, [[x * first for x in walk(12)], [y * second for y in walk(12, 2)]], [])
+        for f in compiled(TWO, [fit, gap, "sum(Y[k]*Y[k-1], k, 1, n)/sum(Y[k]^2, k, 0, n)"])
+        for first, second in ((1e160, 1), (1e-160, 1e100), (1e-160, 1e-160))
+    ]
     return calls, [exact(*call) for call in calls]
 
 

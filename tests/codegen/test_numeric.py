@@ -67,7 +67,7 @@ def test_matrices_and_parameters_broadcast():
     np.testing.assert_allclose(found[..., 0, 0], ((x - theta[..., None]) ** 2).sum(-1))
 
 
-@pytest.mark.parametrize("shape", [(40_000,), (2, 16_386), (700, 50)])
+@pytest.mark.parametrize("shape", [(40_000,), (5, 10_002), (700, 50)])
 @pytest.mark.parametrize("order", "CF")
 def test_blocks_join_up(shape, order):
     x = np.asarray(noise(*shape), order=order)
