@@ -121,7 +121,7 @@ class Derivation:
         """A closed form as a map over two parameters, which `over` names or maps to ranges."""
         from dwsym.simulation.surface import parameter_map
 
-        return parameter_map(*self._read(expression, at), over)
+        return parameter_map(*self._read(expression, at), over, expression)
 
     def __repr__(self) -> str:
         return f"<derivation {self._file.name}: {self._file.title}>"

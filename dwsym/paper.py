@@ -15,7 +15,7 @@ from dwsym.derivation import Derivation, load
 __all__ = [
     "A", "D_star", "Gamma", "L", "det_Gamma", "ell", "ell_1", "ell_2", "rho", "rho_star", "sigma",
     "sigma2_star", "theta", "theta_star", "var_D", "var_rho", "var_theta",
-]  # fmt: skip  # noqa: F822
+]  # fmt: skip
 
 
 @cache

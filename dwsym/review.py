@@ -24,3 +24,12 @@ def review(file: DerivationFile, tex: Path | None, only: Sequence[str], simulate
 
         report = replace(report, _outcomes=tuple(with_witnesses(report._outcomes)))
     return report
+
+
+def claims_file(file: DerivationFile, tex: Path, report: Report) -> str:
+    """A paper's claims as a derivation file. A step that the report cites stays cited."""
+    from dwsym.latex.reader import read_paper
+    from dwsym.latex.saving import derivation_file
+
+    cited = {x["id"]: x["reason"] for x in report.claims if x["verdict"] == "cited"}
+    return derivation_file(read_paper(tex, file), cited)

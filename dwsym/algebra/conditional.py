@@ -6,13 +6,13 @@ from collections import Counter
 from collections.abc import Callable
 
 from dwsym.algebra import expr as e
+from dwsym.algebra.cumulants import noise_moment
 from dwsym.algebra.dynamics import Dynamics
 from dwsym.algebra.evaluate import unrolled
 from dwsym.algebra.frac import ONE, ZERO, Frac, product, total
 from dwsym.algebra.printing import text
 from dwsym.algebra.refusals import Analytic, Unsupported
 from dwsym.algebra.spec import Spec
-from dwsym.algebra.cumulants import noise_moment
 
 Present = Callable[[Frac], e.Expr]
 

@@ -37,7 +37,7 @@ class Stable:
             reflection = c.pop()
             if reflection:
                 margin = 1 - reflection**2
-                yield Sign(">", margin)
+                yield from (Sign(">", 1 - reflection), Sign(">", 1 + reflection))
                 if not margin:
                     return
                 c = [c[0]] + [(c[i] - reflection * c[-i]) / margin for i in range(1, len(c))]

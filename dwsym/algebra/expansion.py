@@ -200,8 +200,10 @@ class Expansion(Evaluator[Series]):
         functions = self._setting.functions
         if name == "abs":
             leading = argument.terms[min(argument.terms)] if argument.terms else None
-            if leading is None or functions.is_random(leading):
-                return Series({}, argument.order)
+            if leading is None:
+                return argument
+            if functions.is_random(leading):
+                raise Irregular("abs is not smooth where its argument tends to zero.")
             return argument.scaled(functions.sign(functions.nonzero(leading)))
         if name == "log":
             order, leading, small = self._split(argument, "the argument of log")

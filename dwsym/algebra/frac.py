@@ -194,6 +194,12 @@ class Frac:
         found = [(Frac(f), int(e)) for f, e in above] + [(Frac(f), -int(e)) for f, e in below]
         return Fraction(int(top), int(bottom)), found
 
+    def double_root(self, name: str) -> tuple[Frac, Frac]:
+        """What vanishes at a double root of the numerator in one variable."""
+        place = self.ring_names.index(name)
+        slope = self.num.derivative(place)
+        return Frac(self.num.resultant(slope, place)), Frac(slope)
+
     def subs(self, values: Mapping[str, Scalar]) -> Frac:
         """Replace variables, one after another. Raises ZeroDivisionError at a pole."""
         result = self

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from math import gcd, isqrt
 from typing import Any
 
 from flint import arb, ctx, fmpq, fmpz
@@ -39,6 +40,8 @@ class Functions:
         self._ledger = ledger
         self._known_sign = known_sign
         self._names: dict[Atom, str] = {}
+        self._whole_roots: dict[str, int] = {}
+        self._split: dict[str, Frac] = {}  # roots of integers that turned out to share a factor
         self.atoms: dict[str, Atom] = {}
 
     def _atom(self, kind: str, argument: Frac) -> Frac:
@@ -67,6 +70,8 @@ class Functions:
         """`x` with no sign or root raised to a power."""
         if not self.atoms:
             return x
+        while self._split.keys() & x.ring_names and self._split.keys() & x.names:
+            x = x.subs(self._split)
         for name in reversed(self.atoms_in(x)):
             atom = self.atoms[name]
             if atom.kind in ("sign", "root"):
@@ -146,8 +151,28 @@ class Functions:
         for f, e in self._pieces(x, "the square root"):
             result *= (f * self._factor_sign(f) if e // 2 % 2 else f) ** (e // 2)
             if e % 2:
-                result *= self._atom("root", f * self._factor_sign(f))
-        return result
+                whole = f.rational
+                result *= (
+                    self._whole_root(int(whole))
+                    if whole
+                    else self._atom("root", f * self._factor_sign(f))
+                )
+        return self.tidy(result)
+
+    def _whole_root(self, whole: int) -> Frac:
+        """Roots of coprime non-squares are independent, so large integers need no factoring."""
+        if (root := isqrt(whole)) ** 2 == whole:
+            return Frac.of(root)
+        for name, other in list(self._whole_roots.items()):
+            if (common := gcd(whole, other)) == other:
+                return Frac.symbol(name) * self._whole_root(whole // other)
+            if common > 1:
+                del self._whole_roots[name]
+                self._split[name] = self._whole_root(common) * self._whole_root(other // common)
+                return self._whole_root(whole)
+        atom = self._atom("root", Frac.of(whole))
+        self._whole_roots[atom.names[0]] = whole
+        return atom
 
     def _pieces(self, x: Frac, what: str) -> list[tuple[Frac, int]]:
         """The factors of |x|: irreducible polynomials, and primes as far as they are small."""
@@ -156,8 +181,6 @@ class Functions:
         number, pieces = x.factors()
         for whole, side in ((abs(number.numerator), 1), (number.denominator, -1)):
             for prime, e in fmpz(whole).factor(trial_limit=1000):
-                while prime.is_square():
-                    prime, e = prime.isqrt(), 2 * e
                 pieces.append((Frac.of(int(prime)), side * int(e)))
         return pieces
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from fractions import Fraction
 
 from dwsym.algebra import expr as e
@@ -15,6 +14,8 @@ from dwsym.algebra.paths import START, OnPath
 from dwsym.algebra.printing import text
 from dwsym.algebra.refusals import Analytic, Irregular, Undefined, Unsupported
 from dwsym.algebra.setting import Setting
+
+_WORTH_FACTORING = 300  # terms
 
 
 class Postponing(Exact):
@@ -30,20 +31,36 @@ class Postponing(Exact):
             return Frac.symbol(self._atoms.setdefault(e.bare(expr), f"#q{len(self._atoms)}"))
         return super().compute(expr)
 
-    def written_out(self, x: Frac, keep: Callable[[Frac], Frac] = lambda x: x) -> Frac:
-        """`x` without such atoms, outermost first, with `keep` applied at each stage."""
-        x = keep(x)
-        while pending := [node for node, name in self._atoms.items() if name in x.names]:
-            node = max(pending, key=lambda node: node.depth)
-            try:
-                x = keep(x.subs({self._atoms[node]: self(node)}))
-            except ZeroDivisionError:
-                raise Undefined("division by zero.") from None
+    def _opened(self, x: Frac) -> Frac | None:
+        """`x` with its outermost atom written out, or None when it has none."""
+        names = x.names
+        if not (pending := [node for node, name in self._atoms.items() if name in names]):
+            return None
+        node = max(pending, key=lambda node: node.depth)
+        try:
+            return x.subs({self._atoms[node]: self(node)})
+        except ZeroDivisionError:
+            raise Undefined("division by zero.") from None
+
+    def written_out(self, x: Frac) -> Frac:
+        while (opened := self._opened(x)) is not None:
+            x = opened
         return x
 
     def numerator(self, expr: e.Expr) -> Frac:
-        """A polynomial that is zero if and only if `expr` is, wherever that is defined."""
-        return self.written_out(self(expr), lambda x: self.scalars.functions.tidy(x).numerator)
+        """A polynomial such that `expr` is zero wherever that is, and `expr` is defined."""
+        return self._essential(self(expr))
+
+    def _essential(self, x: Frac) -> Frac:
+        x = self.scalars.functions.tidy(x).numerator
+        if set(self._atoms.values()).isdisjoint(x.names):
+            return x
+        factors = [f for f, _ in x.factors()[1]] if len(x.num) < _WORTH_FACTORING else [x]
+        for factor in sorted(factors, key=lambda f: len(f.num)):
+            opened = self._opened(factor)
+            if opened is not None and not (x := self._essential(opened)):
+                break
+        return x
 
     def function(self, name: str, argument: Frac) -> Frac:
         return super().function(name, self.written_out(argument))

@@ -126,6 +126,10 @@ class Recurrences:
             return self.of(e.add(*terms), var)
         if node.hi is None and (absorbed := _absorbed(node)):
             return self.of(absorbed, var)
+        if node.hi and node.hi.free | node.lo.free == {var}:
+            room = node.hi.plus(node.lo, -1)
+            if room.slope(var) < 0:  # the range is empty from some point on, whatever is summed
+                return Recurrence(0, max(room.offset + 1, 0))
         if node.var == var:
             fresh = e.fresh_variable(var, node.body.free | {var})
             node = e.Sum(e.substitute(node.body, var, e.index(fresh)), fresh, node.lo, node.hi)
@@ -148,8 +152,6 @@ class Recurrences:
         if not ends:
             return outer
         start = inner.start + abs(lo.offset) + abs(hi.offset if hi else 0) + 1
-        if hi and hi.slope(var) < lo.slope(var):
-            return Recurrence(0, start)  # the range is empty from then on
         if any(end.slope(var) < 0 for end in ends):
             raise Unsupported(f"{text(node)} runs over ever earlier terms.")
         return (outer * Recurrence(len(ends) * inner.order + 1 + len(ends))).after(start)

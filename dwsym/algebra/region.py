@@ -1,148 +1,27 @@
-"""The assumed set of parameter values: what holds on all of it, and rational points inside it."""
+"""The assumed set of parameter values: what holds on all of it, and where a condition fails."""
 
 from __future__ import annotations
 
-import random
-from collections.abc import Container, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
-from itertools import chain, count, islice
-from typing import TypeAlias
+from itertools import chain
 
-from dwsym.algebra.conditions import SIGNS, TRUE, All, Condition, Not, Sign, Stable, values_in
-from dwsym.algebra.frac import Frac
+from dwsym.algebra.conditions import All, Condition, Not, Sign, Stable, some, values_in
+from dwsym.algebra.frac import Frac, product
 from dwsym.algebra.functions import Functions
-from dwsym.errors import Place
+from dwsym.algebra.sampling import Constraint, Point, Sampler, scattered
 
-Point: TypeAlias = dict[str, Fraction]
-
-#: Simplest first, so that a counterexample can be checked by hand.
-_SIMPLE = [Fraction(x) for x in "0 1 1/2 -1/2 2 -1 1/4 -1/4 3/4 -3/4 1/3 9/10 -9/10 -2 5".split()]
-_GRID, _SCATTER = 400, 60
-PROOF_SECONDS, _SIGN_SECONDS = 10.0, 2.0
+PROOF_SECONDS, _SIGN_SECONDS = 10.0, 3.0
 _LARGEST = 400  # terms; beyond that z3 does not answer in time
 
 
-@dataclass(frozen=True, eq=False)
-class Constraint:
-    """`complaint` says what is wrong where the condition fails."""
-
-    condition: Condition
-    complaint: str
-    place: Place | None = None
-
-
-class Region:
+class Region(Sampler):
     def __init__(
         self, names: Sequence[str], constraints: Sequence[Constraint], functions: Functions
     ) -> None:
-        self.names = tuple(names)
-        self.constraints = tuple(constraints)
-        self._functions = functions
-        self._points: list[Point] = []
-        self._more = (point for point in self._candidates() if self.contains(point))
+        super().__init__(names, constraints, functions)
         self._signs: dict[tuple[Frac, str], bool] = {}
-
-    def variables(self, condition: Condition) -> set[str]:
-        return {name for x in values_in(condition) for name in self._functions.variables(x)}
-
-    def holds(self, condition: Condition, point: Mapping[str, Fraction]) -> bool | None:
-        """The truth at one point, or None where it is undefined or too close to tell."""
-        match condition:
-            case Sign(op, value):
-                sign = self._functions.sign_at(value, point)
-                return None if sign is None else sign in SIGNS[op]
-            case Not(part):
-                truth = self.holds(part, point)
-                return None if truth is None else not truth
-            case Stable(coefficients):
-                if not any(map(self._functions.atoms_in, coefficients)):
-                    values = [c.at(point) for c in coefficients]
-                    if None in values or not values[0]:
-                        return None
-                    condition = Stable(tuple(Frac.of(value or 0) for value in values))
-                return self._all(condition.signs(), point)
-            case All(parts):
-                return self._all(iter(parts), point)
-
-    def _all(self, parts: Iterator[Condition], point: Mapping[str, Fraction]) -> bool | None:
-        result: bool | None = True
-        for part in parts:
-            if (truth := self.holds(part, point)) is False:
-                return False
-            result = result and truth
-        return result
-
-    def contains(self, point: Point) -> bool:
-        return all(self.holds(c.condition, point) for c in self.constraints)
-
-    def points(self) -> Iterator[Point]:
-        """Finitely many points of the region, the same on every run."""
-        for i in count():
-            if i == len(self._points):
-                if (point := next(self._more, None)) is None:
-                    return
-                self._points.append(point)
-            yield self._points[i]
-
-    @cached_property
-    def _axes(self) -> dict[str, list[Fraction]]:
-        """For each parameter, the simple values that the constraints on it alone allow."""
-        own = [(self.variables(c.condition), c.condition) for c in self.constraints]
-        return {
-            name: [
-                x for x in _SIMPLE if all(self.holds(c, {name: x}) for v, c in own if v == {name})
-            ]
-            for name in self.names
-        }
-
-    def _grid(self, names: Sequence[str], rest: Point) -> Iterator[Point]:
-        ranked = _by_rank([self._axes[name] for name in names])
-        return (rest | dict(zip(names, values, strict=True)) for values in islice(ranked, _GRID))
-
-    def _candidates(self) -> Iterator[Point]:
-        yield from self._grid(self.names, {})
-        if self.names and not self._points:
-            yield from self._solutions(TRUE)
-        elif self.names:
-            yield from _scattered(self._points[0])
-
-    def typical(self) -> Iterator[Point]:
-        """Points with no coordinate zero and few of one size, where accidents are rare."""
-        draw = random.Random(0)
-        axes = {name: [x for x in axis[:9] if x] for name, axis in self._axes.items()}
-        for _ in range(_SCATTER if axes and all(axes.values()) else 0):
-            point = {name: draw.choice(axis) for name, axis in axes.items()}
-            if len(set(map(abs, point.values()))) >= min(len(point), 4) and self.contains(point):
-                yield point
-        for centre in islice(self.points(), 1):
-            yield from filter(self.contains, _scattered(centre)) if centre else [centre]
-
-    @cached_property
-    def general(self) -> Point:
-        """A point too crooked to lie on a divisor by chance, where the region has room for one."""
-        for centre in islice(self.typical(), 1):
-            for scale in (101, 10007):
-                moved = {
-                    v: x + Fraction(1 + i * i % 7, scale) for i, (v, x) in enumerate(centre.items())
-                }
-                if self.contains(moved):
-                    return moved
-        return next(self.points())
-
-    @cached_property
-    def _probes(self) -> list[Point]:
-        """A few points that settle most false statements before z3 is asked."""
-        return [*islice(self.points(), 8), *islice(self.typical(), 8)]
-
-    def simple(self, used: Container[str], condition: Condition = TRUE) -> Iterator[Point]:
-        """Points at which `condition` holds, found by varying the parameters in `used`."""
-        names = [name for name in self.names if name in used]
-        for first in islice(self.points(), 1):
-            for point in chain(self._grid(names, first), _scattered(first)):
-                if self.holds(condition, point) and self.contains(point):
-                    yield point
 
     def search(self, condition: Condition) -> Iterator[Point]:
         """Points of the region where `condition` holds: simple ones, then z3's."""
@@ -151,7 +30,7 @@ class Region:
     def _solutions(self, condition: Condition) -> Iterator[Point]:
         from dwsym.algebra.solver import solve
 
-        conditions = [condition, *(c.condition for c in self.constraints)]
+        conditions = [self._simplified(condition), *(c.condition for c in self.constraints)]
         for _ in range(len(self.names) + 1):
             if (near := solve(conditions, self._functions, PROOF_SECONDS).point) is None:
                 return
@@ -161,9 +40,7 @@ class Region:
                 if self.contains(point) and self.holds(condition, point):
                     yield point
                     yield from (
-                        p
-                        for p in _scattered(point)
-                        if self.contains(p) and self.holds(condition, p)
+                        p for p in scattered(point) if self.contains(p) and self.holds(condition, p)
                     )
                     return
             # The solution is irrational: pin one such coordinate nearby and solve for the rest.
@@ -172,53 +49,118 @@ class Region:
                 return
             conditions.append(Sign("=", Frac.symbol(loose[0]) - rounded[1][loose[0]]))
 
-    def excludes(self, condition: Condition, seconds: float = PROOF_SECONDS) -> bool:
+    def excludes(self, condition: Condition) -> bool:
         """True only when it is proved that `condition` holds nowhere in the region."""
-        names = self.variables(condition)
-        if not names and (truth := self.holds(condition, {})) is not None:
+        if (found := self._at_a_glance(condition)) is not None:
+            return found
+        return self._impossible(self._simplified(condition), self.constraints, PROOF_SECONDS)
+
+    def _at_a_glance(self, condition: Condition) -> bool | None:
+        if not self.variables(condition) and (truth := self.holds(condition, {})) is not None:
             return not truth
-        if any(self.holds(condition, point) for point in self._probes):
-            return False
+        return False if any(self.holds(condition, point) for point in self._probes) else None
+
+    def _impossible(
+        self, condition: Condition, constraints: Sequence[Constraint], seconds: float
+    ) -> bool:
         from dwsym.algebra.solver import solve
 
         # Leaving constraints out only widens the region, and the few that matter are faster.
-        near = [c.condition for c in self.constraints if self.variables(c.condition) <= names]
-        for conditions in (near, [c.condition for c in self.constraints]):
+        names = self.variables(condition)
+        everything = [c.condition for c in constraints]
+        near = [c for c in everything if self.variables(c) <= names]
+        wide = [c for c in near if self._is_open(c)]
+        for conditions in dict.fromkeys(map(tuple, (wide, near, everything))):
             answer = solve([condition, *conditions], self._functions, seconds)
             if answer.point is None:
-                return answer.impossible
-        return False
+                break
+        return answer.impossible
+
+    def _simplified(self, condition: Condition) -> Condition:
+        """Without the large factors that keep one sign: z3 does far better on each alone."""
+        match condition:
+            case Not(part):
+                return Not(self._simplified(part))
+            case All(parts):
+                return All(tuple(map(self._simplified, parts)))
+            case Sign(op, value):
+                for factor, exponent in value.factors()[1]:
+                    if _is_hard(factor) and (sign := self.sign(factor)) and self.never("=", factor):
+                        value /= (factor * sign) ** exponent
+                return Sign(op, value)
+        return condition
 
     def never(self, op: str, factor: Frac) -> bool:
         """True only when it is proved that ``factor op 0`` holds nowhere."""
         if (factor, op) not in self._signs:
-            small = len(factor.num) <= _LARGEST
-            self._signs[factor, op] = small and self.excludes(Sign(op, factor), _SIGN_SECONDS)
+            condition = Sign(op, factor)
+            found = self._at_a_glance(condition)
+            if found is None and len(factor.num) <= _LARGEST:
+                touches = op == "=" and _is_hard(factor) and not self._functions.atoms_in(factor)
+                found = self._never_touches(factor) if touches else None
+                if found is None:
+                    found = self._impossible(condition, self.constraints, _SIGN_SECONDS)
+            self._signs[factor, op] = bool(found)
         return self._signs[factor, op]
+
+    def _never_touches(self, factor: Frac) -> bool | None:
+        """On an open set, a zero of a polynomial that keeps its sign is a double root."""
+        signs = {self._functions.sign_at(factor, point) for point in self._probes}
+        if {-1, 1} <= signs:
+            return False
+        wider = self._open
+        if not self._impossible(Sign("<" if 1 in signs else ">", factor), wider, _SIGN_SECONDS):
+            return None
+        for name in factor.names:
+            if len(parts := factor.coefficients(name)) == 3:  # then that root is rational
+                root = {name: -parts[1] / parts[2] / 2}
+                there = [_substituted(c.condition, root) for c in wider]
+                cases = (
+                    All((Sign("!=", parts[2]), _touching(factor.subs(root)), *there)),
+                    All(tuple(Sign("=", part) for part in parts)),
+                )
+                rest = [c for c in wider if name not in self.variables(c.condition)]
+                return all(self._impossible(case, rest, _SIGN_SECONDS) for case in cases) or None
+        return None
+
+    @cached_property
+    def _open(self) -> list[Constraint]:
+        """The strict inequalities: an open set that holds the region, and is kind to z3."""
+        return [c for c in self.constraints if self._is_open(c.condition)]
+
+    def _is_open(self, condition: Condition) -> bool:
+        if isinstance(condition, All):
+            return all(map(self._is_open, condition.parts))
+        strict = isinstance(condition, Stable) or (
+            isinstance(condition, Sign) and "=" not in condition.op
+        )
+        return strict and not any(map(self._functions.atoms_in, values_in(condition)))
 
     def sign(self, factor: Frac) -> int | None:
         """1 or -1 for a polynomial that never has the other sign."""
         return 1 if self.never("<", factor) else -1 if self.never(">", factor) else None
 
 
-def _by_rank(axes: Sequence[Sequence[Fraction]]) -> Iterator[tuple[Fraction, ...]]:
-    """The product of the axes, in order of the sum of the positions."""
-
-    def ranked(axis: int, rank: int) -> Iterator[tuple[Fraction, ...]]:
-        if axis == len(axes):
-            yield from [()] if rank == 0 else []
-            return
-        for position, x in enumerate(axes[axis][: rank + 1]):
-            yield from ((x, *rest) for rest in ranked(axis + 1, rank - position))
-
-    if all(axes):
-        for rank in range(sum(len(axis) - 1 for axis in axes) + 1):
-            yield from ranked(0, rank)
+def _substituted(condition: Condition, values: Mapping[str, Frac]) -> Condition:
+    match condition:
+        case Sign(op, value):
+            return Sign(op, value.subs(values))
+        case Stable():
+            return All(tuple(_substituted(sign, values) for sign in condition.signs()))
+        case Not(part):
+            return Not(_substituted(part, values))
+        case All(parts):
+            return All(tuple(_substituted(part, values) for part in parts))
 
 
-def _scattered(centre: Point) -> Iterator[Point]:
-    """Points off any simple grid, ever closer to `centre`."""
-    draw = random.Random(0)
-    for step in range(_SCATTER):
-        scale = 11 * 2 ** (step // 3)
-        yield {v: x + Fraction(draw.randint(-10, 10), scale) for v, x in centre.items()}
+def _touching(x: Frac) -> Condition:
+    """That `x` is zero at a point around which it keeps its sign."""
+    factors = [(f, exponent) for f, exponent in x.factors()[1] if exponent > 0]
+    odd = product(f for f, exponent in factors if exponent % 2)
+    singular = [Sign("=", y) for name in odd.names for y in odd.double_root(name)]
+    even = product(f for f, exponent in factors if exponent % 2 == 0)
+    return some(Sign("=", even if x else x), All((Sign("=", odd), *singular)))
+
+
+def _is_hard(factor: Frac) -> bool:
+    return len(factor.names) > 2 and len(factor.num) > 8

@@ -19,7 +19,8 @@ from dwsym.algebra.normal_form import NormalForm
 from dwsym.algebra.present import Presenter
 from dwsym.algebra.printing import text
 from dwsym.algebra.refusals import Undefined, Unsupported
-from dwsym.algebra.region import Constraint, Region
+from dwsym.algebra.region import Region
+from dwsym.algebra.sampling import Constraint
 from dwsym.algebra.spec import Spec
 from dwsym.errors import DwsymError, located
 

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
+from operator import eq, ge, gt, le, lt, ne
 from typing import Any
 
 import z3
@@ -13,6 +14,8 @@ import z3
 from dwsym.algebra.conditions import SIGNS, All, Condition, Not, Sign, Stable, values_in
 from dwsym.algebra.frac import Frac
 from dwsym.algebra.functions import Functions
+
+_COMPARE = {"=": eq, "!=": ne, "<": lt, "<=": le, ">": gt, ">=": ge}
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,8 @@ def solve(conditions: Sequence[Condition], functions: Functions, seconds: float)
     translation = _Translation()
     solver = z3.Tactic("qfnra-nlsat", translation.context).solver()
     solver.set(timeout=int(1000 * seconds))
-    solver.add(*map(translation.condition, conditions))
+    question, *constraints = conditions
+    solver.add(*(x for condition in (*constraints, question) for x in translation.facts(condition)))
     values = [value for condition in conditions for value in values_in(condition)]
     for name in sorted({name for value in values for name in functions.atoms_in(value)}):
         atom = functions.atoms[name]
@@ -49,6 +53,7 @@ class _Translation:
     def __init__(self) -> None:
         self.context = z3.Context()  # a fresh one, so that earlier questions cannot sway this one
         self.variables: dict[str, Any] = {}
+        self._signs: dict[Frac, int] = {}
 
     def variable(self, name: str) -> Any:
         if name not in self.variables:
@@ -61,6 +66,24 @@ class _Translation:
             factors = [self.variable(name) for name, e in powers.items() for _ in range(e)]
             terms.append(z3.Product(z3.RealVal(coefficient, self.context), *factors))
         return z3.Sum(z3.RealVal(0, self.context), *terms)
+
+    def facts(self, condition: Condition) -> Iterator[Any]:
+        """A condition that is asserted. A factor whose sign it fixes drops out of later ones."""
+        if isinstance(condition, All | Stable):
+            for part in condition.parts if isinstance(condition, All) else condition.signs():
+                yield from self.facts(part)
+            return
+        yield self.condition(condition)
+        if isinstance(condition, Sign) and condition.op in ("<", ">"):
+            number, factors = self._factors(condition.value)
+            if len(factors) == 1 and factors[0][1] == 1:
+                self._signs[factors[0][0]] = 1 if (number > 0) == (condition.op == ">") else -1
+
+    def _factors(self, value: Frac) -> tuple[Fraction, list[tuple[Frac, int]]]:
+        number, factors = value.factors()
+        for factor, exponent in factors:
+            number *= self._signs.get(factor, 1) ** abs(exponent)
+        return number, [(f, e) for f, e in factors if f not in self._signs]
 
     def condition(self, condition: Condition) -> Any:
         match condition:
@@ -75,8 +98,10 @@ class _Translation:
 
     def sign(self, op: str, value: Frac) -> Any:
         """By factors: z3 lets x/0 be anything, and small degrees are far faster."""
-        number, factors = value.factors()
+        number, factors = self._factors(value)
         polys = [(self.polynomial(f), e) for f, e in factors]
+        if [e for _, e in polys] == [1]:
+            return _COMPARE[op](polys[0][0] if number > 0 else -polys[0][0], 0)
         zero = z3.Or(number == 0, *(f == 0 for f, e in polys if e > 0), self.context)
         start = z3.BoolVal(number < 0, self.context)
         negative = reduce(z3.Xor, (f < 0 for f, e in polys if e % 2), start)

@@ -14,7 +14,7 @@ from dwsym.algebra.matrices import entrywise, rows
 from dwsym.algebra.printing import text
 from dwsym.algebra.provisos import divisors, domain
 from dwsym.algebra.refusals import Analytic, HighDegree, Undefined, Unsupported
-from dwsym.algebra.region import Point
+from dwsym.algebra.sampling import Point
 from dwsym.checking.closed import Combination, Comparison
 from dwsym.checking.identities import Identity
 from dwsym.checking.integers import Ranges
