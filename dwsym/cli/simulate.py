@@ -87,7 +87,7 @@ def _map(engine: Engine, formulas: list[Expr], args: argparse.Namespace) -> int:
 
     if len(formulas) != 1 or args.picture not in (None, "map"):
         raise DwsymError("a map is of one closed form, as in --picture map -e 'avar(rho_hat)'.")
-    save(parameter_map(engine, formulas[0], args.over), args.plot)
+    save(parameter_map(engine, formulas[0], args.over, *args.expressions), args.plot)
     if args.json:
         options.print_json([])
     return 0

@@ -109,7 +109,7 @@ def _value(engine: Engine, formula: e.Expr) -> float | None:
 
 def _of_value(engine: Engine, formula: e.Expr, claimed: e.Expr | None) -> Iterator[Check]:
     reading = readings.reading(engine, formula)
-    printed, derived = claimed and _value(engine, claimed), _value(engine, formula)
+    printed, derived = _value(engine, claimed) if claimed else None, _value(engine, formula)
     if (value := derived if printed is None else printed) is None:
         return
     label, wrong = "", printed is not None and printed != derived

@@ -36,7 +36,9 @@ def curves(
         for i, (test, name) in enumerate(titles.items()):
             if line := [(x[along], 100 * x["rejected"]) for x in here if x["test"] == test]:
                 style: dict[str, Any] = {"color": f"C{i}", "marker": _MARKERS[i], "markersize": 4}
-                (handles[name],) = panel.plot(*zip(*line, strict=True), linewidth=1, **style)
+                (handles[name.replace("theta = -rho", r"$\theta = -\rho$")],) = panel.plot(
+                    *zip(*line, strict=True), linewidth=1, **style
+                )
         panel.axhline(100 * level, color="black", linestyle=":", linewidth=0.8)
         panel.set_title(f"${_SYMBOLS[down]} = {a:g}$, ${_SYMBOLS[across]} = {b:g}$", fontsize=10)
         panel.set(xlabel=f"${_SYMBOLS[along]}$", ylabel="per cent rejected", ylim=(-2, 102))

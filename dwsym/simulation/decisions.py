@@ -36,7 +36,9 @@ def _h_from_durbin_watson(
 
 
 TESTS = {
-    "theorem_4_4": Test("4.4", "Theorem 4.4", "critical", batch.TESTS["theorem_4_4"]),
+    "theorem_4_4": Test(
+        "4.4", "Theorem 4.4, of theta = -rho", "critical", batch.TESTS["theorem_4_4"]
+    ),
     "theorem_4_5": Test("4.5", "Theorem 4.5", "rho0", batch.TESTS["theorem_4_5"]),
     "theorem_4_6": Test("4.6", "Theorem 4.6", "zero", batch.TESTS["theorem_4_6"]),
     "two_stage": Test("2-stage", "two stages", "rho0", batch.TESTS["two_stage"]),

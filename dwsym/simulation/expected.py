@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from math import inf, isfinite, sqrt
-
-import numpy as np
+from math import inf, sqrt
 
 from dwsym.algebra import expr as e
 from dwsym.algebra.engine import Engine
@@ -107,22 +105,3 @@ def _in_law(engine: Engine, statistic: e.Expr, refusal: DwsymError) -> Expected:
     return Expected(
         law_targets(law), {"limit": f"it has no limit, but tends in law to {law}."}, law
     )
-
-
-def divisors_settle(experiment: Experiment, statistics: Sequence[e.Expr], n: int) -> bool:
-    """Whether every divisor is well clear of zero at this n.
-
-    Until then a statistic can rest for a long while at a wrong value, as under weak instruments.
-    """
-    divisors = [
-        node.base
-        for statistic in statistics
-        for node in e.walk(statistic, lambda x: bool(x.series))
-        if isinstance(node, e.Pow) and node.base.series and node.base.free <= {"n"}
-        if not (isinstance(node.exponent, e.Num) and node.exponent.value >= 1)
-    ]
-    if not divisors:
-        return True
-    with np.errstate(all="ignore"):
-        low, middle, high = np.quantile(experiment.sample(divisors, n, 64, 0), (0.25, 0.5, 0.75), 0)
-        return isfinite(middle.sum()) and bool(np.all(high - low <= 0.35 * np.abs(middle)))

@@ -78,10 +78,8 @@ class Recurrence:
         return linear[:, :size], linear[:, size:-1], whole[:, -1]
 
     @cached_property
-    def memory(self) -> float:
-        """About how many steps a shock lasts."""
-        radius = float(np.abs(np.linalg.eigvals(self.matrices[0])).max())
-        return 1 / max(1 - radius, 1e-16)
+    def radius(self) -> float:
+        return float(np.abs(np.linalg.eigvals(self.matrices[0])).max())
 
 
 @dataclass(frozen=True)
@@ -150,6 +148,21 @@ class Sampler:
     laws: Mapping[str, Law]
     start: Start
 
+    @cached_property
+    def memory(self) -> float:
+        """About how many steps it takes to forget a shock, or to outweigh one term of a sum.
+
+        A series far wider than its one-step errors, or a start far from the mean, does not fade
+        from a sum of squares any sooner than that.
+        """
+        _, g, _ = self.model.matrices
+        steady = Start.stationary(self.model, [NORMAL])
+        assert steady.spread is not None
+        squares = (steady.spread**2).sum(axis=1) + (self.start.mean - steady.mean) ** 2
+        errors = (g**2).sum(axis=1)
+        ratios = squares[errors > 0] / errors[errors > 0]
+        return float(max([1 / (1 - self.model.radius), *ratios]))
+
     def draw(self, rng: Generator, names: Collection[str], n: int, paths: int) -> dict[str, Floats]:
         """The named series at times 0, ..., n, each of shape (paths, n + 1).
 
@@ -170,8 +183,8 @@ class Sampler:
             times = slice(chunk * _STEPS, (chunk + 1) * _STEPS)
             for name, x in cut.items():
                 x[..., times] = series[name].T.reshape(paths, pieces, -1)
-        for name, x in found.items():
-            x[:, 0] = first[self.model.slots.index((name, 0))]
+        for name in names:
+            found[name][:, 0] = first[self.model.slots.index((name, 0))]
         return {name: x[:, : n + 1] for name, x in found.items()}
 
     def _noises(self, rng: Generator, steps: int, paths: int) -> Iterator[dict[str, Floats]]:

@@ -69,6 +69,8 @@ def picture(
     ]
     point = equations(fixed(experiment.stated))
     title = ", ".join([*point, experiment.noise(), experiment.start])
+    for i, subject in enumerate(subjects, 1):
+        title += f"\n$T_{{{i}}}$ = {subject.name[:80]}" * (subject.symbol == f"T_{{{i}}}")
     if kind == "convergence":
         return _convergence(subjects, tallies, title)
     if kind in ("path", "qsl"):
@@ -77,7 +79,7 @@ def picture(
     if (n := n or max(tallies)) not in tallies:
         raise DwsymError(f"n = {n} was not simulated; {', '.join(map(str, tallies))} was.")
     samples = [tallies[n][x.name].kept for x in subjects]
-    title = f"{title}, $n = {n}$, {len(samples[0]):,} paths"
+    title = f"$n = {n}$, {len(samples[0]):,} paths, {title}"
     if kind == "cloud":
         return _cloud(experiment, subjects[:2], samples[:2], n, title)
     figure, panels = frame(len(subjects), 2, title, (4.4, 3.1))
@@ -179,7 +181,7 @@ def _convergence(
 def _along_paths(
     kind: str, experiment: Experiment, subjects: Sequence[_Subject], n: int, seed: int, title: str
 ) -> Figure:
-    """The statistics on the first k steps of a path, for every k to 100, then for k 1% apart."""
+    """The statistics on the first k steps of a path, for values of k that are 1% apart."""
     variances = [x.avar for x in subjects]
     times = np.unique(np.geomspace(_FIRST, n, int(100 * log(n / _FIRST))).round().astype(int))
     measure = experiment.measure([x.formula for x in subjects])

@@ -91,10 +91,7 @@ class PowerStudy(Tabulated):
     def _notes(self, tests: Sequence[Test]) -> Iterator[str]:
         if self.interrupted:
             yield "Interrupted: this is the work that was finished."
-        key = [
-            f"{x.column}: {x.title}" + ", of theta = -rho" * (x.null == "critical") for x in tests
-        ]
-        yield "; ".join(key) + "."
+        yield "; ".join(f"{test.column}: {test.title}" for test in tests) + "."
         if any(row.null for row in self.rows):
             yield "* The null holds, so this is the size. The model is symmetric in theta and rho."
         if any(row.undefined for row in self.rows):

@@ -93,7 +93,7 @@ def reading(engine: Engine, formula: e.Expr) -> Reading:
         case e.Mul(factors):
             return _combined(engine, factors, prod)
         case e.Pow():
-            return _combined(engine, formula.children, lambda x: np.power(*x))
+            return _combined(engine, formula.children, lambda x: np.power(x[0], x[1]))
         case e.Call("abs" | "log" | "exp" as name, args):
             return _combined(engine, args, lambda x: getattr(np, name)(x[0]))
         case e.Call():

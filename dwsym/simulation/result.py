@@ -139,6 +139,8 @@ class Simulation(Tabulated):
                 | dict.fromkeys(("limit", "avar", "bias"), blank),
             )
             entry[row.quantity] = {key: getattr(row, key) for key in blank}
+            if row.quantity == "mean":
+                entry["limit"] = blank | {"simulated": row.simulated, "se": row.se}
             for quantity, reason in expected.reasons.items():
                 entry[quantity] = entry[quantity] | {"reason": reason}
         return list(entries.values())

@@ -12,7 +12,7 @@ from dwsym.algebra.engine import Engine
 from dwsym.algebra.printing import text
 from dwsym.errors import DwsymError
 from dwsym.simulation import blocks
-from dwsym.simulation.expected import divisors_settle, expect
+from dwsym.simulation.expected import expect
 from dwsym.simulation.experiment import Experiment, NoiseChoice, StartChoice
 from dwsym.simulation.noise import Floats
 from dwsym.simulation.result import Comparison, Simulation, Statistic
@@ -163,21 +163,23 @@ class _Study:
         if (target := statistic.expected.targets.get(quantity)) is None:
             return Verdict.UNCHECKED
         ladder = self._ladder(statistic, quantity)
-        verdict = target.judge(ladder, self._experiment.sampler.model.memory)
+        verdict = target.judge(ladder, self._experiment.sampler.memory)
         if verdict is not Verdict.DIFFERS:
             return verdict
-        settled = divisors_settle(self._experiment, [statistic.formula], ladder[-1].n)
+        settled = self._experiment.has_settled([statistic.formula], ladder[-1].n)
         return verdict if settled else Verdict.SHORT
 
     def _rows(self, statistic: Statistic, quantity: str) -> list[Comparison]:
         overall = self._verdict(statistic, quantity)
         target, rows = statistic.expected.targets.get(quantity), []
-        for estimate in self._ladder(statistic, quantity):
+        for estimate in (ladder := self._ladder(statistic, quantity)):
             verdict = overall
             if target and overall is not Verdict.DIFFERS:
                 verdict = target.alone(estimate)
-                if verdict is Verdict.SHORT:
-                    verdict = Verdict.CONVERGES if overall.supports else overall
+                if verdict is Verdict.SHORT and overall.supports:
+                    verdict = Verdict.CONVERGES
+                elif estimate is ladder[-1]:
+                    verdict = overall
             tally = self.tallies[estimate.n][statistic.name]
             simulated, se = (x if isfinite(x) else None for x in (estimate.value, estimate.se))
             rows.append(

@@ -25,7 +25,9 @@ Over: TypeAlias = Iterable[object] | Mapping[object, Range | None] | None
 _WIDEST, _CELLS = 3.0, 300
 
 
-def parameter_map(engine: Engine, formula: e.Expr, over: Over = None) -> Figure:
+def parameter_map(
+    engine: Engine, formula: e.Expr, over: Over = None, name: str = "value"
+) -> Figure:
     """`over` names the two parameters, with or without ranges. Outside the region it is blank."""
     if formula.series or formula.free or isinstance(e.bare(formula), e.Matrix):
         raise DwsymError(
@@ -47,11 +49,12 @@ def parameter_map(engine: Engine, formula: e.Expr, over: Over = None) -> Figure:
     norm, colours, extend = _scale(values.compressed())
     x, y = (grid[name] for name in names)
     mesh = panel.pcolormesh(x, y, values, norm=norm, cmap=colours, rasterized=True)
-    bar = figure.colorbar(mesh, label=f"${symbol(formula, 'f')}$", extend=extend)
+    label = f"${shown}$" if (shown := symbol(formula, "")) else name[:70]
+    bar = figure.colorbar(mesh, label=label, extend=extend)
     if levels := [level for level in bar.get_ticks() if values.min() < level < values.max()]:
         lines = panel.contour(x, y, values, levels, colors="black", linewidths=0.5)
         panel.clabel(lines, fmt="%g", fontsize=7)
-    labels = [f"${symbol(e.Param(name))}$" for name in names]
+    labels = [f"${symbol(e.Param(axis))}$" for axis in names]
     panel.set(xlabel=labels[0], ylabel=labels[1], xlim=spans[names[0]], ylim=spans[names[1]])
     return figure
 

@@ -11,7 +11,6 @@ import numpy as np
 from dwsym.algebra import expr as e
 from dwsym.algebra.printing import text
 from dwsym.simulation.checks import Check, Level, Trend
-from dwsym.simulation.expected import divisors_settle
 from dwsym.simulation.experiment import Experiment, fixed
 from dwsym.simulation.readings import Sample
 from dwsym.simulation.verdict import CHANCE, Estimate, Target, Verdict
@@ -56,9 +55,9 @@ class Trial:
         if value is None:
             return Verdict.UNCHECKED
         target = Target(value, check.size, _ROUNDING * min(check.size, 1), check.reading.rate)
-        verdict = target.judge(ladder, self.experiment.sampler.model.memory)
+        verdict = target.judge(ladder, self.experiment.sampler.memory)
         if verdict is Verdict.DIFFERS and not check.disputed:
-            settled = divisors_settle(self.experiment, check.reading.statistics, ladder[-1].n)
+            settled = self.experiment.has_settled(check.reading.statistics, ladder[-1].n)
             return verdict if settled else Verdict.SHORT
         return verdict
 

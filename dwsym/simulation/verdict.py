@@ -76,8 +76,8 @@ class Target:
         return CHANCE * se + self.slack + 1e-11 * abs(self.value)
 
     def fits(self, estimate: Estimate) -> bool:
-        gap = -self.drift / estimate.n
-        return _distance(self.value - estimate.value, 2 * gap) <= self._reach(estimate.se)
+        gap = max(-self.size, min(-2 * self.drift / estimate.n, self.size))
+        return _distance(self.value - estimate.value, gap) <= self._reach(estimate.se)
 
     def alone(self, estimate: Estimate) -> Verdict:
         """From one sample size, which can never show that the target is wrong."""

@@ -80,7 +80,7 @@ def _run(trials: list[Trial], lengths: Sequence[int], paths: int, seed: int) -> 
 
 
 def _trial(outcome: Outcome) -> Trial | None:
-    """At the first point that serves or, for a refuted claim, at the one where a pilot is clearest."""
+    """At the first point that serves or, for a refuted claim, where a pilot run is clearest."""
     if outcome.statement is None or outcome.engine is None or not is_asymptotic(outcome.statement):
         return None
     trials = _trials(outcome, outcome.engine, outcome.statement)
