@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 from dwsym.algebra import expr as e
 from dwsym.latex.brackets import pair_bars, relations, split
@@ -15,6 +16,7 @@ from dwsym.latex.indices import LETTERS, affine, is_infinite, letter
 from dwsym.latex.lexemes import Lexeme, Lexemes, Unreadable, shown
 from dwsym.latex.operators import Translator
 from dwsym.latex.ranged import limit_letter
+from dwsym.latex.symbols import Key
 
 COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")
 
@@ -77,7 +79,7 @@ def _listed(subject: Lexemes, values: Lexemes) -> list[Alternatives]:
         bars = Lexeme("BAR", "|", values[0].line)
         return [(Comparison((bars, *subject, bars), ">=", least),)] if least else []
     listed = [affine(x) for x in items[:dots]]
-    steps = {a and b and b.plus(a, -1) for a, b in zip(listed, listed[1:], strict=False)}
+    steps = {a and b and b.plus(a, -1) for a, b in pairwise(listed)}
     if steps - {e.index(1)}:
         raise Unreadable(f"'{shown(values)}' does not go up in steps of one", values[0].line)
     upper = [(Comparison(subject, "<=", items[-1]),)] if dots < len(items) - 1 else []
@@ -100,26 +102,29 @@ def _member(subject: Lexemes, domain: Lexemes) -> list[Alternatives]:
     return [(x,) for x in (low, high) if not is_infinite(x.right) and not is_infinite(x.right, "-")]
 
 
-def scripted_letters(lexemes: Lexemes) -> frozenset[str]:
-    """The letters in scripts and in arguments, which may therefore be integers."""
-    found = {y.text for x in lexemes for y in everything(x.inner)}
-    for i, (before, x) in enumerate(zip(lexemes, lexemes[1:], strict=False), 2):
+def scripted_letters(glossary: Glossary, lexemes: Lexemes) -> frozenset[str]:
+    """The letters that stand where an integer may. One with another meaning needs a subscript."""
+    below = {y.text for x in everything(lexemes) if x.kind == "SUB" for y in x.inner}
+    elsewhere = {y.text for x in lexemes for y in everything(x.inner)}
+    for i, (before, x) in enumerate(pairwise(lexemes), 2):
         if before.kind in ("SYMBOL", "SUB", "SUP") and x[:2] == ("OPEN", "("):
-            found |= {y.text for y in lexemes[i : i + 2]}
-    return frozenset(found.intersection(LETTERS))
+            elsewhere |= {y.text for y in lexemes[i : i + 2]}
+    free = {x for x in elsewhere.intersection(LETTERS) if not glossary.knows(Key(x))}
+    return frozenset(free | (below.intersection(LETTERS) - glossary.parameter_letters))
 
 
 def subject(glossary: Glossary, lexemes: Lexemes) -> tuple[str, frozenset[str]] | None:
     """Whether a condition is on `integers` or on `parameters`, and on which. None if on neither."""
     symbols = {x.text for x in lexemes if x.kind == "SYMBOL"}
-    context = Context(glossary, scripted=frozenset(LETTERS))
+    letters = frozenset(symbols.intersection(LETTERS)) - glossary.parameter_letters
+    known = all(glossary.knows(Key(x)) for x in letters)
+    context = Context(glossary, scripted=frozenset() if known else letters)
     if limit_letter(lexemes):
         return "integers", frozenset()
     try:
         parts = [x for alternatives in comparisons(lexemes) for x in alternatives]
         if not parts and relations(lexemes):
-            integers = symbols.intersection(LETTERS)
-            return "integers" if integers else "parameters", frozenset(integers)
+            return "integers" if letters else "parameters", letters
         read = Translator(context).read
         sides = [read(side) for x in parts for side in (x.left, x.right)]
         context.require_meanings()

@@ -44,13 +44,13 @@ class Context:
     def integer(self, letter: str) -> e.Index | None:
         if letter in self.bound:
             return self.bound[letter]
-        if meaning := self.glossary.fixed(Key(letter)):
-            return e.as_index(self.glossary.compile(meaning.text))
+        given = self.glossary.fixed(Key(letter))
+        if given and (value := e.as_index(self.glossary.compile(given.text))):
+            return value
         if letter in self.roles:
             return e.index(self.roles[letter])
-        if letter not in self.glossary.integers or (
-            letter != "n" and self.glossary.knows(Key(letter))
-        ):
+        has_meaning = letter not in ("n", *self.scripted) and self.glossary.knows(Key(letter))
+        if has_meaning or letter not in self.glossary.integers:
             return None
         return e.N if letter in SIZES else e.index(self.glossary.integers[letter])
 
@@ -68,6 +68,11 @@ class Context:
     def use(self, lexemes: Lexemes) -> None:
         free = (x.text for x in lexemes if x.kind == "SYMBOL" and x.text not in self.bound)
         self.remarks.letters.update(x for x in free if (value := self.integer(x)) and value.terms)
+
+    def time(self) -> str | None:
+        """The letter that has been seen to count time, if that is not the sample size."""
+        letters = [x for x in self.remarks.times if self.integer(x) is not e.N]
+        return "t" if "t" in letters else next(iter(letters), None)
 
     def variable(self, letter: str) -> str:
         """The name for a letter that a sum binds."""

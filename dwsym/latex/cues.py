@@ -50,7 +50,8 @@ def role(sentence: Sentence, formula: Formula) -> str | None:
 def reach(sentence: Sentence, formula: Formula) -> str | None:
     """How long a condition here would hold: for the `section`, `passage` or `sentence`."""
     prose = _until(sentence, formula)
-    if _DENIED.search(formula.before):
+    listed = re.sub(r"( \$ (,|or|and|, or|, and))+$", "", prose)
+    if _DENIED.search(listed):
         return None
     if sentence.is_heading or _WIDE.search(sentence.prose):
         return "section"
@@ -87,12 +88,20 @@ def lifts_hypotheses(sentence: Sentence) -> bool:
     )
 
 
+def starts_proof(sentence: Sentence) -> bool:
+    return re.match(r"\W*(\w{1,2}\.(\d+\.?)* )?proof of", sentence.prose) is not None
+
+
 def draws_conclusion(sentence: Sentence) -> bool:
     return re.match(r"then\b|in (this|that) case", sentence.prose) is not None
 
 
 def quantifies(formula: Formula) -> bool:
     return re.search(r"\bfor (some|all|any|every|each)$", formula.before) is not None
+
+
+def describes(formula: Formula, after: Formula) -> bool:
+    return formula.before.endswith("let") and after.before.startswith("be ")
 
 
 def is_mere_example(formula: Formula) -> bool:

@@ -1,386 +1,187 @@
-"""The symbols that a paper defines, in a display or in a sentence."""
+"""Which formulas of a sentence define a symbol, and which claim something about it."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections import Counter
+from dataclasses import replace
 
 from dwsym.algebra import expr as e
-from dwsym.algebra.paths import OnPath, Path
-from dwsym.errors import DwsymError
 from dwsym.latex import cues
-from dwsym.latex.brackets import mended, split
-from dwsym.latex.conditions import comparisons, scripted_letters
-from dwsym.latex.context import Context, Remarks
+from dwsym.latex.brackets import mended, relations, split
+from dwsym.latex.context import Context
 from dwsym.latex.document import Formula, Sentence
-from dwsym.latex.formula import parse
+from dwsym.latex.formula import everything, parse
 from dwsym.latex.glossary import Entry, Glossary
-from dwsym.latex.indices import LETTERS, SIZES, affine, letter
+from dwsym.latex.indices import LETTERS, affine, letter
 from dwsym.latex.layout import Clause
-from dwsym.latex.lexemes import Lexeme, Lexemes, Unreadable, shown
+from dwsym.latex.lexemes import Lexemes, Unreadable, shown
 from dwsym.latex.lookup import look_up
-from dwsym.latex.operators import Translator
-from dwsym.latex.symbols import ANY, SLOT, Head, Key, Meaning, replaced
+from dwsym.latex.meanings import Definition, is_derived
+from dwsym.latex.symbols import ANY, SLOT, Head, Key, Meaning
 
-
-@dataclass(eq=False)
-class Definition:
-    """The link at `position` of a clause. Once read, it has a `text`, a `cited` reason or a `fault`."""
-
-    head: Head
-    body: Lexemes
-    clause: Clause
-    formula: Formula
-    position: int
-    remarks: Remarks
-    transposed: bool = False
-    meaning: Meaning | None = None
-    text: str = ""
-    fault: Unreadable | None = None
-    is_being_read: bool = False
-    is_circular: bool = False
+_NAMING = ("naming", "where")
 
 
 class Definer:
-    """Finds a sentence's definitions before its claims are read, since "where" comes last."""
+    """Enters all of a sentence's definitions before any is read, since "where" comes last."""
 
     def __init__(self, glossary: Glossary) -> None:
         self._glossary = glossary
         self._recent: list[Definition] = []
         self._free: list[Entry] = []
+        self._ever_free: set[Key] = set()
 
     def read(self, sentence: Sentence, found: list[tuple[Formula, Clause]]) -> list[Definition]:
-        glossary = self._glossary
         while sentence.is_heading and self._free:
-            glossary.withdraw(self._free.pop())
+            self._glossary.withdraw(self._free.pop())
+        self._free_numbers(found)
+        new = [x for formula, clause in found if (x := self._candidate(formula, clause))]
         entries: dict[Definition, Entry] = {}
         starts: list[Definition] = []
-        for formula, clause in found:
-            glossary.move_to(formula)
-            self._declare(formula, clause)
-            new = self._candidate(formula, clause)
-            if new is None or any(x.head.key == new.head.key for x in entries):
+        for x in _general_first(new):
+            self._glossary.move_to(x.formula)
+            role = "naming" if x.clause.follows("where") else cues.role(sentence, x.formula)
+            if self._starts(x, list(entries), role):
+                starts.append(x)
+            elif x.clause.is_case and not x.head.letters:
                 continue
-            if self._starts(new, [*self._recent, *entries], sentence):
-                starts.append(new)
-            elif self._is_definition(new, cues.role(sentence, formula)):
-                entries[new] = self._enter(new)
-        for early in [x for x in entries if self._general(x, list(entries))]:
-            glossary.withdraw(entries.pop(early))
-            starts.append(early)
-        for definition, entry in list(entries.items()):
-            glossary.move_to(definition.formula)
-            entry.read()
-            if self._is_retracted(definition, entry, sentence):
-                del entries[definition]
-        for start in starts:
-            self._override(start, [*self._recent, *entries])
-        self._declare_implicit(sentence, found)
+            elif all(y.head.key != x.head.key for y in entries) and self._defines(x, role):
+                entries[x] = self._glossary.enter(Entry(x.head.key, x.formula, x.meaning))
+        for x, entry in list(entries.items()):
+            self._glossary.move_to(x.formula)
+            if self._is_void(x, entry, sentence):
+                self._glossary.withdraw(entries.pop(x))
+        for x in starts:
+            if sequence := _sequence_of(x, [*self._recent, *entries]):
+                x.start(*sequence)
         self._recent = list(entries)
-        return [*entries, *starts]
-
-    def _enter(self, definition: Definition) -> Entry:
-        entry = Entry(definition.head, definition.formula, lambda: self._meaning(definition))
-        self._glossary.enter(entry)
-        return entry
+        return [*entries, *(x for x in starts if x.text or x.fault)]
 
     def _candidate(self, formula: Formula, clause: Clause) -> Definition | None:
+        """A chain that starts with a lone symbol, or ends with one after := or =:."""
+        self._glossary.move_to(formula)
         try:
             sides, links = split(mended(clause.lexemes, lambda _: None), "REL")
-            if not links or links[0].text not in ("=", ":=", "=:") or clause.is_case:
+            if not links or links[0].text not in ("=", ":=", "=:"):
                 return None
-            position, name, body = 0, sides[0], sides[1]
-            head = Head.of(parse(name))
+            head, body, position = Head.of(parse(sides[0])), sides[1], 0
             if links[-1].text == "=:" or (links[-1].text == ":=" and (len(links) > 1 or not head)):
-                position, name, body = len(links) - 1, sides[-1], sides[-2]
-                head = Head.of(parse(name))
+                head, body, position = Head.of(parse(sides[-1])), sides[-2], len(links) - 1
         except Unreadable:
             return None
-        if (
-            head is None
-            or not body
-            or any(x.text in ("o", "O") and x.kind == "SYMBOL" for x in body)
-        ):
+        if head is None or not body or any(x.text in ("o", "O", r"\mathcal{O}") for x in body):
             return None
-        transposed = head.key.mark in ("'", r"\top") and (
-            any(x.kind in ("COMMA", "BEGIN") for x in body) or head.key.mark != "'"
-        )
-        key = head.key._replace(mark="") if transposed else head.key
-        argument = key.argument[0] if len(key.argument) == 1 else SLOT
-        if argument != SLOT and not argument.isdigit() and not self._glossary.knows(Key(argument)):
-            if any(x[:2] == ("SYMBOL", argument) for x in body):
-                head, key = replace(head, letters=(argument,)), key._replace(argument=(ANY,))
-        return Definition(
-            replace(head, key=key), body, clause, formula, position, Remarks(), transposed
-        )
+        listed = any(x.kind in ("COMMA", "BEGIN") for x in body)
+        transposed = head.key.mark == r"\top" or (head.key.mark == "'" and listed)
+        head = replace(head, key=head.key._replace(mark="")) if transposed else head
+        head = _at_one_index(self._as_function(head, body), clause)
+        return Definition(self._glossary, head, body, clause, formula, position, transposed)
 
-    def _is_definition(self, definition: Definition, role: str | None) -> bool:
-        glossary, head, inline = self._glossary, definition.head, definition.formula.kind is None
-        key, link = head.key, split(definition.clause.lexemes, "REL")[1][definition.position :][:1]
-        numeric = not any(x.kind == "SYMBOL" for x in definition.body)
-        plain_letter = key == Key(key.base) and key.base in LETTERS
-        if glossary.fixed(key) or (
-            plain_letter and (numeric or affine(definition.body) or key.base == "n")
-        ):
+    def _as_function(self, head: Head, body: Lexemes) -> Head:
+        r"""In ``\phi(z) = 1 - z`` the z is a variable, unless it means something."""
+        argument = head.key.argument[0] if len(head.key.argument) == 1 else SLOT
+        used = any(x[:2] == ("SYMBOL", argument) for x in everything(body))
+        if not used or self._glossary.knows(Key(argument)):
+            return head
+        return replace(head, key=head.key._replace(argument=(ANY,)), letters=(argument,))
+
+    def _defines(self, new: Definition, role: str | None) -> bool:
+        glossary, key, inline = self._glossary, new.head.key, new.formula.kind is None
+        numeric = not any(x.kind == "SYMBOL" for x in new.body)
+        is_index = key == Key(key.base) and key.base in LETTERS
+        if glossary.fixed(key) or (is_index and (numeric or affine(new.body) or key.base == "n")):
             return False
-        if definition.clause.follows("where") or any(x.text != "=" for x in link):
+        if numeric and key in self._ever_free:  # "by the lemma with a = 2"
+            return False
+        if any(x.text in (":=", "=:") for x in relations(new.clause.lexemes)[new.position :][:1]):
             role = "naming"
-        symbol, *argument = parse(head.source).factors()
+        symbol, *argument = parse(new.head.source).factors()
         try:
-            known = look_up(Context(glossary), symbol, argument[0] if argument else None)
+            found = look_up(
+                Context(glossary, scripted=frozenset(new.head.letters)),
+                symbol,
+                argument[0] if argument else None,
+            )
         except Unreadable:  # it has had several meanings, and the text now says which
             return True
-        if (
-            known is None
-            or ANY in key.argument
-            or (known[0].key != key and not self._is_instance(known[0].key, key))
-        ):
-            return not (
-                inline and (role == "case" or (numeric and role not in ("naming", "where")))
-            )
-        if glossary.fixed(known[0].key) or (known[1].analytic and numeric):
+        if found is None or ANY in key.argument or not found[0].key.is_like(key):
+            return not inline or role in _NAMING or not (numeric or role == "case")
+        known, meaning = found[0].key, found[1]
+        if glossary.fixed(known):
             return False
-        if not glossary.entry(known[0].key):  # only the file has this name
-            claimed = inline and role in ("claim", "case") and known[1].power == head.power
-            return not (claimed or self._is_derived(known[1]))
-        return role == "naming" or (role == "where" and not self._is_derived(known[1]))
-
-    @staticmethod
-    def _is_instance(general: Key, special: Key) -> bool:
-        """Whether it is the same symbol at one index, and not a new one such as a' beside a."""
-        return general.mark == special.mark and len(general.below + general.argument) == len(
-            special.below + special.argument
-        )
+        # The paper's tau^4 and tau^2 may be unrelated.
+        derived = meaning.power == new.head.power and self._is_derived(meaning)
+        if glossary.entry(known):
+            return role == "naming" or (role == "where" and not derived)
+        claimed = inline and role in ("claim", "case") and meaning.power == new.head.power
+        return not (claimed or derived)  # only the file has this name
 
     def _is_derived(self, meaning: Meaning) -> bool:
-        """A closed form for a limit or a moment is a claim."""
-        if meaning.fault or meaning.analytic or meaning.function:
-            return False
-        found = self._glossary.compile(meaning.at([e.N] * len(meaning.roles)))
-        operators = e.ASYMPTOTIC | e.STATIONARY
-        written = e.walk(e.bare(found), lambda x: not isinstance(x, e.Named))
-        return not found.series and any(
-            isinstance(x, e.Call) and x.name in operators for x in written
-        )
+        written = meaning.text and meaning.at([e.N] * len(meaning.roles))
+        return bool(written) and is_derived(self._glossary.compile(written))
 
-    def _is_retracted(self, definition: Definition, entry: Entry, sentence: Sentence) -> bool:
-        """A recursion on a symbol that has a meaning is a claim. So is unreadable prose."""
-        glossary = self._glossary
-        glossary.withdraw(entry)
-        known = glossary.knows(entry.head.key)
-        unsure = definition.formula.kind is None and cues.role(
-            sentence, definition.formula
-        ) not in ("naming", "where")
-        if (known and definition.is_circular) or (
-            definition.fault
-            and (
-                unsure
-                or not known
-                and definition.formula.kind is None
-                and definition.remarks.missing == []
-            )
-        ):
+    def _starts(self, new: Definition, own: list[Definition], role: str | None) -> bool:
+        """Whether it sets the first term of a sequence that has just been defined."""
+        found = _sequence_of(new, [*self._recent, *own])
+        if found is None or (found[0] not in own and self._is_derived(found[0].meaning())):
+            return False
+        return found[0].formula is new.formula or role in _NAMING
+
+    def _is_void(self, new: Definition, entry: Entry, sentence: Sentence) -> bool:
+        """A recursion on a known symbol is a claim, and a passing mention may be anything."""
+        new.meaning()
+        if new.is_circular and self._glossary.had_meaning(entry):
             return True
-        glossary.enter(entry)
-        return False
+        passing = new.formula.kind is None and cues.role(sentence, new.formula) not in _NAMING
+        return passing and new.fault is not None
 
-    def _meaning(self, definition: Definition) -> Meaning:
-        if definition.is_being_read:
-            definition.is_circular = True
-            raise Unreadable(
-                f"{shown(definition.head.source)} is defined by itself", definition.body[0].line
+    def _free_numbers(self, found: list[tuple[Formula, Clause]]) -> None:
+        r"""After "for some $a \geq 1$", a is any real number. So is a b that is tied to it."""
+        displayed = {x.text for formula, clause in found if formula.kind for x in clause.lexemes}
+        for (formula, clause), after in zip(found, [*found[1:], None], strict=False):
+            sides, links = split(clause.lexemes, "REL")
+            name = letter(sides[0])
+            if name is None or name in LETTERS or self._glossary.fixed(Key(name)):
+                continue
+            quantified = links and links[0].text != "=" and cues.quantifies(formula)
+            described = after and not links and cues.describes(formula, after[0])
+            tied = name in displayed and any(x.key.base in displayed for x in self._free)
+            if quantified or (described and tied):
+                self._free.append(self._glossary.enter(_free_number(name, formula)))
+                self._ever_free.add(Key(name))
+
+
+def _at_one_index(head: Head, clause: Clause) -> Head:
+    r"""``\psi_j`` with the condition ``j = 0`` is ``\psi_0``."""
+    for condition in clause.conditions if head.key.parts.count(SLOT) == 1 else ():
+        name, _, value = shown(condition).partition("=")
+        if head.letters == (name,) and value.isdecimal():
+            below, argument = (
+                tuple(value if x == SLOT else x for x in part)
+                for part in (head.key.below, head.key.argument)
             )
-        if definition.meaning is None:
-            definition.is_being_read = True
-            try:
-                definition.meaning = self._worked_out(definition)
-            except Unreadable as error:
-                definition.fault = error
-                fault = f"has an unreadable definition at line {error.line} ({error.cause.partition(' (')[0]})"
-                definition.meaning = Meaning("", fault=fault)
-            definition.is_being_read = False
-        return definition.meaning
-
-    def _translated(
-        self, definition: Definition, roles: dict[str, str], body: Lexemes
-    ) -> tuple[str, Context]:
-        scripted = scripted_letters(definition.head.source + body)
-        context = Context(self._glossary, roles, scripted, remarks=definition.remarks)
-        text = Translator(context).read(body)
-        context.require_meanings()
-        return f"transpose({text})" if definition.transposed else text, context
-
-    def _worked_out(self, definition: Definition) -> Meaning:
-        glossary, head, line = self._glossary, definition.head, definition.body[0].line
-        if ANY in head.key.argument:
-            one = (Lexeme("NUMBER", "1", line),)
-            self._translated(
-                definition,
-                {},
-                replaced(
-                    definition.body,
-                    head.letters[0],
-                    (Lexeme("OPEN", "(", line), *one, Lexeme("CLOSE", "(", line)),
-                ),
-            )
-            definition.text = f"{shown(head.source)} = {shown(definition.body)}"
-            return Meaning("", function=(head.letters[0], definition.body))
-        text, context = self._translated(definition, {}, definition.body)
-        if times := [x for x in context.remarks.times if context.integer(x) is not e.N]:
-            text, context = self._translated(
-                definition, {"t" if "t" in times else times[0]: "k"}, definition.body
-            )
-        if context.remarks.analytic:
-            return Meaning("", analytic=context.remarks.analytic[0])
-        values = [context.integer(x) for x in head.letters]
-        formals = [x.terms[0][0] for x in values if x and x.terms]
-        index = next((x for x in formals if x != "n"), "n" if formals else None)
-        free = context.compile(text, line).free
-        if len(formals) < len(values) or len(set(formals) - {"n"}) > 1 or free - {"n", index}:
-            cause = f"the letters of {shown(head.source)} are not those that its formula depends on"
-            raise Unreadable(cause, line)
-        return self._defined(
-            definition, text, index, tuple("index" if x == index else "size" for x in formals)
-        )
-
-    def _defined(
-        self, definition: Definition, text: str, index: str | None, roles: tuple[str, ...]
-    ) -> Meaning:
-        glossary, head = self._glossary, definition.head
-        stem = next(head.key.spellings((), head.power))
-        suffix = f"[{index}] = {text}" if index else f" = {text}"
-        names = (
-            x.text.removesuffix(suffix) for x in glossary.definitions if x.text.endswith(suffix)
-        )
-        name = next((x for x in names if x == stem or x.removeprefix(f"{stem}_").isdigit()), None)
-        name = name or (stem if self._file_has(stem, index, text) else None)
-        if name is None:  # it is not a restatement
-            name = glossary.fresh_name(head, definition.body[0].line)
-            glossary.define(
-                name,
-                index,
-                text,
-                replace(definition.formula.first.place, line=definition.body[0].line),
-            )
-        definition.text = name + suffix
-        if index is None:
-            return Meaning(name, (), head.power)
-        return replace(
-            glossary.describe(name, roles, head.power), lowest=self._lowest(definition, text)
-        )
-
-    def _file_has(self, name: str, index: str | None, text: str) -> bool:
-        """Whether the file defines the same name by the same formula."""
-        scope, compile = self._glossary.file.scope, self._glossary.compile
-        usual = f"{name}[{index}]" if index else name
-        if name not in scope.defined or scope.usual(name) != usual:
-            return False
-        shifts_whole = not index or "n" not in compile(f"{name}[k]").free
-        return shifts_whole and _unnamed(compile(usual)) is _unnamed(compile(text))
-
-    def _lowest(self, definition: Definition, text: str) -> int | None:
-        """The first index of a sequence of coefficients, if its display gives one."""
-        if self._glossary.compile(text).series:
-            return None
-        for x in (x for part in definition.clause.conditions for (x, *_) in comparisons(part)):
-            if (
-                letter(x.left) in definition.head.letters
-                and x.op in (">", ">=")
-                and (low := affine(x.right))
-                and not low.terms
-            ):
-                return low.offset + (x.op == ">")
-        return None
-
-    def _general(self, start: Definition, among: list[Definition]) -> Definition | None:
-        """The definition of the sequence that `start` gives one term of."""
-        key = start.head.key
-        for other in reversed(among):
-            parts = (*key.below, *key.argument)
-            slots = (*other.head.key.below, *other.head.key.argument)
-            if (
-                other.head.key.base == key.base
-                and self._is_instance(other.head.key, key)
-                and slots.count(SLOT) == 1
-                and all(
-                    a == b or (b == SLOT and a.isdigit()) for a, b in zip(parts, slots, strict=True)
-                )
-                and parts != slots
-            ):
-                return other
-        return None
-
-    def _starts(self, new: Definition, among: list[Definition], sentence: Sentence) -> bool:
-        general = self._general(new, among)
-        if general is None or (general.meaning and self._is_derived(general.meaning)):
-            return False
-        return general.formula is new.formula or cues.role(sentence, new.formula) in (
-            "naming",
-            "where",
-        )
-
-    def _override(self, start: Definition, among: list[Definition]) -> None:
-        general = self._general(start, among)
-        assert general is not None and general.meaning is not None
-        key, name, line = start.head.key, general.meaning.text, start.body[0].line
-        time = (*key.below, *key.argument)[
-            (*general.head.key.below, *general.head.key.argument).index(SLOT)
-        ]
-        try:
-            text, context = self._translated(start, {}, start.body)
-            start.text = f"{name}[{time}] = {text}"
-            if name and not self._agree(
-                context.compile(f"{name}[{time}]", line), context.compile(text, line)
-            ):
-                self._glossary.define(
-                    name, time, text, replace(start.formula.first.place, line=line)
-                )
-        except DwsymError as error:
-            start.fault = Unreadable(error.cause.rstrip("."), line)
-        except Unreadable as error:
-            start.fault = error
-        if general.meaning.lowest == int(time) + 1:
-            general.meaning = replace(general.meaning, lowest=int(time))
-
-    def _agree(self, a: e.Expr, b: e.Expr) -> bool:
-        """An empty sum needs no override to be zero."""
-        engine = self._glossary.file.engine
-        if a.free or b.free or isinstance(a, e.Matrix) or isinstance(b, e.Matrix):
-            return a is b
-        try:
-            return not OnPath(engine, Path(engine.dynamics))(a - b)
-        except DwsymError:
-            return False
-
-    def _declare(self, formula: Formula, clause: Clause) -> None:
-        r"""After "for some $a \geq 1$", a is any real number."""
-        sides, links = split(clause.lexemes, "REL")
-        name = letter(sides[0])
-        if (
-            name
-            and links
-            and links[0].text != "="
-            and name not in LETTERS
-            and cues.quantifies(formula)
-        ):
-            self._set_free(name, formula, sides[0])
-
-    def _declare_implicit(self, sentence: Sentence, found: list[tuple[Formula, Clause]]) -> None:
-        """ "Let b be ..." with a display that ties b to a free number makes b free too."""
-        for (formula, clause), (after, _) in zip(found, found[1:], strict=False):
-            name = letter(clause.lexemes)
-            if name and formula.before.endswith("let") and after.before.startswith("be "):
-                symbols = {x.text for later, c in found if later.kind for x in c.lexemes}
-                if name in symbols and any(x.head.key.base in symbols for x in self._free):
-                    self._set_free(name, formula, clause.lexemes)
-
-    def _set_free(self, name: str, formula: Formula, source: Lexemes) -> None:
-        if name not in SIZES and not self._glossary.fixed(Key(name)):
-            reason = f"it is stated for any real {name}, which is not a parameter of the model"
-            self._free.append(
-                Entry(Head(Key(name), (), 1, source), formula, lambda: Meaning("", analytic=reason))
-            )
-            self._glossary.enter(self._free[-1])
+            return replace(head, key=head.key._replace(below=below, argument=argument), letters=())
+    return head
 
 
-def _unnamed(expr: e.Expr) -> e.Expr:
-    return e.rewrite(expr, lambda x: _unnamed(x.body) if isinstance(x, e.Named) else None)
+def _general_first(candidates: list[Definition]) -> list[Definition]:
+    """A sequence before its first term. Cases define only if just one of them is general."""
+    general = Counter(x.formula for x in candidates if x.clause.is_case and x.head.letters)
+    usable = [x for x in candidates if not x.clause.is_case or general[x.formula] == 1]
+    return sorted(usable, key=lambda x: not x.head.letters)
+
+
+def _free_number(name: str, formula: Formula) -> Entry:
+    reason = f"it is stated for any real {name}, which is not a parameter of the model"
+    return Entry(Key(name), formula, lambda: Meaning("", analytic=reason))
+
+
+def _sequence_of(term: Definition, among: list[Definition]) -> tuple[Definition, int] | None:
+    """The definition of the sequence that this is one term of, and the term's index."""
+    for other in reversed(among):
+        key, general = term.head.key, other.head.key
+        if key.is_like(general) and general.parts.count(SLOT) == 1:
+            differences = [x for x in zip(key.parts, general.parts, strict=True) if x[0] != x[1]]
+            if [(a.isdecimal(), b) for a, b in differences] == [(True, SLOT)]:
+                return other, int(differences[0][0])
+    return None

@@ -73,6 +73,7 @@ class Sentence:
     """`passage` numbers the paragraph, or the theorem with its proof, that it stands in."""
 
     passage: int
+    in_statement: bool = False
     is_heading: bool = False
     formulas: list[Formula] = field(default_factory=list)
     references: list[str] = field(default_factory=list)
@@ -85,12 +86,13 @@ class Sentence:
 
 @dataclass(frozen=True)
 class Paper:
-    """`commands` are all those that its formulas use."""
+    """`commands` are all those that its formulas use. `theorems` map a label to its passage."""
 
     path: Path
     sentences: list[Sentence]
     expander: Expander
     commands: frozenset[str]
+    theorems: dict[str, int]
 
     @property
     def formulas(self) -> Iterator[Formula]:
@@ -99,19 +101,21 @@ class Paper:
 
 def read_document(path: Path) -> Paper:
     expander = Expander(path)
-    sentences = _Walker(expander).walk()
+    walker = _Walker(expander)
+    sentences = walker.walk()
     formulas = [formula for sentence in sentences for formula in sentence.formulas]
     if not any(formula.kind for formula in formulas):
         cause = "no displayed formula was found. Is this the LaTeX source of a paper?"
         raise DwsymError(cause, Place(str(path)))
     used = {token.text for formula in formulas for row in formula.rows for token in row.tokens}
-    return Paper(path, sentences, expander, frozenset(used))
+    return Paper(path, sentences, expander, frozenset(used), walker.theorems)
 
 
 class _Walker:
     """Reads token by token, so that a formula which does not balance spoils no other."""
 
     def __init__(self, expander: Expander) -> None:
+        self.theorems: dict[str, int] = {}
         self._expander = expander
         self._stream = expander.stream
         self._tokens = expander.run(expander.stream)
@@ -133,7 +137,7 @@ class _Walker:
             elif not self._counters.obey(token, self._stream):
                 self._command(token)
         self._end_sentence()
-        return self._sentences
+        return [x for x in self._sentences if x.formulas or x.after or x.is_heading]
 
     def _character(self, text: str) -> None:
         if text.isalpha():
@@ -149,7 +153,8 @@ class _Walker:
         last = self._sentences[-1]
         last.after = self._spoken()
         fresh = new_passage and not self._statements
-        self._sentences.append(Sentence(next(self._passages) if fresh else last.passage))
+        passage = next(self._passages) if fresh else last.passage
+        self._sentences.append(Sentence(passage, bool(self._statements)))
         self._may_end = self._may_break = False
 
     def _spoken(self) -> str:
@@ -182,9 +187,9 @@ class _Walker:
             self._end_sentence(True)
         elif text in _REFERENCES:
             self._sentences[-1].references += stream.word().split(",")
-        elif text == r"\label" and self._sections:
+        elif text == r"\label":
             self._label(stream.word())
-        elif text in (r"\label", r"\footnote") or _UNSPOKEN.fullmatch(text):
+        elif text == r"\footnote" or _UNSPOKEN.fullmatch(text):
             stream.accept("*")
             stream.optional()
             stream.argument()
@@ -192,7 +197,9 @@ class _Walker:
             self._prose.append(" ")
 
     def _label(self, label: str) -> None:
-        if len(self._sentences) > 1 and self._sentences[-2].is_heading and not self._statements:
+        if self._statements:
+            self.theorems[label] = self._sentences[-1].passage
+        elif any(x.is_heading for x in self._sentences[-2:]):
             self._sections[-1].names.append(label)
 
     def _statement(self, name: str, opens: bool) -> None:
@@ -207,6 +214,7 @@ class _Walker:
         if name == "proof" and follows and self._stream.peek() != "[":
             self._sentences[-1].passage = self._theorem
         self._statements.append(name)
+        self._sentences[-1].in_statement = True
 
     def _heading(self, name: str, token: Token) -> None:
         numbered = not self._stream.accept("*")

@@ -119,7 +119,7 @@ def parse(lexemes: Lexemes, line: int = 0) -> Node:
         except UnexpectedInput:
             raise Unreadable(f"unexpected '{shown([x])}'", x.line) from None
     try:
-        tree: Node = parser.feed_eof()
+        tree: Node = parser.feed_token(Token("$END", ""))
     except UnexpectedInput:
         raise Unreadable("the formula ends too early", lexemes[-1].line) from None
     return tree

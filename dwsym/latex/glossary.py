@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 
 from dwsym.algebra import expr as e
+from dwsym.algebra.conditions import Not
 from dwsym.errors import DwsymError, Place
 from dwsym.language.document import Text
 from dwsym.language.file import DerivationFile
@@ -17,14 +18,14 @@ from dwsym.latex.document import Formula, Paper, Section
 from dwsym.latex.indices import LETTERS, SIZES
 from dwsym.latex.lexemes import Lexemes
 from dwsym.latex.notation import Part
-from dwsym.latex.symbols import NAME, SLOT, Head, Key, Meaning
+from dwsym.latex.symbols import ANY, SLOT, Head, Key, Meaning
 
 
 @dataclass(eq=False)
 class Entry:
     """A definition in the paper's text. `read` works it out, the first time that it is needed."""
 
-    head: Head
+    key: Key
     formula: Formula
     read: Callable[[], Meaning]
     order: int = 0
@@ -46,10 +47,12 @@ class Glossary:
         self.taken = {*RESERVED, *scope.constants, *scope.series, *scope.defined}
         self.integers = {x: self._integer_name(x) for x in (*LETTERS, "_", *scope.integers)}
         self.scope = scope.copy(self.integers.values())
-        self.compile = cache(lambda text: self.scope.formula(text, self.paper_place))
+        place = Place(str(self.paper.path))
+        self.compile = cache(lambda text: self.scope.formula(text, place))
+        self.statement = cache(lambda text: self.scope.statement(text, place))
         self._entries: dict[Key, list[Entry]] = {}
         self._order = 0
-        self.paper_place = Place(str(self.paper.path))
+        self.parameter_letters = {x for x in LETTERS if x.lstrip("\\") in scope.constants}
         #: The ends of the last sum over the sample, by its letter.
         self.last_range: dict[str, tuple[Lexemes, Lexemes]] = {}
         self._given = {
@@ -59,6 +62,10 @@ class Glossary:
         self._active = self.parts[:1]
         self._section: Section | None = None
         self._own_name = cache(self._find_own_name)
+        self.is_assumed = cache(self._follows_from_model)
+        for item in (x for part in self.parts for x in part.where):
+            if self.scope.statement(item.text, item.place).series:
+                raise DwsymError("where takes conditions on parameters and integers.", item.place)
 
     def _integer_name(self, letter: str) -> str:
         return e.fresh_variable(letter.lstrip("\\").replace("_", "u"), frozenset(self.taken))
@@ -93,13 +100,17 @@ class Glossary:
             return []
         return entries if len({entry.read() for entry in entries}) > 1 else []
 
-    def enter(self, entry: Entry) -> None:
+    def enter(self, entry: Entry) -> Entry:
         self._order += 1
         entry.order, entry.section = self._order, self._section
-        self._entries.setdefault(entry.head.key, []).append(entry)
+        self._entries.setdefault(entry.key, []).append(entry)
+        return entry
+
+    def had_meaning(self, entry: Entry) -> bool:
+        return len(self._entries[entry.key]) > 1 or self.from_file(entry.key) is not None
 
     def withdraw(self, entry: Entry) -> None:
-        self._entries[entry.head.key].remove(entry)
+        self._entries[entry.key].remove(entry)
 
     def recall(self, labels: Iterable[str]) -> None:
         """A reference to an equation brings back what it defined."""
@@ -109,9 +120,7 @@ class Glossary:
                 if wanted.intersection(entry.formula.names):
                     self.enter(replace(entry))
 
-    def fresh_name(self, head: Head, line: int | None) -> str:
-        name = next(head.key.spellings((), head.power))
-        name = name if NAME.fullmatch(name) else f"x{name}"
+    def fresh_name(self, name: str, line: int | None) -> str:
         words = {"and", "or", "not", "iff", "implies"}
         taken = frozenset({*self.taken, *self.integers.values(), *words})
         return e.fresh_variable(f"{name}_{line}" if name in taken and line else name, taken)
@@ -119,6 +128,9 @@ class Glossary:
     def define(self, name: str, index: str | None, text: str, place: Place) -> None:
         written = f"{name}[{index}] = {text}" if index else f"{name} = {text}"
         self.scope.define(written, place)
+        if name in self.taken:  # an override changes what is already compiled
+            self.compile.cache_clear()
+            self.statement.cache_clear()
         self.definitions.append(Text(written, place))
         self.taken.add(name)
 
@@ -129,11 +141,19 @@ class Glossary:
         body = e.bare(self.compile(f"{name}[k]"))
         return Meaning(name, roles, power, "n" in body.free, isinstance(body, e.Sum))
 
+    def _follows_from_model(self, condition: e.Expr) -> bool:
+        engine = self.file.engine
+        if condition.free or not isinstance(condition, e.Relation) or condition.op in ("=", "!="):
+            return False
+        return engine.region.excludes(Not(engine.condition(condition)))
+
     def _find_own_name(self, key: Key, of_model: bool) -> Meaning | None:
+        if ANY in key.argument:
+            return None
         scope = self.file.scope
         own = (*scope.constants, *scope.series) if of_model else scope.defined
         names = {name.replace("_", ""): name for name in own}
-        slots = (*key.below, *key.argument).count(SLOT)
+        slots = key.parts.count(SLOT)
         for power in (1, 2):
             for spelling in key.spellings(self.paper.commands, power):
                 if (name := names.get(spelling.replace("_", ""))) is None or slots > 1:
@@ -173,7 +193,7 @@ class Glossary:
                 f"the meaning must depend on the symbol's index, {' and '.join(letters.values())}."
             )
             raise DwsymError(cause, value.place)
-        name = self.fresh_name(head, None)
+        name = self.fresh_name(head.name, None)
         self.define(name, index, text, value.place)
         return Meaning(name, roles if len(roles) > 1 else ("index",), head.power)
 
@@ -183,6 +203,5 @@ class Glossary:
 
 def is_hypothesis(key: Key) -> bool:
     """Whether it is the name of one, such as H_0."""
-    return key.base in ("H", r"\mathcal{H}", r"\mathbb{H}") and key[1:] in (
-        ((label,), "", ()) for label in ("0", "1", "a", "A")
-    )
+    named = key.base in ("H", r"\mathcal{H}", r"\mathbb{H}") and not key.mark
+    return named and key.parts in (("0",), ("1",), ("a",), ("A",))

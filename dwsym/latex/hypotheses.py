@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from dwsym.algebra import expr as e
 from dwsym.latex import cues
 from dwsym.latex.brackets import pair_bars, relations, split
 from dwsym.latex.conditions import subject
+from dwsym.latex.context import Context
 from dwsym.latex.document import Formula, Section, Sentence
 from dwsym.latex.glossary import Glossary, is_hypothesis
 from dwsym.latex.lexemes import Lexemes, Unreadable, shown
+from dwsym.latex.operators import Translator
 from dwsym.latex.symbols import Key
 
 
@@ -20,6 +23,7 @@ class Hypothesis:
     """It holds if one of its `alternatives` does, or else its `text` is from the notation.
 
     `names` are the parameters or integers that it is about. `fault` is why it is not known.
+    One on the `start` only gives an initial value.
     """
 
     names: frozenset[str]
@@ -29,11 +33,18 @@ class Hypothesis:
     reach: str = "sentence"
     is_range: bool = False
     is_used: bool = False
+    start: tuple[e.Value, e.Expr] | None = None
 
     @property
     def is_equation(self) -> bool:
         written = self.text or " ".join(x.text for x in relations(sum(self.alternatives, ())))
         return re.search("(?<![<>!])=", written) is not None
+
+
+@dataclass
+class _Theorem:
+    hypotheses: list[Hypothesis]
+    named: dict[Key, Lexemes]
 
 
 def _key(lexemes: Lexemes) -> Key | None:
@@ -59,8 +70,11 @@ class Hypotheses:
     def __init__(self, glossary: Glossary) -> None:
         self._glossary = glossary
         self._held: list[Hypothesis] = []
-        self._named: dict[Key, list[tuple[Lexemes, tuple[Section, ...]]]] = {}
+        self._named: dict[Key, list[tuple[Lexemes, tuple[Section, ...] | None]]] = {}
+        self._suspended: list[Hypothesis] = []
         self._passage = 0
+        self._theorems: dict[int, _Theorem] = {}
+        self._starts: list[Hypothesis] = []
 
     def start(self, sentence: Sentence) -> None:
         kept = {"section", "passage"} if sentence.passage == self._passage else {"section"}
@@ -68,8 +82,21 @@ class Hypotheses:
             kept.add("sentence")
         if sentence.is_heading or cues.lifts_hypotheses(sentence):
             kept = set()
-        self._held = [replace(x, is_used=True) for x in self._held if x.reach in kept]
+        held = self._held if "sentence" in kept else [*self._suspended, *self._held]
+        self._held = [replace(x, is_used=True) for x in held if x.reach in kept]
+        self._suspended = self._suspended if "sentence" in kept else []
         self._passage = sentence.passage
+        if cues.starts_proof(sentence):
+            self._take_over(sentence)
+
+    def _take_over(self, sentence: Sentence) -> None:
+        """A proof has the hypotheses that hold all through its theorem, and their names."""
+        passages = map(self._glossary.paper.theorems.get, sentence.references)
+        if theorem := next((self._theorems[x] for x in passages if x in self._theorems), None):
+            reach = "passage" if sentence.in_statement else "section"
+            self._held = [replace(x, reach=reach) for x in theorem.hypotheses]
+            for key, body in theorem.named.items():
+                self._named[key].append((body, None))
 
     def name(self, formula: Formula, lexemes: Lexemes) -> list[tuple[Key, Lexemes]]:
         found = named_hypotheses(lexemes)
@@ -93,10 +120,30 @@ class Hypotheses:
             lasts = "passage" if new.is_range and not new.is_equation else reach or "sentence"
             new = replace(new, reach=lasts)
             joined = formula.before.strip(" ,") in ("and", "")
-            self._held = [
-                x for x in self._held if (joined and not x.is_used) or not _replaces(new, x)
-            ]
-            self._held.append(new)
+            gone = [x for x in self._held if (x.is_used or not joined) and _replaces(new, x)]
+            self._suspended += gone if lasts == "sentence" else []
+            self._held = [*(x for x in self._held if x not in gone), new]
+
+    def initial_value(self, lexemes: Lexemes) -> tuple[e.Value, e.Expr] | None:
+        """What ``X_0 = 0`` says."""
+        sides, links = split(lexemes, "REL")
+        if [x.text for x in links] != ["="] or [x.kind for x in sides[0]] != ["SYMBOL", "SUB"]:
+            return None
+        context = Context(self._glossary)
+        try:
+            left, right = (
+                context.compile(Translator(context).read(x), links[0].line) for x in sides
+            )
+        except Unreadable:
+            return None
+        fixed = not (left.free or right.series or right.free or context.remarks.missing)
+        return (
+            (left, right) if isinstance(left, e.Value) and fixed and left.time.offset <= 0 else None
+        )
+
+    def meet_starts(self, statements: Iterable[Lexemes]) -> None:
+        found = filter(None, map(self.initial_value, statements))
+        self._starts += [Hypothesis(frozenset(), start=start) for start in found]
 
     def read(self, formula: Formula, lexemes: Lexemes) -> Iterator[Hypothesis]:
         named = self.name(formula, lexemes)
@@ -106,7 +153,7 @@ class Hypotheses:
             return
         if key and key in self._named:
             (lexemes, sections), *others = reversed(self._named[key])
-            if sections != formula.sections[:1] and any(
+            if sections not in (None, formula.sections[:1]) and any(
                 shown(x) != shown(lexemes) for x, _ in others
             ):
                 cause = (
@@ -131,7 +178,11 @@ class Hypotheses:
             trailing.add(formula)
         held = [x for x in self._held if not any(x.names == new.names for new in own)]
         self._held = [replace(x, is_used=True) for x in self._held]
-        return held + own, trailing
+        named = {key: meanings[-1][0] for key, meanings in self._named.items()}
+        theorem = self._theorems.setdefault(self._passage, _Theorem(self._held, named))
+        theorem.hypotheses = [x for x in theorem.hypotheses if x in self._held and not x.is_range]
+        theorem.named = named
+        return [*held, *own, *self._starts], trailing
 
 
 def _replaces(new: Hypothesis, old: Hypothesis) -> bool:

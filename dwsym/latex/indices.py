@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from dwsym.algebra import expr as e
 from dwsym.latex.brackets import split
@@ -16,6 +17,7 @@ LETTERS = (*SIZES, *"hijklmrst", r"\ell", r"\tau")
 _REVERSED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
 
+@lru_cache(4096)
 def affine(lexemes: Lexemes) -> e.Index | None:
     """A whole number plus whole multiples of letters, such as ``t - 2j + 1``."""
     try:
@@ -46,10 +48,13 @@ def _affine(node: Node) -> e.Index | None:
 
 def as_lexemes(index: e.Index, line: int) -> Lexemes:
     found: list[Lexeme] = []
-    for letter, count in (*index.terms, ("", index.offset)):
+    for name, count in (
+        *index.terms,
+        *[("", index.offset)] * bool(index.offset or not index.terms),
+    ):
         found.append(Lexeme("SIGN", "-" if count < 0 else "+", line))
-        found.append(Lexeme("NUMBER", str(abs(count)), line))
-        found += [Lexeme("SYMBOL", letter, line)] if letter else []
+        found += [Lexeme("NUMBER", str(abs(count)), line)] * (abs(count) != 1 or not name)
+        found += [Lexeme("SYMBOL", name, line)] * bool(name)
     return tuple(found)
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from dwsym.latex.brackets import OPERAND_ENDS, closing, levels, pair_bars, relations, split
 from dwsym.latex.document import Formula
-from dwsym.latex.lexemes import Lexeme, Lexemes, Unreadable, group, lex
+from dwsym.latex.lexemes import Lexeme, Lexemes, Unreadable, group
 from dwsym.latex.vocabulary import MODES
 
 _ROWS = ("split", "aligned", "alignedat", "gathered", "multlined")
@@ -36,13 +36,14 @@ class Clause:
         return any(x.text in words or x.kind in words for x in self.lead)
 
 
-def clauses(formula: Formula, is_condition: Callable[[Lexemes], bool]) -> list[Clause]:
+def clauses(
+    formula: Formula, rows: list[Lexemes], is_condition: Callable[[Lexemes], bool]
+) -> list[Clause]:
     if formula.fault:
         raise Unreadable(formula.fault, formula.first.line)
     lexemes: list[Lexeme] = []
-    for number, row in enumerate(formula.rows):
-        found = _unwrapped(_with_cases(lex(row.tokens)))
-        lexemes += [x._replace(row=number) for x in found]
+    for number, row in enumerate(rows):
+        lexemes += [x._replace(row=number) for x in _unwrapped(_with_cases(row))]
         lexemes.append(Lexeme("ROW", "\\\\", formula.last.line))
     one_line = formula.kind is not None and formula.kind.startswith("multline")
     joined = _joined(_pieces(pair_bars(tuple(lexemes))), is_condition, one_line)

@@ -123,7 +123,8 @@ class _Lexer:
         if text == "." and self._stream.ahead().isdigit():
             return self._characters(token)
         if text in v.SIMPLE:
-            return [self._new(*v.SIMPLE[text].split(" "))]
+            kind, _, meaning = v.SIMPLE[text].partition(" ")
+            return [self._new(kind, meaning)]
         if size := v.SIZE.fullmatch(text):
             return self._sized(size[1] or size[3], size[2] or "left")
         return list(self._command(text)) if text[0] == "\\" else [self._named(_letter(text))]

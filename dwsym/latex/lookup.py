@@ -84,8 +84,12 @@ def _other_size(context: Context, reading: Reading) -> tuple[Reading, Meaning] |
 
 def instance(context: Context, reading: Reading, meaning: Meaning, symbol: Node) -> str:
     """The text of a symbol at its indices."""
+    if meaning.missing:
+        context.remarks.missing += meaning.missing
+        return "1"
     if meaning.fault:
-        raise Unreadable(f"{shown(symbol.lexemes)} {meaning.fault}", symbol.line)
+        cause = f"the definition of {shown(symbol.lexemes)} at line {meaning.fault} is unreadable"
+        raise Unreadable(cause, symbol.line)
     if meaning.analytic:
         return context.cite(meaning.analytic)
     indices = [index for part in reading.slots if (index := context.index(part))]

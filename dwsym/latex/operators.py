@@ -17,7 +17,7 @@ from dwsym.latex.text import added, times
 from dwsym.latex.translate import Factors, Taken
 
 NORMAL = ("N", r"\mathcal{N}", "Normal")
-_ORDERS = {"o": "o", "O": "O", r"\mathcal{O}": "O"}
+ORDERS = {"o": "o", "O": "O", r"\mathcal{O}": "O"}
 _INDICATOR = re.compile(r"(\\math[a-z]+\{)?(I|1|\\chi|\\ind\w*|\\one)\}?")
 _FIELD = re.compile(r"(\\math[a-z]+\{)?[FGI]\}?|\\Omega")
 _LAGS, _DIFFERENCES = ("B", "L"), (r"\nabla", r"\Delta")
@@ -47,11 +47,11 @@ class Translator(Ranged):
             return self._function("mean", node, rest)
         if name == "P" and called and _has_relation(rest[0].source):
             return self._function("probability", node, rest)
-        if name in _ORDERS and called and not above and not rest[0].scripts:
+        if name in ORDERS and called and not above and not rest[0].scripts:
             modes = {"": "", "p": "p", "as": ""}
             mode = modes.get(re.sub(r"\\math[a-z]+|[^a-z]", "", below.lower()))
             if mode is not None:
-                return f"{_ORDERS[name]}{mode}({self.atom(rest[0])})", rest[1:]
+                return f"{ORDERS[name]}{mode}({self.atom(rest[0])})", rest[1:]
         if name == r"\chi" and shown(above) == "2":
             degrees = node.script("SUB") or (rest[0].source if called else ())
             given = self.read(degrees) if degrees else self.context.degrees_of_freedom

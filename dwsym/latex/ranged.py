@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 from dwsym.algebra import expr as e
 from dwsym.algebra.printing import text as printed
 from dwsym.latex.brackets import split
@@ -69,7 +71,7 @@ class Ranged(Arithmetic):
             raise Unreadable("products over a range are not read", node.line)
         ends = (
             i
-            for i, (x, y) in enumerate(zip(body, body[1:], strict=False))
+            for i, (x, y) in enumerate(pairwise(body))
             if x.kind in ("SLASH", "TIMES") and y.kind == "BIG" and _is_apart(node, x, y)
         )
         end = next(ends, len(body))

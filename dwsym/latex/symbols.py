@@ -38,6 +38,15 @@ class Key(NamedTuple):
     argument: tuple[str, ...] = ()
 
     @property
+    def parts(self) -> tuple[str, ...]:
+        return self.below + self.argument
+
+    def is_like(self, other: Key) -> bool:
+        """Whether the two differ at most in the values of their indices."""
+        shapes = {(x.base, x.mark, len(x.below), len(x.argument)) for x in (self, other)}
+        return len(shapes) == 1
+
+    @property
     def is_accented(self) -> bool:
         return _ACCENTED.fullmatch(self.base) is not None
 
@@ -78,9 +87,11 @@ class Meaning:
     whole: bool = False
     is_sum: bool = False
     lowest: int | None = None
-    #: Why no formula with this symbol can be stated exactly, or be read.
+    #: Why no formula with this symbol can be stated exactly.
     analytic: str | None = None
-    fault: str | None = None
+    #: The line of a definition that is unreadable, and the symbols that it lacks.
+    fault: int | None = None
+    missing: tuple[tuple[str, int], ...] = ()
     #: Of a function such as phi(z): its argument, and its formula.
     function: tuple[str, Lexemes] | None = None
 
@@ -170,6 +181,11 @@ class Head:
     letters: tuple[str, ...]
     power: int
     source: Lexemes
+
+    @property
+    def name(self) -> str:
+        name = next(self.key.spellings((), self.power))
+        return name if NAME.fullmatch(name) else f"x{name}"
 
     @staticmethod
     def of(node: Node) -> Head | None:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import re
 from fractions import Fraction
+from functools import lru_cache
 
 SUM, PRODUCT, POWER, ATOM = range(4)
 
 _GROUP = re.compile(r"[(\[][^()\[\]]*[)\]]")
 
 
+@lru_cache(4096)
 def tight(text: str, needed: int) -> str:
     """`text`, fit to stand where an operation of that rank is needed."""
     top, count = text, 1

@@ -13,6 +13,7 @@ from dwsym.latex.formula import Node, parse
 from dwsym.latex.lexemes import Lexemes, Unreadable, shown
 from dwsym.latex.lookup import as_key, instance, is_integer, look_up
 from dwsym.latex.text import added, raised, times
+from dwsym.latex.vocabulary import FOREIGN
 
 Factors: TypeAlias = tuple[Node, ...]
 #: The text of the first factors of a product, and the factors that are left.
@@ -151,5 +152,7 @@ class Arithmetic:
         return self.powers(text, scripts, meaning.power), rest
 
     def unknown(self, node: Node, rest: Factors) -> Taken:
+        if FOREIGN.fullmatch(node.text):
+            raise Unreadable(f"{node.text} is not read", node.line)
         key, called = as_key(self.context, node, rest[0] if rest else None)
         return self.context.lacks(key, node.line), rest[called:]

@@ -118,14 +118,18 @@ FRACTION = re.compile(r"\\([dtcs]|nice)?frac")
 SIZE = re.compile(r"\\(?:(left|right|middle)|([bB]igg?)([lrm]?))")
 #: These change only the look; the second kind has an argument that goes with it.
 IGNORED = re.compile(
-    r"""[ ~"`]|\\([ ,;:!>/-]|par|(display|text|script|scriptscript)style|(no)?limits|relax|qedhere"""
-    r"|(thin|med|thick|en|negthin)space|(allow|no)break|(math)?strut|hline|nonumber|notag|qed"
+    r"""[ ~"`]|\\([ ,;:!>/-]|par|(display|text|script|scriptscript)style|(no)?limits|relax"""
+    r"|(thin|med|thick|en|negthin)space|(allow|no)break|(math)?strut|hline|nonumber|notag|qed(here)?"
     r"|small|footnotesize|scriptsize|tiny|normalsize|[lL]arge|boldmath|(small|med|big)skip)"
 )
 DROPPED = re.compile(r"\\(vspace|[hv]?phantom|label|color|noalign|displaybreak|footnote|cite\w*)")
 TRANSPARENT = re.compile(
     r"\\(math(op|rel|bin|ord|inner|open|close|[clr]lap)|smash|boxed|lefteqn|shove(left|right)"
     r"|substack|fbox)"
+)
+#: Mathematics that the expression language has no words for.
+FOREIGN = re.compile(
+    r"\\(i+nt|oint|partial|(arc)?(sin|cos|tan)h?|binom|choose|otimes|[lr](floor|ceil))"
 )
 LENGTH = re.compile(r" ?[-+]? ?[0-9.]+ ?(pt|e[mx]|mu|[cm]m|in)")
 

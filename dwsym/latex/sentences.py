@@ -1,0 +1,127 @@
+"""Reading one sentence after another: its definitions, its hypotheses, then its displays."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+
+from dwsym.errors import DwsymError
+from dwsym.latex import cues
+from dwsym.latex.brackets import mended, relations
+from dwsym.latex.chains import Chain, Link
+from dwsym.latex.conditions import scripted_letters, subject
+from dwsym.latex.context import Context
+from dwsym.latex.definitions import Definer
+from dwsym.latex.document import Formula, Sentence
+from dwsym.latex.glossary import Glossary
+from dwsym.latex.hypotheses import Hypotheses, Hypothesis
+from dwsym.latex.layout import Clause, clauses
+from dwsym.latex.lexemes import Lexemes, Unreadable, lex, shown
+from dwsym.latex.meanings import Definition
+from dwsym.latex.operators import Translator
+
+
+class SentenceReader:
+    """`skipped` counts the displays that the notation leaves out, by reason."""
+
+    def __init__(self, glossary: Glossary) -> None:
+        self.skipped: Counter[str] = Counter()
+        self.closed_forms: list[str] = []
+        self._glossary = glossary
+        self._definer = Definer(glossary)
+        self._hypotheses = Hypotheses(glossary)
+        self._clauses: dict[Formula, list[Clause]] = {}
+        self._faults: dict[Formula, Unreadable] = {}
+        self._definitions: list[Definition] = []
+
+    def read(self, sentence: Sentence) -> Iterator[tuple[Formula, list[Link]]]:
+        self._hypotheses.start(sentence)
+        formulas = [(x, self._lay_out(x)) for x in sentence.formulas if not self._skips(x)]
+        self._glossary.recall(sentence.references)
+        found = [(x, clause) for x, _ in formulas for clause in self._clauses[x]]
+        self._definitions = self._definer.read(sentence, found)
+        self._hypotheses.meet_starts(clause.lexemes for _, clause in found)
+        trailing: set[Formula] = set()
+        for i, (formula, lexemes) in enumerate(formulas):
+            self._glossary.move_to(formula)
+            if formula.kind:
+                hypotheses, trailing = self._hypotheses.at(formulas[i + 1 :])
+                yield formula, self._display(sentence, formula, lexemes, hypotheses)
+            if formula not in trailing and (not formula.kind or cues.is_condition(formula)):
+                self._hypotheses.meet(sentence, formula, lexemes)
+
+    def _skips(self, formula: Formula) -> bool:
+        self._glossary.move_to(formula)
+        reason = next((x.skip for x in reversed(self._glossary.active) if x.skip), None)
+        if reason and formula.kind:
+            self.skipped[reason.rstrip(".")] += 1
+        return reason is not None
+
+    def _lay_out(self, formula: Formula) -> Lexemes:
+        self._clauses[formula] = []
+        lexemes: Lexemes = ()
+        try:
+            rows = [lex(row.tokens) for row in formula.rows]
+            lexemes = tuple(x for row in rows for x in row)
+            self._clauses[formula] = clauses(formula, rows, self._is_side_condition)
+        except Unreadable as error:
+            self._faults[formula] = error
+        return lexemes
+
+    def _is_side_condition(self, lexemes: Lexemes) -> bool:
+        return subject(self._glossary, lexemes) is not None
+
+    def _display(
+        self, sentence: Sentence, formula: Formula, lexemes: Lexemes, hypotheses: list[Hypothesis]
+    ) -> list[Link]:
+        if named := self._hypotheses.name(formula, lexemes):
+            text = ", ".join(f"H_{key.below[0]}: {shown(body)}" for key, body in named)
+            return [Link(0, definition=f"the hypotheses {text}")]
+        if formula in self._faults:  # each of its numbers gets the verdict
+            rows = [i for i, row in enumerate(formula.rows) if row.number] or [0]
+            return [Link(i, fault=self._faults[formula]) for i in rows]
+        links: list[Link] = []
+        for clause in self._clauses[formula]:
+            chain = Chain(self._glossary, clause, hypotheses, cues.degrees_of_freedom(sentence))
+            first = clause.lexemes[0]
+            try:
+                links += self._clause(formula, chain)
+            except Unreadable as error:
+                links.append(Link(first.row, fault=error))
+            except DwsymError as error:
+                links.append(Link(first.row, fault=Unreadable(error.cause.rstrip("."), first.line)))
+        return links
+
+    def _clause(self, formula: Formula, chain: Chain) -> list[Link]:
+        clause = chain.clause
+        own = next((x for x in self._definitions if x.clause is clause), None)
+        if own is None and (cues.is_condition(formula) or self._fixes_one_symbol(clause.lexemes)):
+            return [Link(clause.lexemes[0].row, definition=f"a condition, {shown(clause.lexemes)}")]
+        if clause.follows("or"):
+            raise Unreadable("alternatives joined by 'or' are not read", clause.lexemes[0].line)
+        notes: list[str] = []
+        lexemes = mended(clause.lexemes, notes.append)
+        links = chain.links(lexemes) if relations(lexemes) else [self._alone(lexemes)]
+        if own:
+            row = links[own.position].row
+            links[own.position] = Link(row, own.remarks, definition=own.text, fault=own.fault)
+            self.closed_forms += [shown(own.head.source)] * own.is_closed_form
+        for link in links:
+            link.remarks.notes += notes
+        return links
+
+    def _fixes_one_symbol(self, lexemes: Lexemes) -> bool:
+        r"""A display such as ``|\theta| < 1`` or ``X_0 = 0`` assumes, and does not claim."""
+        alone = sum(x.kind == "SYMBOL" for x in lexemes) == 1 and self._is_side_condition(lexemes)
+        return alone or self._hypotheses.initial_value(lexemes) is not None
+
+    def _alone(self, lexemes: Lexemes) -> Link:
+        link = Link(lexemes[0].row)
+        scripted = scripted_letters(self._glossary, lexemes)
+        context = Context(self._glossary, scripted=scripted, remarks=link.remarks)
+        try:
+            link.definition = f"an expression on its own, {Translator(context).read(lexemes)}"
+            context.require_meanings()
+        except Unreadable as error:
+            link.fault = error
+        return link
