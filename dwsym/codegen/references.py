@@ -17,7 +17,8 @@ from dwsym.algebra import expr as e
 from dwsym.algebra.frac import Frac
 from dwsym.algebra.paths import OnPath
 from dwsym.algebra.refusals import Unsupported
-from dwsym.algebra.region import Point, Region
+from dwsym.algebra.region import Region
+from dwsym.algebra.sampling import Point
 from dwsym.codegen.corners import simplices
 from dwsym.codegen.function import Function, resolved
 from dwsym.errors import DwsymError

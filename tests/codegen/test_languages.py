@@ -228,6 +228,12 @@ def test_least_squares_at_a_high_level(computed, compiled):
     compare(computed, [call], [exact(*call)], rtol=1e-11)
 
 
+def test_residuals_at_a_high_level(computed, compiled):
+    [found] = compiled(PAPER, ["[theta_hat, D_hat, sigma2_hat]"])
+    call = found, [list(1e9 + np.cumsum(walk(200)) / 7)], []
+    compare(computed, [call], [exact(*call)], rtol=1e-8)
+
+
 def test_undefined_values_are_nan(computed, compiled):
     slope, fit, largest = compiled(
         PAPER, ["theta_hat", "ols(X[k], [1, X[k-1]], k, 1, n)", "sup(X[k]/X[k], k, 0, n)"]
