@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 from itertools import accumulate
 from pathlib import Path
 from typing import TypeAlias
@@ -83,6 +83,11 @@ def _parser() -> Lark:
     return Lark(grammar, parser="lalr", lexer="basic", propagate_positions=True)
 
 
+@lru_cache(2048)
+def _tree(text: str) -> Node:
+    return _parser().parse(text)
+
+
 def parse(text: str, origin: Place) -> tuple[Node, Source]:
     source = Source(plain(text.strip()[: 4 * LENGTH]), origin)
     steps = ((c in "([") - (c in ")]") for c in source.text)
@@ -91,7 +96,7 @@ def parse(text: str, origin: Place) -> tuple[Node, Source]:
     if len(source.text) > LENGTH:
         raise DwsymError(f"a formula may have at most {LENGTH:,} characters.", source.place())
     try:
-        tree = _parser().parse(source.text)
+        tree = _tree(source.text)
     except UnexpectedInput as error:
         raise _explained(error, source) from None
     level = [tree]
