@@ -72,7 +72,7 @@ def run(args: argparse.Namespace) -> int:
         options.print_json(result._document())
     else:
         print(result.summary())
-    if args.plot:
+    if args.plot:  # after the table, which a picture that fails must not take with it
         from dwsym.inference.plot import save
 
         save(result.plot(args.picture or "law"), args.plot)

@@ -15,6 +15,7 @@ from dwsym.errors import DwsymError
 from dwsym.progress import announce
 from dwsym.simulation.checks import Check, Level, checks, is_asymptotic
 from dwsym.simulation.experiment import Experiment
+from dwsym.simulation.points import telling_points
 from dwsym.simulation.readings import TooSlow, is_logarithmic, operators
 from dwsym.simulation.trial import Trial
 
@@ -23,9 +24,6 @@ _LENGTHS = (125, 500, 2000, 8000)
 _FEW, _MANY, _MOST = 4000, 20_000, 40_000
 _LAG = 2
 _COMPARED = 10
-#: Far from zero, from the unit circle and from one another; a scale of 1 would hide a wrong power.
-_VALUES = [Fraction(x) for x in ["1/2", "1/4", "-1/4", "3/4", "-1/2", "-3/4", "2", "0", "1"]]
-_SCALES = [Fraction(x) for x in ["2", "1/2", "1"]]
 
 
 def with_witnesses(outcomes: Sequence[Outcome]) -> list[Outcome]:
@@ -103,7 +101,7 @@ def _trials(outcome: Outcome, engine: Engine, statement: e.Expr) -> Iterator[Tri
     statement = e.bind(statement, lags)
     laws = ["skewed", None] if _needs_cumulants(outcome, engine) else [None]
     candidates: Iterator[tuple[Mapping[str, Fraction], str | None]] = chain(
-        [(example.parameters, None)] if example else [], product(_points(engine), laws)
+        [(example.parameters, None)] if example else [], product(telling_points(engine), laws)
     )
     for point, law in candidates:
         try:
@@ -111,7 +109,7 @@ def _trials(outcome: Outcome, engine: Engine, statement: e.Expr) -> Iterator[Tri
             at = experiment.engine
             if all(_holds(at, e.bind(x, lags)) for x in finding.conditions):
                 found = checks(at, statement)
-                if found and not (finding.verdict == "proved" and _is_amiss(found)):
+                if found and not (lags and finding.verdict == "proved" and _is_amiss(found)):
                     yield Trial(experiment, found, finding.verdict == "refuted")
         except TooSlow:
             raise
@@ -139,25 +137,3 @@ def _experiment(
     engine: Engine, point: tuple[tuple[str, Fraction], ...], law: str | None
 ) -> Experiment:
     return Experiment.of(engine.at({x: v for x, v in point if x in engine.parameters}), law)
-
-
-@lru_cache(maxsize=64)
-def _points(engine: Engine) -> list[dict[str, Fraction]]:
-    """Values for all but the cumulants, inside the hypotheses, the telling ones first."""
-    names = [x for x in engine.parameters if x not in engine.cumulants]
-    scales = {x for noise in engine.spec.noises.values() for x in e.parameters(noise.variance)}
-    scales -= {x for equation in engine.spec.equations for x in e.parameters(equation)}
-    others = [x for x in names if x not in scales]
-    constraints = [x.condition for x in engine.region.constraints]
-    own = [x for x in constraints if engine.region.variables(x) <= set(names)]
-
-    def generic() -> Iterator[dict[str, Fraction]]:
-        steps = islice(product(range(len(_VALUES)), repeat=len(others)), 20_000)
-        for scale, step in product(_SCALES, sorted(steps, key=sum)[:400]):
-            values = (_VALUES[(i + j) % len(_VALUES)] for i, j in enumerate(step))
-            yield dict.fromkeys(names, scale) | dict(zip(others, values, strict=True))
-
-    inside = (p for p in generic() if all(engine.region.holds(x, p) for x in own))
-    found = list(islice(inside, _COMPARED))
-    found += [{x: p[x] for x in names} for p in islice(engine.region.points(), _COMPARED)]
-    return found
