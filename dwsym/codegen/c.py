@@ -27,7 +27,7 @@ _LIBRARY = """NULL NAN INFINITY HUGE HUGE_VAL HUGE_VALF HUGE_VALL MAXFLOAT M_E M
     M_1_PI M_2_PI M_2_SQRTPI M_LN2 M_LN10 M_LOG2E M_LOG10E M_SQRT2 M_SQRT1_2 FP_NAN FP_ZERO
     FP_NORMAL FP_INFINITE FP_SUBNORMAL MATH_ERRNO math_errhandling size_t ptrdiff_t wchar_t float_t
     double_t gamma_r lgamma_r sqrt fabs log exp pow"""
-_OURS = "len out lane LANES FOR_EACH total square cube larger unit_of steadiest"
+_OURS = "len out lane LANES UNROLLED FOR_EACH total square cube larger unit_of steadiest"
 _CONVENTIONS = (
     "A statistic reads len values from each series, and gives NaN if they are too few.",
     "A matrix is written to out, row by row. Link with -lm, and do not use -ffast-math.",
