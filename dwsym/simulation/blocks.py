@@ -76,8 +76,14 @@ def whole(name: str, value: Any, least: int, most: int = 10**12) -> int:
     return number
 
 
+def listed(values: Any) -> list[Any]:
+    """One value or several."""
+    several = isinstance(values, Iterable) and not isinstance(values, str)
+    return list(values) if several else [values]
+
+
 def lengths(n: int | Iterable[int]) -> list[int]:
-    found = {whole("n", x, 2, LONGEST) for x in (n if isinstance(n, Iterable) else [n])}
+    found = {whole("n", x, 2, LONGEST) for x in listed(n)}
     if not found:
         raise DwsymError("n needs at least one value.")
     return sorted(found)

@@ -126,7 +126,10 @@ def fixed(engine: Engine) -> list[tuple[e.Expr, e.Expr]]:
 
 
 def number(engine: Engine, value: Frac) -> float:
-    return engine.functions.approximate(value)
+    found = engine.functions.approximate(value)
+    if not isfinite(found) or (value.rational and not found):
+        raise DwsymError("at these parameter values, the numbers are beyond floating point.")
+    return found
 
 
 def value_of(engine: Engine, formula: e.Expr) -> float:
@@ -168,10 +171,6 @@ def _recurrence(engine: Engine) -> Recurrence:
         {x: number(engine, rule.get((), ZERO)) for x, rule in rules.items()},
         {x: sqrt(number(engine, c[2])) for x, c in engine.dynamics.cumulants.items()},
     )
-    with np.errstate(all="ignore"):
-        sizes = [model.deviations[name] for name in engine.dynamics.noises]
-        if not all(np.isfinite(x).all() for x in model.matrices) or 0 in sizes:
-            raise DwsymError("these parameter values are beyond the range of floating point.")
     if model.radius > 1 - 1e-12:
         raise DwsymError("a root is too close to the unit circle for floating point.")
     return model

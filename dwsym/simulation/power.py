@@ -180,7 +180,7 @@ def _chosen(tests: str | Iterable[str] | None, rho0: float) -> tuple[str, ...]:
     if tests is None:
         return usable
     by_column = {test.column.lower(): name for name, test in TESTS.items()}
-    asked = [str(x).strip().lower() for x in ([tests] if isinstance(tests, str) else tests)]
+    asked = [str(x).strip().lower() for x in blocks.listed(tests)]
     names = tuple(dict.fromkeys(by_column.get(x, x.replace("-", "_")) for x in asked))
     for name in names or [""]:
         if name not in TESTS:
@@ -192,9 +192,8 @@ def _chosen(tests: str | Iterable[str] | None, rho0: float) -> tuple[str, ...]:
 
 
 def _axis(name: str, values: Any) -> list[Fraction]:
-    listed = isinstance(values, Iterable) and not isinstance(values, str)
     try:  # through text, so that 0.3 is 3/10; and without the last bits of a linspace
-        found = [Fraction(f"{round(float(x), 15):.14g}") for x in (values if listed else [values])]
+        found = [Fraction(f"{round(float(x), 15):.14g}") for x in blocks.listed(values)]
     except (TypeError, ValueError, OverflowError):
         found = []
     if not found:

@@ -42,7 +42,7 @@ class Reading:
         values = np.array([sample[x] for x in self.statistics])
         defined = values[:, np.isfinite(values).all(axis=0)]
         if defined.shape[1] < values.shape[1] / 2:
-            return Estimate(n, np.nan, np.nan, trusted=False)
+            return Estimate(n, np.nan, np.nan, wild=True)
         parts = [defined, *np.array_split(defined, _BATCHES, axis=1)]
         with np.errstate(all="ignore"):
             value, *batches = (
@@ -51,8 +51,8 @@ class Reading:
             )
             se = float(np.std(batches, ddof=1)) / sqrt(_BATCHES)
         tallies = [Tally(n).plus(x) for x in values]
-        trusted = all((x.tail() if self.robust else x.mean()).trusted for x in tallies)
-        return Estimate(n, value, se, trusted)
+        wild = any((x.tail() if self.robust else x.mean()).wild for x in tallies)
+        return Estimate(n, value, se, wild)
 
 
 def mean(x: e.Expr, rate: float = 0.5) -> Reading:
@@ -126,7 +126,7 @@ def _operator(engine: Engine, call: e.Call) -> Reading:
         case "loading", (x, e.Num(position), *martingales):
             return _coefficient(root_n * x, [z / root_n for z in martingales], int(position))
         case "mean", (x,):
-            return mean(_average(x), rate=1)
+            return mean(_average(engine.resolve(x)), rate=1)
         case "cov", (x, y):
             both, first, second = (e.Call("mean", (z,)) for z in (x * y, x, y))
             return reading(engine, both - first * second)

@@ -105,7 +105,7 @@ def _scalars(statistics: Sequence[tuple[str, e.Expr]]) -> Iterator[tuple[str, e.
         for i, row in enumerate(inner.rows, 1):
             for j, x in enumerate(row, 1):
                 place = f"{i}" if len(row) == 1 else f"{i}, {j}"
-                label = text(x) if name.startswith("[") else f"entry({name}, {place})"
+                label = f"entry({name}, {place})" if name.isidentifier() else text(x)
                 yield from [(label, x)] if x.series else []
 
 
@@ -141,16 +141,20 @@ class _Study:
     def follow_up(self, longest: int, reps: int) -> None:
         """Longer runs, for as long as a gap may be either a fault or the finite n."""
         n = longest
-        while names := [
-            x.name
-            for x in self._statistics.values()
-            if any(self._verdict(x, q) is Verdict.SHORT for q in x.expected.targets)
-        ]:
+        while names := [name for name, x in self._statistics.items() if self._is_open(x)]:
             n *= _LONGER
             paths = max(min(reps, _ENOUGH_PATHS), reps * longest // n)
-            if n > blocks.LONGEST or (n > _LONGER * longest and n * paths > _BUDGET):
+            costly = n > _LONGER * longest and n * paths > max(_BUDGET, longest * reps)
+            if costly or n > blocks.LONGEST:
                 return
             self.run(n, paths, names)
+
+    def _is_open(self, statistic: Statistic) -> bool:
+        return any(
+            self._verdict(statistic, quantity) is Verdict.SHORT
+            or self._ladder(statistic, quantity)[-1].wild
+            for quantity in statistic.expected.targets
+        )
 
     def _ladder(self, statistic: Statistic, quantity: str) -> list[Estimate]:
         return [
@@ -176,7 +180,7 @@ class _Study:
             verdict = overall
             if target and overall is not Verdict.DIFFERS:
                 verdict = target.alone(estimate)
-                if verdict is Verdict.SHORT and overall.supports:
+                if (verdict is Verdict.SHORT or estimate.wild) and overall.supports:
                     verdict = Verdict.CONVERGES
                 elif estimate is ladder[-1]:
                     verdict = overall

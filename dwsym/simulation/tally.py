@@ -11,7 +11,7 @@ from dwsym.simulation.noise import Floats
 from dwsym.simulation.verdict import Estimate
 
 KEPT = 20_000
-_RARE = 0.01
+_RARE, _FEW = 0.01, 100
 
 
 @dataclass(frozen=True)
@@ -68,9 +68,9 @@ class Tally:
         _, second, fourth = self._moments()
         # With a kurtosis near the number of paths, a few of them decide the moments.
         heavy = moment and not fourth <= max(30, self.count / 40) * second * second
-        trusted = self.count >= 100 and self.undefined <= _RARE * self.paths and not heavy
+        wild = self.paths >= _FEW and (heavy or self.undefined > _RARE * self.paths)
         se = sqrt(max(variance, 0) / (self.count - 1)) if self.count > 1 else np.nan
-        return Estimate(self.n, value, se, trusted)
+        return Estimate(self.n, value, se, wild, few=self.count < _FEW)
 
     def mean(self) -> Estimate:
         first, second, _ = self._moments()

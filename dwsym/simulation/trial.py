@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import hypot, isfinite
 
 import numpy as np
@@ -44,9 +44,15 @@ class Trial:
         if self.refuted:
             return self._side()[1] is None
         return any(
-            self._verdict(x, _claimed(x)) is Verdict.SHORT or not self.ladders[x][-1].trusted
+            self._verdict(x, _claimed(x)) is Verdict.SHORT or self.ladders[x][-1].wild
             for x in self.checks
         )
+
+    def is_mute(self) -> bool:
+        """Whether the paths said nothing either way about a claim that stands."""
+        verdicts = {self._verdict(x, _claimed(x)) for x in self.checks}
+        unclear = verdicts & {Verdict.SHORT, Verdict.NOISY}
+        return bool(unclear) and Verdict.DIFFERS not in verdicts and not self.refuted
 
     def _verdict(self, check: Check, value: float | None) -> Verdict:
         ladder = self.ladders[check]
@@ -134,6 +140,8 @@ class Trial:
         if isinstance(check, Trend):
             start, end = (_figures(x.value) for x in (before, last))
             return f"{check.label} goes from {start}, at n = {before.n:,}, to {end}"
+        if last.se < _ROUNDING:  # what is left differs from one machine to the next
+            last = replace(last, value=round(last.value, 8), se=0)
         values = [(check.printed, "printed"), (check.derived, "derived")]
         known = [(last.rounded(x, 1), side) for x, side in values if x is not None]
         both = " and ".join(f"{x} {side}" for x, side in known)

@@ -32,12 +32,18 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True)
 class Estimate:
-    """Its standard error is not `trusted` with few paths, many undefined ones or wild values."""
+    """It is `wild` if many paths are undefined or a few decide it, which longer paths may cure."""
 
     n: int
     value: float
     se: float
-    trusted: bool = True
+    wild: bool = False
+    few: bool = False
+
+    @property
+    def trusted(self) -> bool:
+        """Whether the standard error means what it says."""
+        return not (self.wild or self.few)
 
     def times(self, factor: float) -> Estimate:
         return replace(self, value=self.value * factor, se=self.se * factor)
@@ -49,8 +55,8 @@ class Estimate:
         """`value` down to the first `digits` of the standard error, or to six figures."""
         if not isfinite(value):
             return {inf: "infinity", -inf: "-infinity"}.get(value, "undefined")
-        if not (isfinite(self.se) and self.se > 1e-9 * abs(value) and self.se > 1e-12):
-            return f"{round(value, 10) + 0.0:.6g}"
+        if not (isfinite(self.se) and self.se > 1e-9 * abs(value)):
+            return f"{value + 0.0:.6g}"
         places = digits - 1 - floor(log10(self.se))
         return f"{round(value, places) + 0.0:.{places}f}" if 0 <= places <= 9 else f"{value:.4g}"
 

@@ -23,25 +23,31 @@ _SEED, _PILOT_SEED = 1950, 1951
 _LENGTHS = (125, 500, 2000, 8000)
 _FEW, _MANY, _MOST = 4000, 20_000, 40_000
 _LAG = 2
-_COMPARED = 10
+_COMPARED, _ATTEMPTS = 10, 3
 
 
 def with_witnesses(outcomes: Sequence[Outcome]) -> list[Outcome]:
-    """Claims that are tried at the same point share their paths."""
+    """Claims that are tried at the same point share their paths. Where those say nothing either
+    way, the next point is tried.
+    """
     words: dict[int, str] = {}
-    groups: dict[tuple[str, range, int], dict[int, Trial]] = {}
-    for i, outcome in enumerate(outcomes):
-        announce(f"choosing a point for claim {outcome.claim.id}")
-        try:
-            if trial := _trial(outcome):
-                key = str(trial.experiment), *_effort(outcome, trial)
-                groups.setdefault(key, {})[i] = trial
-        except TooSlow as reason:
-            words[i] = reason.cause
-    for (point, rungs, paths), trials in groups.items():
-        announce(f"simulating at {point}")
-        ran = _run(list(trials.values()), [_LENGTHS[j] for j in rungs], paths, _SEED)
-        words |= {i: trial.words(paths) for i, trial in trials.items() if trial in ran}
+    waiting = {i: _chosen(outcome) for i, outcome in enumerate(outcomes)}
+    for _ in range(_ATTEMPTS):
+        groups: dict[tuple[str, range, int], dict[int, Trial]] = {}
+        for i, candidates in waiting.items():
+            try:
+                if trial := next(candidates, None):
+                    key = str(trial.experiment), *_effort(outcomes[i], trial)
+                    groups.setdefault(key, {})[i] = trial
+            except TooSlow as reason:
+                words[i] = reason.cause
+        ran: dict[int, Trial] = {}
+        for (point, rungs, paths), trials in groups.items():
+            announce(f"simulating at {point}")
+            done = _run(list(trials.values()), [_LENGTHS[j] for j in rungs], paths, _SEED)
+            ran |= {i: trial for i, trial in trials.items() if trial in done}
+            words |= {i: trial.words(paths) for i, trial in trials.items() if trial in done}
+        waiting = {i: waiting[i] for i, trial in ran.items() if trial.is_mute()}
     return [replace(x, witness=words.get(i)) for i, x in enumerate(outcomes)]
 
 
@@ -77,21 +83,21 @@ def _run(trials: list[Trial], lengths: Sequence[int], paths: int, seed: int) -> 
     return trials
 
 
-def _trial(outcome: Outcome) -> Trial | None:
-    """At the first point that serves or, for a refuted claim, where a pilot run is clearest."""
+def _chosen(outcome: Outcome) -> Iterator[Trial]:
+    """The points that serve, in order; for a refuted claim, the one where a pilot is clearest."""
     if outcome.statement is None or outcome.engine is None or not is_asymptotic(outcome.statement):
-        return None
+        return
+    announce(f"choosing a point for claim {outcome.claim.id}")
     trials = _trials(outcome, outcome.engine, outcome.statement)
     if outcome.finding.verdict != "refuted":
-        return next(trials, None)
+        yield from trials
+        return
     tried = list(islice(trials, _COMPARED))
-    disputed = [trial for trial in tried if any(check.disputed for check in trial.checks)]
-    if not disputed[1:]:
-        return next(chain(disputed, tried), None)
-    disputed.append(disputed.pop(0))  # in a tie, the counterexample is often the degenerate one
+    # In a tie the first wins, and the counterexample, often a degenerate point, should not.
+    disputed = [x for x in tried[1:] + tried[:1] if any(check.disputed for check in x.checks)]
     pilots = [x for trial in disputed for x in _run([trial], (125, 500), 1000, _PILOT_SEED)]
-    best = max(pilots, key=lambda trial: max(map(trial.clarity, trial.checks)), default=None)
-    return best and replace(best, ladders={})
+    pilots.sort(key=lambda trial: -max(map(trial.clarity, trial.checks)))
+    yield from (replace(trial, ladders={}) for trial in (pilots or tried)[:1])
 
 
 def _trials(outcome: Outcome, engine: Engine, statement: e.Expr) -> Iterator[Trial]:

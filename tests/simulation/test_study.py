@@ -18,7 +18,12 @@ from dwsym.simulation.tally import Tally
 
 AT = "theta=1/2,rho=3/10,sigma=1"
 #: Test statistics have a law only under their null.
-NULLS = {"breusch_godfrey": ["rho=0"], "durbin_h": ["rho=0"], "root_test": ["rho=rho0"]}
+NULLS = {
+    "breusch_godfrey": ["rho=0"],
+    "durbin_h": ["rho=0"],
+    "root_test": ["rho=rho0"],
+    "var1": ["a12=0"],
+}
 
 
 @pytest.fixture(scope="module")
@@ -44,10 +49,11 @@ def test_every_bundled_derivation_agrees(name):
     null = NULLS.get(name, [])
     point = telling_points(read(name).at(null))[0]
     at = ",".join([*null, *(f"{x}={value}" for x, value in point.items())])
-    study = dwsym.load(name).simulate(at=at, n=200, reps=8000)
+    study = dwsym.load(name).simulate(at=at, n=400, reps=4000)
     assert not study.differs
-    for row in study.rows:
-        assert row.verdict.startswith("agrees") or row.quantity == "bias", row
+    compared = [row for row in study.rows if row.derived is not None and row.quantity != "bias"]
+    assert compared
+    assert [row for row in compared if not row.verdict.startswith("agrees")] == []
 
 
 @pytest.mark.parametrize("factor", [0.9, 1.1])
@@ -108,6 +114,13 @@ def test_figures_are_those_of_the_paths():
     assert tally.mean().se == pytest.approx(x.std(ddof=1) / sqrt(len(x)))
     assert tally.variance().value == pytest.approx(x.var(ddof=1))
     assert tally.variance().se == pytest.approx(squares.std() / sqrt(len(x)), rel=1e-3)
+
+
+def test_tiny_values_are_shown_and_judged_on_their_own_scale(d):
+    study = d.simulate("sigma2_hat", "theta=1/2,rho=0,sigma=1e-8", n=100, reps=3000)
+    assert study.rows[1].derived == pytest.approx(2e-32, abs=0)
+    assert study.rows[1].verdict == "agrees"
+    assert f"{study.rows[1].simulated:.4g}" in study.summary()
 
 
 def test_undefined_paths_are_counted(d, monkeypatch):
