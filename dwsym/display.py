@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from dwsym.algebra.printing import display, text
+from dwsym.algebra.breaking import display
+from dwsym.algebra.printing import text
 from dwsym.algebra.steps import Step
 
 

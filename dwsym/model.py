@@ -7,11 +7,12 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Unpack
 
 from dwsym.algebra import expr as e
+from dwsym.algebra.breaking import display
 from dwsym.algebra.bridge import Bridge, Sympy, k, n
 from dwsym.algebra.dynamics import defined_process
 from dwsym.algebra.engine import Engine
 from dwsym.algebra.operators import apply, least_squares
-from dwsym.algebra.printing import display, text
+from dwsym.algebra.printing import text
 from dwsym.algebra.spec import Noise, Spec
 from dwsym.errors import DwsymError, Place, located, nearest
 
@@ -88,7 +89,7 @@ class Model:
         return self._apply("bias", statistic)
 
     def law(self, statistic: Sympy) -> Sympy:
-        """The limit in law: ``normal(mean, variance)``, a multiple of ``chi2(df)``, or a constant."""
+        """The limit in law: ``normal(mean, variance)``, ``c*chi2(df)``, or a constant."""
         return self._apply("law", statistic)
 
     def loading(self, statistics: Sympy, martingales: Sympy) -> Sympy:
@@ -126,7 +127,7 @@ class Model:
         return Model._of(self._engine.at(fixed), self._bridge)
 
     def conditions(self, statistic: Sympy) -> list[Sympy]:
-        """What a statistic's expansion needs beyond the assumptions: the divisors that can vanish."""
+        """What a statistic's expansion needs beyond the assumptions, as SymPy relations."""
         question = apply("law", self._read(statistic))
         found = self._engine.conditions(self._engine.derive(question))
         return [self._bridge.write(condition) for condition in found]
@@ -201,7 +202,8 @@ def _spec(
     assume: Iterable[Sympy],
     observed: Iterable[Sympy],
 ) -> Spec:
-    relations, places = [], {}
+    relations: list[e.Relation] = []
+    places: dict[e.Expr, Place] = {}
     for i, equation in enumerate(_listed(equations), 1):
         with located(place := Place(f"equation {i}")):
             relation = bridge.read(equation)
@@ -258,5 +260,6 @@ def _require_series(expr: e.Expr, series: Sequence[str]) -> None:
     for node in e.walk(expr):
         if isinstance(node, e.Value) and node.name not in series:
             raise DwsymError(
-                f"the series '{node.name}' has no equation and is no noise.{nearest(node.name, series)}"
+                f"the series '{node.name}' has no equation and is no noise."
+                + nearest(node.name, series)
             )

@@ -148,7 +148,9 @@ class Dynamics:
     def alias(self, source: Source) -> str | None:
         """The series that equals a source, if there is one."""
         same = (x for x, weights in source.weights.items() if list(weights) == [ONE])
-        return next((x for x in same if source.noise and not self.means[x]), None)
+        mixed = {x for other in self.sources if other.noise != source.noise for x in other.weights}
+        pure = (x for x in same if x not in mixed and not self.means[x])
+        return next(pure, None) if source.noise else None
 
     def _source(self, noise: str | None, forcing: list[Frac]) -> Source:
         transfer = dict(zip(self.processes, self._system.solve(forcing), strict=True))
@@ -174,6 +176,8 @@ def _linear(equation: e.Relation, exact: Exact) -> dict[Lags, Frac]:
     for node in e.walk(equation):
         if isinstance(node, e.Call) and node.name in e.ASYMPTOTIC | e.STATIONARY | {"given"}:
             raise DwsymError(f"an equation of the model cannot use {node.name}.")
+        if isinstance(node, e.Value) and not node.time.terms:
+            raise DwsymError(f"an equation of the model cannot use {text(node)}, at a fixed time.")
     expanded = equation.left - equation.right
     if expanded.free - {"k"}:
         raise DwsymError(f"an equation of the model cannot depend on {min(expanded.free - {'k'})}.")

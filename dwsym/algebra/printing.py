@@ -7,55 +7,18 @@ from fractions import Fraction
 
 from dwsym.algebra import expr as e
 
-_LINE = 72
 _LOGIC, _RELATION, _SUM, _PRODUCT, _POWER, _ATOM = range(6)
-GREEK = frozenset(
-    [
-        "alpha",
-        "beta",
-        "gamma",
-        "delta",
-        "epsilon",
-        "zeta",
-        "eta",
-        "theta",
-        "iota",
-        "kappa",
-        "lambda",
-        "mu",
-        "nu",
-        "xi",
-        "pi",
-        "rho",
-        "sigma",
-        "tau",
-        "upsilon",
-        "phi",
-        "chi",
-        "psi",
-        "omega",
-        "Gamma",
-        "Delta",
-        "Theta",
-        "Lambda",
-        "Xi",
-        "Pi",
-        "Sigma",
-        "Upsilon",
-        "Phi",
-        "Psi",
-        "Omega",
-        "varepsilon",
-        "vartheta",
-        "varphi",
-        "varrho",
-        "ell",
-    ]
-)
+GREEK = frozenset({
+    "alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa", "lambda",
+    "mu", "nu", "xi", "pi", "rho", "sigma", "tau", "upsilon", "phi", "chi", "psi", "omega", "Gamma",
+    "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega", "varepsilon",
+    "vartheta", "varphi", "varrho", "ell",
+})  # fmt: skip
 _ACCENTS = {"hat": r"\hat", "tilde": r"\tilde", "bar": r"\bar"}
 _SIGNS = {
-    "~": r"\approx", "!=": r"\neq", "<=": r"\leq", ">=": r"\geq", "->": r"\longrightarrow", "and": r"\quad\text{and}\quad",
-    "or": r"\quad\text{or}\quad", "implies": r"\implies", "iff": r"\iff",
+    "~": r"\approx", "!=": r"\neq", "<=": r"\leq", ">=": r"\geq", "->": r"\longrightarrow",
+    "and": r"\quad\text{and}\quad", "or": r"\quad\text{or}\quad", "implies": r"\implies",
+    "iff": r"\iff",
 }  # fmt: skip
 _LIMITS = {
     "limit": r"\lim",
@@ -80,27 +43,8 @@ def latex(expr: e.Expr) -> str:
     return _Latex("^").at(expr, _LOGIC)
 
 
-def display(expr: e.Expr) -> str:
-    """LaTeX for a line of its own, broken at relations and sums so that it fits a page."""
-    if _width(whole := latex(expr)) <= _LINE or not isinstance(expr, e.Relation | e.Add | e.Mul):
-        return whole
-    printer, lines = _Latex("^"), [""]
-    for piece in printer.pieces(expr):
-        if lines[-1] and _width(lines[-1] + piece) > _LINE:
-            lines.append(r"\quad ")
-        lines[-1] += piece
-    return r"\begin{aligned} &" + r" \\ &".join(lines) + r" \end{aligned}" if lines[1:] else whole
-
-
-def _width(shown: str) -> float:
-    """Roughly, in characters; a fraction is as wide as its wider half."""
-    shown = re.sub(r"\\(left|right|mathrm|hat|tilde|bar|begin\{\w+\}|end\{\w+\})\b|\s", "", shown)
-    shown = re.sub(r"[_^]\{[^{}]*\}", lambda script: "s" * (len(script[0]) // 4), shown)
-    shown = re.sub(r"\\(?!frac)[A-Za-z]+", "x", re.sub(r"[-+=]", "++", shown))
-    pattern = re.compile(r"\\frac\{([^{}]*)\}\{([^{}]*)\}|(?<!frac)(?<!\})\{([^{}]*)\}")
-    while pattern.search(shown):
-        shown = pattern.sub(lambda found: max(found.groups(""), key=len), shown)
-    return max(map(len, shown.split("\\\\")))
+def latex_sign(op: str) -> str:
+    return r"\text{not }" if op == "not" else _SIGNS.get(op, op)
 
 
 def latex_name(name: str, time: str = "") -> str:
@@ -133,9 +77,11 @@ def _digits(value: int) -> str:
     return str(fmpz(value))
 
 
-def _quotient(expr: e.Expr) -> tuple[bool, list[e.Expr], list[e.Expr]]:
+def quotient(expr: e.Expr) -> tuple[bool, list[e.Expr], list[e.Expr]]:
     """Whether a product is negative, and the factors above and below the line."""
-    number, above, below = Fraction(1), [], []
+    number = Fraction(1)
+    above: list[e.Expr] = []
+    below: list[e.Expr] = []
     for factor in expr.factors if isinstance(expr, e.Mul) else (expr,):
         if isinstance(factor, e.Num):
             number *= factor.value
@@ -149,7 +95,7 @@ def _quotient(expr: e.Expr) -> tuple[bool, list[e.Expr], list[e.Expr]]:
 
 
 def _is_plain_product(expr: e.Expr) -> bool:
-    return isinstance(expr, e.Mul) and not _quotient(expr)[0] and not _quotient(expr)[2]
+    return isinstance(expr, e.Mul) and not quotient(expr)[0] and not quotient(expr)[2]
 
 
 class _Text:
@@ -170,8 +116,8 @@ class _Text:
         match expr:
             case e.Num(value) if value >= 0 and value.denominator == 1:
                 return _digits(value.numerator), _ATOM
-            case e.Num() | e.Mul() | e.Pow(_, e.Num(-1)):  # type: ignore[misc]
-                negative, above, below = _quotient(expr)
+            case e.Num() | e.Mul() | e.Pow(_, e.Num(-1)):
+                negative, above, below = quotient(expr)
                 shown, level = self.quotient(above, below)
                 return ("-" + shown, _SUM) if negative else (shown, level)
             case e.Index(offset, terms):
@@ -248,7 +194,7 @@ class _Latex(_Text):
         return rf"\left({shown}\right)" if tall else f"({shown})"
 
     def sign(self, op: str) -> str:
-        return r"\text{not }" if op == "not" else _SIGNS.get(op, op)
+        return latex_sign(op)
 
     def quotient(self, above: list[e.Expr], below: list[e.Expr]) -> tuple[str, int]:
         if below:
@@ -284,17 +230,13 @@ class _Latex(_Text):
                 return f"{self.parenthesised(shown) if raised else shown}^{{{power}}}", _POWER
             case e.Call():
                 return self.call(expr)
-            case e.Fit(_, _, _, hi):
+            case e.Fit():
                 regressors = self.listed(*expr.regressors)
                 inside = self.parenthesised(rf"{self.listed(expr.target)} \mid {regressors}")
-                return (
-                    rf"\mathrm{{ols}}_{{{self.range(expr)}}}^{{{self.listed(hi or e.INFINITY)}}}{inside}",
-                    _POWER,
-                )
-            case e.Ranged(body, _, _, hi):
+                return rf"\mathrm{{ols}}{self.ends(expr)}{inside}", _POWER
+            case e.Ranged(body):
                 symbol = r"\sum" if isinstance(expr, e.Sum) else r"\sup"
-                ends = f"_{{{self.range(expr)}}}^{{{self.time(hi or e.INFINITY)}}}"
-                return f"{symbol}{ends} {self.at(body, _PRODUCT)}", _PRODUCT
+                return f"{symbol}{self.ends(expr)} {self.at(body, _PRODUCT)}", _PRODUCT
             case e.Coefficient(fit, position):
                 return rf"\left[{self.listed(fit)}\right]_{{{position + 1}}}", _ATOM
             case e.Matrix(rows):
@@ -302,32 +244,9 @@ class _Latex(_Text):
                 return rf"\begin{{pmatrix}} {lines} \end{{pmatrix}}", _ATOM
         raise TypeError(expr)
 
-    def pieces(self, expr: e.Expr) -> list[str]:
-        """The formula in parts, between any two of which a line may end."""
-        if isinstance(expr, e.Relation):
-            first, *rest = self.pieces(expr.right)
-            return [*self.pieces(expr.left), f" {self.sign(expr.op)} {first}", *rest]
-        if _width(whole := self.listed(expr)) <= _LINE - 10:
-            return [whole]
-        if isinstance(expr, e.Add):
-            terms = [self.pieces(term) for term in expr.terms]
-            for term in terms[1:]:
-                term[0] = " " + term[0] if term[0].startswith("-") else " + " + term[0]
-            return [piece for term in terms for piece in term]
-        if not isinstance(expr, e.Mul):
-            return [whole]
-        negative, above, below = _quotient(expr)
-        wide = [x for x in above if isinstance(x, e.Add) and _width(self.listed(x)) > _LINE / 3]
-        rest = [x for x in above if x not in wide] or [e.lift(1)] * bool(below)
-        found = ["-" * negative + (self.quotient(rest, below)[0] if rest else "")]
-        for factor in wide:
-            first, *later = (*self.pieces(factor), r"\bigr)")
-            found += [rf" \bigl({first}", *later[:-1]]
-            found[-1] += later[-1]
-        return found
-
-    def range(self, node: e.Ranged) -> str:
-        return f"{latex_name(node.var)}={self.time(node.lo)}"
+    def ends(self, node: e.Ranged) -> str:
+        first, last = self.time(node.lo), self.time(node.hi or e.INFINITY)
+        return f"_{{{latex_name(node.var)}={first}}}^{{{last}}}"
 
     def time(self, time: e.Expr) -> str:
         return re.sub(r" ([-+]) ", r"\1", self.listed(time))
@@ -339,10 +258,8 @@ class _Latex(_Text):
             case "abs", (x,):
                 return rf"\left\lvert {self.listed(x)} \right\rvert", _ATOM
             case "given", (x, time):
-                return (
-                    rf"\mathbb{{E}}\left[{self.listed(x)} \mid \mathcal{{F}}_{{{self.time(time)}}}\right]",
-                    _ATOM,
-                )
+                past = rf"\mathcal{{F}}_{{{self.time(time)}}}"
+                return rf"\mathbb{{E}}\left[{self.listed(x)} \mid {past}\right]", _ATOM
             case "acov", (x, y) if x is y:
                 return self.call(e.Call("avar", (x,)))
             case "qv", args:

@@ -9,15 +9,16 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from dwsym.algebra import expr as e
+from dwsym.algebra.breaking import display
 from dwsym.algebra.engine import Engine
-from dwsym.algebra.printing import display, text
+from dwsym.algebra.printing import text
 from dwsym.checking import wording
 from dwsym.checking.outcome import VERDICTS, Outcome
 from dwsym.errors import DwsymError
 from dwsym.language.builder import written
 
 _MEANINGS = {
-    "proved": "exact algebra shows it on the whole assumed region, except where a stated divisor vanishes",
+    "proved": "exact algebra shows it on the assumed region, under the conditions given",
     "refuted": "there is an exact counterexample",
     "undecided": "neither a proof nor a counterexample was found",
     "unreadable": "the formula could not be read",
@@ -133,7 +134,8 @@ def _model(heading: Heading, style: _GitHub) -> Iterator[str]:
         yield style.words(heading.about)
     yield from map(style.math, spec.equations)
     noises = [
-        f"{style.code(name)} is i.i.d. and centred, with variance {style.code(text(noise.variance))} and "
+        f"{style.code(name)} is i.i.d. and centred,"
+        f" with variance {style.code(text(noise.variance))} and "
         + ("a normal law" if noise.kappa4 is e.lift(0) else "any law with four moments")
         for name, noise in spec.noises.items()
     ]

@@ -1,0 +1,77 @@
+"""The words of a derivation's steps: a title, and why the step is taken.
+
+They go unescaped into text, Markdown and LaTeX, so they hold no markup.
+"""
+
+DEFINITIONS = "The definitions", "These names stand in the statistic."
+STATE = (
+    "The state",
+    "Eliminating between the equations leaves one autoregression for each noise. Every process is"
+    " a finite combination of their lags, so those lags are the state. An autoregression that is"
+    " none of the model's own series is called u.",
+)
+MOMENTS = (
+    "Its moments",
+    "Multiply an autoregression by its own lags and average. The noise is uncorrelated with the"
+    " past, which leaves linear (Yule–Walker) equations with this solution.",
+)
+MARTINGALES = (
+    "The martingales",
+    "Sum the same products along a path instead of averaging them. The terms with the noise no"
+    " longer vanish. Given the past, each has mean zero, so their sums are martingales. Here they"
+    " are, scaled to stay of order one.",
+)
+LIMITS = (
+    "Each sum",
+    "By the strong law, a sum over n tends to the mean of its terms, which those moments give. An"
+    " estimator inside a sum is replaced by its own limit.",
+)
+SUMS = (
+    "Each sum",
+    "Solving the summed equations writes each mean as its limit, plus an error that is linear in"
+    " the martingales. What is left out, such as a few first and last values, is of smaller order."
+    " An estimator inside a sum is expanded first.",
+)
+LOADING = (
+    "The loading",
+    "Put those expansions into the statistic and keep the first random term, as in the delta"
+    " method. The row A holds its coefficients. Z lists the martingales that have not cancelled.",
+)
+LEADING = (
+    "The leading term",
+    "Put those expansions into the statistic. It does not settle at a number: as n grows, this"
+    " function of the martingales is left.",
+)
+BRACKET = (
+    "The covariance of the martingales",
+    "Given the past, each term's variance is known. Their average tends to L, and by the central"
+    " limit theorem for martingales Z tends to a centred normal law with that covariance.",
+)
+SECOND_ORDER = (
+    "The term in 1/n",
+    "The martingales have mean zero, so the bias comes from B, the next term of the expansion.",
+)
+CONDITIONS = "Conditions", "The derivation needs these beyond the model's assumptions."
+
+RESULT = "The result"
+_VALUE = "A limit is the statistic's value at the limits of its sums."
+#: Why the result follows, for each operator that the question can hold.
+BECAUSE = {
+    "limit": _VALUE,
+    "plim": _VALUE,
+    **dict.fromkeys(
+        ("limsup", "liminf"),
+        "The law of the iterated logarithm gives the reach of a martingale along a path.",
+    ),
+    "acov": "A linear form A Z has the variance A L A'.",
+    "bias": "The bias, times n, tends to the mean of B, which follows from L and the moments.",
+    "loading": "The loading on the given martingales writes A Z as a combination of them.",
+    "bracket": "The covariance of combinations of Z follows from L.",
+    "law": "A linear form A Z is normal, with the variance A L A'. A quadratic form Z'QZ is a"
+    " multiple of a chi-square if the eigenvalues of LQ other than zero are equal, and their number"
+    " is its degrees of freedom.",
+    **dict.fromkeys(
+        ("mean", "cov"), "Write each process through the state, and use the state's moments."
+    ),
+}
+NO_OPERATOR = "Only arithmetic is needed."
