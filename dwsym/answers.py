@@ -52,7 +52,9 @@ def definitions(file: DerivationFile, engine: Engine, steps: bool) -> Iterator[A
                     yield Answer(expression, text(shown, "**"), latex(shown))
                 else:
                     yield _answer(expression, formula, engine, steps)
-            except Undefined as error:
+            except (Undefined, Unsupported) as error:
+                if engine is file.engine:
+                    raise
                 yield Answer(expression, "undefined", r"\text{undefined}", reason=error.cause)
 
 

@@ -10,18 +10,18 @@ from __future__ import annotations
 from functools import cache
 from typing import Any
 
+from dwsym.bundled import DEFAULT, bundled_folder
 from dwsym.derivation import Derivation, load
 
-__all__ = [
-    "A", "D_star", "Gamma", "L", "det_Gamma", "ell", "ell_1", "ell_2", "rho", "rho_star", "sigma",
-    "sigma2_star", "theta", "theta_star", "var_D", "var_rho", "var_theta",
-]  # fmt: skip
+_NAMES = (
+    "theta", "rho", "sigma", "ell", "ell_1", "ell_2", "theta_star", "rho_star", "D_star",
+    "sigma2_star", "var_theta", "var_rho", "var_D", "A", "L", "Gamma", "det_Gamma",
+)  # fmt: skip
+__all__ = list(_NAMES)
 
 
 @cache
 def _derivation() -> Derivation:
-    from dwsym.bundled import DEFAULT, bundled_folder
-
     return load(bundled_folder() / f"{DEFAULT}.toml")
 
 

@@ -74,7 +74,7 @@ class Asymptotics:
             raise Diverges(f"{text(x)} is unbounded.", x, -error.rate) from None
 
     def limsup(self, x: e.Expr) -> Frac:
-        """Along the path, a linear form A Z / sqrt(log log n) fills [-1, 1] times sqrt(2 A L A')."""
+        """A linear form A Z / sqrt(log log n) keeps returning to ± sqrt(2 A L A')."""
         self._setting.ledger.note(ITERATED_LOGARITHM)
         lead = self.rates(Sense.ALMOST_SURELY).leading(x, CONSTANT)
         p = lead.coefficient
@@ -148,7 +148,7 @@ class Asymptotics:
         for order, c in series.terms.items():
             if order < ROOT_N and (order or self._functions.is_random(c)):
                 raise Unsupported(
-                    f"{text(x)} does not settle at a number at the rate 1/sqrt(n), as a sample mean does."
+                    f"{text(x)} does not settle at a number at the rate 1/sqrt(n)."
                     " Divide a sum by n; for a statistic that is already scaled, ask for law(...)."
                 )
 
@@ -162,7 +162,8 @@ class Asymptotics:
         announce("expanding to order 1/n")
         self._setting.ledger.note("the mean of the second-order expansion, from a stationary start")
         refusal = Unsupported(
-            f"{text(x)} is not a smooth function of sample means, so its expansion does not give its bias."
+            f"{text(x)} is not a smooth function of sample means, "
+            "so its expansion does not give its bias."
         )
         try:
             series = self._expansion(Sense.IN_MEAN, Fraction(3, 2))(x)

@@ -129,16 +129,23 @@ class Bridge:
         return var, self._time(lo, bound), None if hi is sp.oo else self._time(hi, bound)
 
     def _cases(self, x: Sympy, bound: frozenset[Sympy]) -> e.Expr:
-        *early, (general, otherwise) = x.args
-        times = [self._time(c.lhs - c.rhs, bound) for _, c in early if isinstance(c, sp.Eq)]
-        if otherwise != sp.true or len(times) < len(early) or len({t.terms for t in times}) != 1:
+        """SymPy merges a summand's Piecewise factors, so conditions come in any combination."""
+        tests = {test for _, condition in x.args for test in condition.atoms(sp.Rel)}
+        times = {t: self._time(t.lhs - t.rhs, bound) for t in tests if isinstance(t, sp.Eq | sp.Ne)}
+        forms = {time.terms for time in times.values()}
+        if len(times) < len(tests) or len(forms) != 1 or x.args[-1].cond != sp.true:
             raise DwsymError("a Piecewise must read ((value, Eq(k, 0)), ..., (general, True)).")
-        special = {
-            -time.offset: self._tree(value, bound)
-            for time, (value, _) in reversed(list(zip(times, early, strict=True)))
-        }
-        time = e.Index(0, times[0].terms)
-        return e.Cases(time, tuple(sorted(special.items())), self._tree(general, bound))
+
+        def branch(at: int | None) -> e.Expr:
+            truths = {t: (-time.offset == at) == isinstance(t, sp.Eq) for t, time in times.items()}
+            return self._tree(
+                next(value for value, c in x.args if c.subs(truths) == sp.true), bound
+            )
+
+        special = sorted({-time.offset for time in times.values()})
+        return e.Cases(
+            e.Index(0, forms.pop()), tuple((t, branch(t)) for t in special), branch(None)
+        )
 
     def write(self, expr: e.Expr) -> Sympy:
         done: dict[e.Expr, Sympy] = {}
@@ -163,7 +170,7 @@ class Bridge:
             case e.Index(offset, terms):
                 return sp.Add(offset, *(slope * self._integer(v) for v, slope in terms))
             case e.Value(name, time):
-                return self._series.setdefault(name, sp.IndexedBase(name))[of[time]]
+                return sp.Indexed(self._series.setdefault(name, sp.IndexedBase(name)), of[time])
             case e.Add() | e.Mul() | e.Pow():
                 return {e.Add: sp.Add, e.Mul: sp.Mul, e.Pow: sp.Pow}[type(node)](*args)
             case e.Named(_, _, body):

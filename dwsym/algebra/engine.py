@@ -16,9 +16,11 @@ from dwsym.algebra.lag_formula import lag_formula
 from dwsym.algebra.matrices import entrywise
 from dwsym.algebra.printing import text
 from dwsym.algebra.provisos import provisos
+from dwsym.algebra.recurrences import absorbed_sum
 from dwsym.algebra.refusals import Diverges, Undefined, Unsupported
 from dwsym.algebra.region import Region
 from dwsym.algebra.setting import Setting
+from dwsym.algebra.shortcut import Shortcut
 from dwsym.algebra.spec import Spec
 from dwsym.algebra.stationary import Stationary
 from dwsym.errors import DwsymError, nearest
@@ -60,9 +62,14 @@ class Engine(Setting):
     def asymptotics(self) -> Asymptotics:
         return Asymptotics(self, self.stationary)
 
+    @cached_property
+    def _shortcut(self) -> Shortcut | None:
+        return Shortcut.of(self, Engine)
+
     def operator(self, expr: e.Expr) -> Frac:
         if isinstance(expr, e.Sum):
-            return self.stationary.infinite_sum(expr)
+            double = isinstance(e.bare(expr.body), e.Sum) and absorbed_sum(expr)
+            return self.closed(double) if double else self.stationary.infinite_sum(expr)
         assert isinstance(expr, e.Call)
         if expr.name in e.STATIONARY:
             values = [self.stationary(x) for x in e.anchored(expr).args]
@@ -70,6 +77,8 @@ class Engine(Setting):
             if expr.name == "mean":
                 return means[0]
             return self.stationary.mean((values[0] - means[0]) * (values[1] - means[1]))
+        if self._shortcut and (value := self._shortcut.value(expr)) is not None:
+            return value
         asymptotics = self.asymptotics
         match expr.name, expr.args:
             case "limit", (x,):
@@ -155,12 +164,13 @@ class Engine(Setting):
             if name not in self.spec.parameters:
                 known = self.spec.parameters
                 raise DwsymError(
-                    f"'{name}' is not a parameter.{nearest(name, known)} The parameters are {', '.join(known)}."
+                    f"'{name}' is not a parameter.{nearest(name, known)}"
+                    f" The parameters are {', '.join(known)}."
                 )
         return self.assuming([e.Relation("=", e.Param(v), e.lift(x)) for v, x in values.items()])
 
     def assuming(self, statements: Iterable[e.Expr]) -> Engine:
-        """Equations that can be solved are substituted, since they may change a statistic's order."""
+        """Solvable equations are substituted, since they may change a statistic's order."""
         key = tuple(x for statement in statements for x in conjuncts(statement))
         if key not in self._special:
             if len(self._special) > _KEPT:  # the oldest are the sample points that all claims share

@@ -86,10 +86,10 @@ class Expansion(Evaluator[Series]):
                     f"{text(expr)} must start or stay at a fixed time, or end at n plus a number."
                 )
             case e.Pow(base, exponent) if not (base.free or base.series) and (
-                time := e.as_index(exponent)
+                steps := e.as_index(exponent)
             ):
-                if time.free == {"n"}:
-                    ratio = self._setting.closed(e.power(base, time.slope("n")))
+                if steps.free == {"n"}:
+                    ratio = self._setting.closed(e.power(base, steps.slope("n")))
                     self._setting.ledger.note(Stable((ONE, -ratio)))
                     return Series({}, _NEGLIGIBLE)
         if loose := sorted(expr.free - {"n"}):

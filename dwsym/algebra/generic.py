@@ -86,7 +86,7 @@ class OnFreePath(Postponing, OnPath):
 
 
 class Generic(Postponing):
-    """`valid_from` gives, for n and any other free time, the value from which the result is exact."""
+    """`valid_from` gives, for each free time, the value from which the result is exact."""
 
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
@@ -112,7 +112,7 @@ class Generic(Postponing):
                 return self._sum(body, var, first, variable, offset)
             case e.Sum(_, _, _, None):
                 raise Analytic(f"{text(expr)} is an infinite sum.")
-            case e.Sum() | e.Value() | e.Pow():
+            case e.Sum() | e.Value() | e.Pow() | e.Call():
                 raise Irregular(f"{text(expr)} has no normal form.")
         return super().leaf(expr)
 

@@ -69,7 +69,7 @@ def _degree(expr: e.Expr) -> int:
             case e.Mul():
                 found = sum(below)
             case e.Pow(_, exponent):
-                found = below[0] * (1 + int(abs(number(exponent) or 0)))
+                found = below[0] * (1 + abs(int(number(exponent) or 0)))
             case _:
                 found = max(below, default=1)
         _DEGREES[expr] = found

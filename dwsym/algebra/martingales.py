@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import TypeAlias
 
 from dwsym.algebra.dynamics import Dynamics, Source
@@ -122,16 +122,15 @@ class Martingales:
         lagged = [self._innovation(a, b, i) for i in range(1, len(phi))]
         return Frac.symbol(Martingale(min(a, b), max(a, b)).name) - dot(phi[1:], lagged)
 
-    def _yule_walker(self, a: int, b: int) -> tuple[list[int], Elimination]:
-        """The equations that tie together the sums of u_a[k] u_b[k-h] for the listed h."""
+    def _yule_walker(self, a: int, b: int) -> Elimination:
+        """The equations that tie together the sums of u_a[k] u_b[k-h], for two sources."""
         first, second = self.sources[a].phi, self.sources[b].phi
-        window = list(range(0 if a == b else 1 - len(first), len(second)))
+        window = range(1 - len(first), len(second))
         rows = [[ZERO] * len(window) for _ in window]
         for h, row in zip(window, rows, strict=True):
             for i, c in enumerate(first if h >= 0 else second):
-                other = h - i if h >= 0 else h + i
-                row[(abs(other) if a == b else other) - window[0]] += c
-        return window, Elimination(rows)
+                row[(h - i if h >= 0 else h + i) - window[0]] += c
+        return Elimination(rows)
 
     def _product(
         self,
@@ -147,8 +146,9 @@ class Martingales:
             return innovation(a, b, h) if h >= 0 else innovation(b, a, -h)
 
         if (a, b) not in table:
-            window, system = self._system(a, b)
-            table[a, b] = dict(zip(window, system.solve([right(h) for h in window]), strict=True))
+            window = range(0 if a == b else -self.sources[a].order, self.sources[b].order + 1)
+            solve = partial(_step_down, self.sources[a].phi) if a == b else self._system(a, b).solve
+            table[a, b] = dict(zip(window, solve([right(h) for h in window]), strict=True))
         known = table[a, b]
         h = abs(h) if a == b else h
         step, phi = (1, self.sources[a].phi) if h >= 0 else (-1, self.sources[b].phi)
@@ -185,3 +185,25 @@ class Martingales:
                     products[entry].append(c * d)
         weights = map(total, products.values())
         return dot(products, weights) / first.denominator / second.denominator
+
+
+def _step_down(phi: Sequence[Frac], right: Sequence[Frac]) -> list[Frac]:
+    """C such that sum phi[i] C[|h-i|] = right[h], by Levinson's recursion run backwards.
+
+    Equations h and d - h combine into one of order d - 1, as in the Schur–Cohn test.
+    """
+    levels = []
+    while len(phi) > 1:
+        levels.append((phi, right[-1]))
+        reflection, margin = phi[-1], 1 - phi[-1] ** 2
+        phi, right = (
+            [
+                (x[i] - reflection * x[-1 - i]) / margin if reflection else x[i]
+                for i in range(len(x) - 1)
+            ]
+            for x in (phi, right)
+        )
+    solution = [right[0]]
+    for phi, last in reversed(levels):
+        solution.append(last - dot(phi[1:], reversed(solution)))
+    return solution

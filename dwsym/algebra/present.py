@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from typing import Any
 
 from dwsym.algebra import expr as e
 from dwsym.algebra.frac import ONE, Frac
@@ -73,7 +74,7 @@ class Presenter:
         found = self._functions.atoms.get(f.names[0]) if len(f.num) == 1 else None
         return found is not None and found.kind == "root"
 
-    def _factor_key(self, f: Frac) -> object:
+    def _factor_key(self, f: Frac) -> tuple[int, list[Any], list[int]]:
         if len(f.num) > 50:
             return len(f.num), [], []
         terms = sorted((self._key(powers), -c) for powers, c in f.terms())

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator
 
 from dwsym.algebra import expr as e
 from dwsym.algebra.conditions import Condition, Entry, Not, Sign, Stable
-from dwsym.algebra.evaluate import Lags
 from dwsym.algebra.frac import ZERO, Frac
 from dwsym.algebra.martingales import Form, gather
 from dwsym.algebra.setting import Setting
@@ -18,8 +17,7 @@ def divisors(setting: Setting, entries: Entries) -> list[Frac]:
     """The irreducible factors of the divisors that may vanish."""
     every = [*setting.model_conditions, *entries]
     values = dict.fromkeys(x.value for x in every if isinstance(x, Sign) and x.op == "!=")
-    grams = setting.gram_determinants
-    positive = [x for x in values if x in grams and _independent(setting, grams[x])]
+    positive = [x for x in values if is_positive(setting, x)]
     found: dict[Frac, None] = {}
     for value in values:
         rest = value.numerator
@@ -62,11 +60,13 @@ def _under_root(setting: Setting, factor: Frac) -> Frac:
     return kept or factor
 
 
-def _independent(setting: Setting, regressors: list[dict[Lags, Frac]]) -> bool:
-    """Whether linear forms in the series are independent at every parameter value.
+def is_positive(setting: Setting, value: Frac) -> bool:
+    """Whether this is the Gram determinant of linear forms that are always independent.
 
     Distinct lags of the sources always are, so it is enough to eliminate on constant pivots.
     """
+    if (regressors := setting.gram_determinants.get(value)) is None:
+        return False
     form = setting.martingales.form
     forms: list[Form] = [
         gather([(m, c * w) for lags, c in x.items() for m, w in form(lags).items()])

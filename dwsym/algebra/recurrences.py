@@ -59,10 +59,10 @@ class Recurrences:
     def of(self, expr: e.Expr, var: str) -> Recurrence:
         """Raises Unsupported when no rule applies. The formula must be linear in the series."""
         if var not in expr.free:
-            return Recurrence()
+            return Recurrence(is_polynomial=True)
         match expr:
             case e.Index():
-                return Recurrence(2)
+                return Recurrence(2, is_polynomial=True)
             case e.Named(_, _, body):
                 return self.of(body, var)
             case e.Add(terms):
@@ -124,7 +124,7 @@ class Recurrences:
     def _sum(self, node: e.Sum, var: str) -> Recurrence:
         if (terms := unrolled(node)) is not None:
             return self.of(e.add(*terms), var)
-        if node.hi is None and (absorbed := _absorbed(node)):
+        if node.hi is None and (absorbed := absorbed_sum(node)):
             return self.of(absorbed, var)
         if node.hi and node.hi.free | node.lo.free == {var}:
             room = node.hi.plus(node.lo, -1)
@@ -203,15 +203,15 @@ def _mean_inside(expr: e.Expr) -> e.Expr | None:
     return None
 
 
-def _absorbed(node: e.Sum) -> e.Expr | None:
+def absorbed_sum(node: e.Sum) -> e.Expr | None:
     """sum a(j) cov(x, y[-j]) as cov(x, sum a(j) y[-j]), with inner sums done first."""
     j, body = node.var, e.bare(node.body)
     if isinstance(body, e.Sum) and body.hi is None:
-        body = _absorbed(body) or body
+        body = absorbed_sum(body) or body
     factors = [e.bare(x) for x in (body.factors if isinstance(body, e.Mul) else (body,))]
     factors = [y for x in factors for y in (x.factors if isinstance(x, e.Mul) else (x,))]
     for i, factor in enumerate(factors):
-        if isinstance(factor, e.Call) and factor.name == "cov" and factor.free > {j}:
+        if isinstance(factor, e.Call) and factor.name == "cov" and j in factor.free:
             x, y = e.anchored(factor).args
             gap = _slope(y, j) - _slope(x, j) if x.series and y.series else 0
             if gap:

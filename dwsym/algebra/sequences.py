@@ -22,20 +22,27 @@ class Recurrence:
     order: int = 1
     start: int = 0
     divisor: int = 1
+    is_polynomial: bool = False  # then lengths grow as degrees do, far more slowly
 
     def __post_init__(self) -> None:
         if max(self.order, self.divisor) > LONGEST:
             raise Unsupported(f"the recurrence would have more than {LONGEST} terms.")
 
     def __add__(self, other: Recurrence) -> Recurrence:
+        if self.is_polynomial and other.is_polynomial:
+            return Recurrence(max(self.order, other.order), max(self.start, other.start), 1, True)
         order = self.order * other.divisor + other.order * self.divisor
         return Recurrence(order, max(self.start, other.start), self.divisor * other.divisor)
 
     def __mul__(self, other: Recurrence) -> Recurrence:
         start = max(self.start, other.start)
+        if self.is_polynomial and other.is_polynomial:
+            return Recurrence(self.order + other.order - 1, start, 1, True)
         return Recurrence(self.order * other.order, start, self.divisor * other.divisor)
 
     def __pow__(self, exponent: int) -> Recurrence:
+        if self.is_polynomial and exponent >= 0:
+            return Recurrence((self.order - 1) * exponent + 1, self.start, 1, True)
         above, below = (
             comb(max(order, 1) + abs(exponent) - 1, abs(exponent))
             for order in (self.order, self.divisor)

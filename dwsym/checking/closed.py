@@ -50,7 +50,7 @@ class Comparison(Question):
                 return None
         elif self._relation.op == "!=":
             raise Unsupported("one side has no value.")
-        return Clash(*(_described(engine, side) for side in sides))
+        return Clash(_described(engine, left), _described(engine, right))
 
     def derived(self, engine: Engine) -> e.Expr | None:
         return engine.derive(self._relation.left).value if self._relation.op == "=" else None
@@ -70,7 +70,8 @@ class Combination(Question):
             return None
         parts = self._statement.children
         if isinstance(self._statement, e.Logic) and len(parts) == 2:
-            return Clash(*(str(truth(engine, engine.condition(x))).lower() for x in parts))
+            left, right = (str(truth(engine, engine.condition(x))).lower() for x in parts)
+            return Clash(left, right)
         return Clash("false", "true")
 
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Iterator, Mapping
-from itertools import islice
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, islice
 
 from dwsym.algebra import expr as e
 from dwsym.algebra.conditions import Sign
@@ -18,9 +18,12 @@ from dwsym.checking.question import Clash, shown, truth
 _SIZES, _LAGS = (0, 1, 2, 3, 5), 12
 
 
-def clash_on_paths(engine: Engine, relation: e.Relation, ranges: Ranges) -> Clash | None:
+def clash_on_paths(
+    engine: Engine, relation: e.Relation, ranges: Ranges, suspects: Sequence[dict[str, int]] = ()
+) -> Clash | None:
+    """On the shortest samples, and at `suspects`: lags or sizes at which a proof failed."""
     undefined: Undefined | None = Undefined("no admitted integers were found.")
-    for attempt, integers in enumerate(_integers(engine, relation, ranges)):
+    for attempt, integers in enumerate(_integers(engine, relation, ranges, suspects)):
         try:
             if found := _on_one_path(engine, relation, integers, attempt):
                 return found
@@ -41,9 +44,12 @@ def lowest(relation: e.Expr, ranges: Ranges, variable: str) -> int:
     )
 
 
-def _integers(engine: Engine, relation: e.Relation, ranges: Ranges) -> Iterator[dict[str, int]]:
+def _integers(
+    engine: Engine, relation: e.Relation, ranges: Ranges, suspects: Sequence[dict[str, int]]
+) -> Iterator[dict[str, int]]:
     lags = sorted(relation.free - {"n", "k"})
-    for chosen in islice(ranges.samples(engine, lags, 3), _LAGS):
+    sizes = [] if lags else [size for suspect in suspects for size in suspect.values()]
+    for chosen in chain(islice(ranges.samples(engine, lags, 3), _LAGS), suspects if lags else ()):
         fixed, left = e.bind(relation, chosen), ranges
         for variable, value in chosen.items():
             left = left.bound(variable, value)
@@ -56,8 +62,8 @@ def _integers(engine: Engine, relation: e.Relation, ranges: Ranges) -> Iterator[
                 if left.admits(engine, {variable: x})
             )
             starts[variable] = next(admitted, low)
-        for extra in _SIZES:
-            n = max(starts.values(), default=0) + extra
+        first = max(starts.values(), default=0)
+        for n in sorted({first + extra for extra in _SIZES} | {x for x in sizes if x > first}):
             ks = range(starts["k"], n + 1) if len(starts) == 2 else [n]
             for times in ({v: k if v == "k" else n for v in starts} for k in ks):
                 if left.admits(engine, times):

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
-from lark import Token
+from lark import Token, Tree
 
 from dwsym.algebra import expr as e
 from dwsym.algebra import printing
@@ -23,7 +23,7 @@ from dwsym.language.syntax import Node, Source, head, parse, subtrees
 
 #: Counts, not seconds, so that a report is the same on every machine.
 _IN_CLAIM, _IN_DEFINITIONS, _PROOFS = 400, 400, 3
-_CONTEXT = 60
+_CHARACTERS, _CONTEXT = 60_000, 60
 
 
 @dataclass(frozen=True)
@@ -48,10 +48,15 @@ class Mender:
     def smallest(self) -> Edit | None:
         """In the claim itself, or else in one of the paper's own definitions that it uses."""
         names = _names(self._tree)
-        signs = {str(x) for x in self._tree.scan_values(lambda x: x.type == "RELATION")}
-        if "oo" in map(str, _sides(self._tree)) or not signs <= {"=", "==", "->"}:
+        signs = {str(x) for x in _chained(self._tree) if isinstance(x, Token)}
+        if any(
+            isinstance(x, Tree) and _names(x) == ["oo"] for x in _chained(self._tree)
+        ) or not signs <= {"=", "==", "->"}:
             return None  # almost any edit makes such a claim true, and none is what was meant
-        own = islice(self._edits(self._tree, self._source, names), _IN_CLAIM)
+        own = islice(
+            self._edits(self._tree, self._source, names),
+            min(_IN_CLAIM, _CHARACTERS // len(self._source.text)),
+        )
         inner = sorted(
             (
                 (cost, edit)
@@ -141,15 +146,14 @@ def _term_end(change: _Change) -> int:
     return int(min(later, default=change.end))
 
 
-def _sides(tree: Node) -> list[Token]:
-    """The lone names that stand on a side of a relation."""
-    sides = (x for chain in tree.find_data("chain") for x in subtrees(chain))
-    return [head(x) for x in sides if x.data == "name"]
+def _chained(tree: Node) -> list[Node | Token]:
+    """The sides and signs of every relation."""
+    return [x for chain in tree.find_data("chain") for x in chain.children]
 
 
 def _names(tree: Node) -> list[str]:
-    nodes = tree.iter_subtrees_topdown()
-    return list(dict.fromkeys(str(head(x)) for x in nodes if x.data in ("name", "indexed")))
+    own = [str(head(tree))] if tree.data in ("name", "indexed") else []
+    return list(dict.fromkeys([*own, *(x for child in subtrees(tree) for x in _names(child))]))
 
 
 def _changes(

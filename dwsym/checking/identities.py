@@ -7,6 +7,7 @@ from contextlib import suppress
 from dwsym.algebra import expr as e
 from dwsym.algebra.conditions import Condition, every
 from dwsym.algebra.engine import Engine
+from dwsym.algebra.functions import COUNT
 from dwsym.algebra.generic import Generic, OnFreePath, as_formula
 from dwsym.algebra.recurrences import Recurrences, is_polynomial
 from dwsym.algebra.refusals import Analytic, Irregular, Undefined, Unsupported
@@ -15,7 +16,7 @@ from dwsym.checking.direct import clash_on_paths, lowest
 from dwsym.checking.integers import Ranges
 from dwsym.checking.question import Clash, Question, vanishes
 
-_LONGEST_CORRECTION = 12
+_LONGEST_CORRECTION, _LONGEST_PATH = 12, 120
 
 
 class Identity(Question):
@@ -24,6 +25,7 @@ class Identity(Question):
     def __init__(self, relation: e.Relation, ranges: Ranges) -> None:
         self._relation, self._ranges = relation, ranges
         self._gap = relation.left - relation.right
+        self._suspects: list[dict[str, int]] = []
 
     def sufficient(self, engine: Engine) -> Condition:
         if self._relation.op != "=":
@@ -38,10 +40,13 @@ class Identity(Question):
             firsts[variable] = first
             if first > 1 and not self._ranges.on(variable).statements:
                 engine.ledger.note(e.Relation(">=", e.index(variable), e.lift(first)))
-        return _Prover(engine, self._ranges).zero(self._gap, firsts)
+        prover = _Prover(engine, self._ranges)
+        condition = prover.zero(self._gap, firsts)
+        self._suspects = [{"n": size} for size in range(min(prover.reach, _LONGEST_PATH) + 1)]
+        return condition
 
     def clash(self, engine: Engine) -> Clash | None:
-        return clash_on_paths(engine, self._relation, self._ranges)
+        return clash_on_paths(engine, self._relation, self._ranges, self._suspects)
 
     def derived(self, engine: Engine) -> e.Expr | None:
         """The right side plus what it lacks, in normal form."""
@@ -60,6 +65,7 @@ class _Prover:
     def __init__(self, engine: Engine, ranges: Ranges) -> None:
         self._engine, self._ranges = engine, ranges
         self._on_path = OnFreePath(engine)
+        self.reach = 0  # if the identity is false, it is so at some n up to this
 
     def zero(self, gap: e.Expr, firsts: dict[str, int]) -> Condition:
         """That `gap` vanishes for all values of its times from `firsts` on, with k <= n."""
@@ -68,12 +74,14 @@ class _Prover:
             return vanishes(self._engine, self._on_path.numerator(gap))
         try:
             generic = Generic(self._engine)
-            conditions = [vanishes(self._engine, generic.numerator(gap))]
+            conditions = [vanishes(self._engine, difference := generic.numerator(gap))]
         except Irregular as refusal:
             for way in (self._by_induction, self._by_recurrence) if len(firsts) == 1 else ():
                 with suppress(Unsupported):
                     return way(gap, *next(iter(firsts.items())))
             raise refusal from None
+        settled = max(*firsts.values(), *generic.valid_from.values(), 0)
+        self.reach = max(self.reach, settled + len(difference.coefficients(COUNT)))
         for variable, first in firsts.items():
             for value in range(first, generic.valid_from.get(variable, 0)):
                 if self._ranges.admits(self._engine, {variable: value}):
@@ -94,7 +102,7 @@ class _Prover:
             return []
 
     def _by_induction(self, gap: e.Expr, variable: str, first: int) -> Condition:
-        """For sums without a normal form: the identity holds at the start, and so does each step."""
+        """For sums without a normal form: it holds at the start, and so does each step."""
         now = e.index(variable)
         sums, rest = [], []
         for weight, term in _terms(gap, e.lift(1)):
@@ -123,13 +131,13 @@ class _Prover:
         return every(*early, _Prover(self._engine, Ranges()).zero(step, {variable: base + 1}))
 
     def _by_recurrence(self, gap: e.Expr, variable: str, first: int) -> Condition:
-        """A value is linear in the noises; with z^j for the noise at j it obeys a recurrence in n."""
+        """A value is linear in the noises; with z^j for noise j, it obeys a recurrence in n."""
         if not is_polynomial(gap, 1):
             raise Unsupported("the identity is not linear in the series.")
         dynamics = self._engine.dynamics
         values = Recurrence(dynamics.order + 2, dynamics.settled + 1)
         rule = Recurrences(self._engine.stationary.window, values).of(gap, variable)
-        last = max(first, rule.start) + rule.order
+        self.reach = last = max(first, rule.start) + rule.order
         return every(*(self.zero(e.substitute(gap, variable, x), {}) for x in range(first, last)))
 
 

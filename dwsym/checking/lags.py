@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import chain, islice
 
 from dwsym.algebra import expr as e
 from dwsym.algebra.conditions import Condition, Sign, every
@@ -29,6 +30,7 @@ def has_infinite_past(x: e.Expr) -> bool:
 class AtEveryLag(Question):
     def __init__(self, relation: e.Relation, ranges: Ranges) -> None:
         self._relation, self._ranges = relation, ranges
+        self._suspects: list[dict[str, int]] = []
 
     def _anchored(self) -> e.Relation:
         """The stationary solution is the same at all times, so one time will do."""
@@ -50,13 +52,23 @@ class AtEveryLag(Question):
             engine.ledger.note(_STATIONARY)
         if not any(True for _ in self._ranges.samples(engine, sorted(relation.free), 1)):
             raise Unsupported("no integers were found in the stated range.")
-        return _for_all(engine, relation.op, relation.left - relation.right, self._ranges)
+        gap, conditions = relation.left - relation.right, []
+        for lags in _deciding(engine, relation.op, gap, self._ranges):
+            if (fixed := e.bind(gap, lags)).series:
+                value = engine.stationary.transfer(engine.stationary(fixed))
+                conditions.append(vanishes(engine, value))
+            else:
+                conditions.append(Sign(relation.op, value := engine.closed(fixed)))
+            if value and len(self._suspects) < _SAMPLES and lags.keys() == gap.free:
+                self._suspects += [lags] if self._ranges.admits(engine, lags) else []
+        return every(*conditions)
 
     def clash(self, engine: Engine) -> Clash | None:
         if self._relation.series and not has_infinite_past(self._relation):
-            return clash_on_paths(engine, self._relation, self._ranges)
+            return clash_on_paths(engine, self._relation, self._ranges, self._suspects)
         relation, evaluated = self._anchored(), False
-        for integers in islice(self._ranges.samples(engine, sorted(relation.free), 8), _SAMPLES):
+        small = self._ranges.samples(engine, sorted(relation.free), 3)
+        for integers in chain(islice(small, _SAMPLES), self._suspects):
             fixed = e.bind(relation, integers)
             assert isinstance(fixed, e.Relation)
             with suppress(Undefined):
@@ -93,12 +105,11 @@ def _in_mean_square(engine: Engine, relation: e.Relation) -> Clash | None:
     return Clash(f"mean((left - right)^2) = {shown(engine, square)}", "0")
 
 
-def _for_all(engine: Engine, op: str, gap: e.Expr, ranges: Ranges) -> Condition:
-    """Small values are checked one by one, and each tail on as many as its recurrence is long."""
+def _deciding(engine: Engine, op: str, gap: e.Expr, ranges: Ranges) -> Iterator[dict[str, int]]:
+    """The lags that decide the rest: the small ones, then as many as a recurrence is long."""
     if not gap.free:
-        if gap.series:
-            return vanishes(engine, engine.stationary.transfer(engine.stationary(gap)))
-        return Sign(op, engine.closed(gap))
+        yield {}
+        return
 
     def tails(variable: str) -> list[int]:
         far = ranges.horizon(engine, variable) + 1
@@ -111,17 +122,14 @@ def _for_all(engine: Engine, op: str, gap: e.Expr, ranges: Ranges) -> Condition:
         if op != "=":
             raise Unsupported(f"only equations are proved for infinitely many {variable}.")
         engine.ledger.note(_RECURRENCE)
+        # A few values stand for the whole tail only if the other integers range alike at each.
         ranges = Ranges(
             tuple(x for x in ranges.statements if x.free == {variable} or variable not in x.free)
         )
-        rule = engine.stationary.recurrences.of(
-            e.substitute(gap, variable, along(variable, way)), variable
-        )
+        outward = e.substitute(gap, variable, along(variable, way))
+        rule = engine.stationary.recurrences.of(outward, variable)
         values |= {way * x for x in range(max(rule.start, horizon + 1) + rule.order)}
-    return every(
-        *(
-            _for_all(engine, op, e.substitute(gap, variable, x), ranges.bound(variable, x))
-            for x in sorted(values, key=abs)
-            if ranges.admits(engine, {variable: x})
-        )
-    )
+    for x in sorted(values, key=abs):
+        if ranges.admits(engine, {variable: x}):
+            rests = _deciding(engine, op, e.substitute(gap, variable, x), ranges.bound(variable, x))
+            yield from ({variable: x} | rest for rest in rests)

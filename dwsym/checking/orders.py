@@ -15,7 +15,7 @@ from dwsym.algebra.rates import FINITE, Leading
 from dwsym.algebra.refusals import Unsupported
 from dwsym.checking.laws import is_nondegenerate
 from dwsym.checking.question import Clash, Question, shown, truth, vanishes
-from dwsym.language.scope import ORDERS
+from dwsym.language.resolver import ORDERS
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ VERDICTS = ("proved", "refuted", "undecided", "unreadable", "definition", "cited
 
 @dataclass(frozen=True)
 class Counterexample:
-    """Exact values at which the two sides differ. `path` maps a name such as ``X[0]`` to its value."""
+    """Exact values at which the sides differ. `path` has keys such as ``X[0]``."""
 
     parameters: Mapping[str, Fraction]
     left: str
@@ -56,7 +56,8 @@ class Outcome:
 
     `statement` is the claim with its names resolved, and `engine` the model under its hypotheses.
     `derived` is the value of its left side, `edit` the smallest change that makes it true,
-    `follows` the id of the earlier claim whose fault it inherits, and `witness` what a simulation saw.
+    `follows` the id of the earlier claim whose fault it inherits, and `witness` what a
+    simulation saw.
     """
 
     claim: Claim

@@ -54,7 +54,7 @@ class Report:
 
     @property
     def ok(self) -> bool:
-        """No claim is undecided or unreadable, and the refuted ones are just those with an erratum."""
+        """Nothing is undecided or unreadable, and just the claims with an erratum are refuted."""
         return not self._failures()
 
     @property

@@ -52,7 +52,8 @@ def _compiled(file: DerivationFile, claim: Claim) -> tuple[e.Expr, Engine, Range
     if claim.says is None:
         return None
     statement = file.scope.statement(claim.says.text, claim.says.place)
-    hypotheses, ranges = [], [x for a in file.engine.spec.assume for x in conjuncts(a) if x.free]
+    hypotheses: list[e.Expr] = []
+    ranges = [x for a in file.engine.spec.assume for x in conjuncts(a) if x.free]
     for item in claim.where:
         for x in conjuncts(file.scope.statement(item.text, item.place)):
             if x.series:

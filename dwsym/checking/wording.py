@@ -76,7 +76,8 @@ def _refutation(x: Outcome, style: Plain) -> Iterator[str]:
         yield _counterexample(x.finding.counterexample, style)
     if x.edit:
         inside = f" in the definition of {style.code(x.edit.inside)}" if x.edit.inside else ""
-        yield f"It becomes true with {style.code(x.edit.new)} in place of {style.code(x.edit.old)}{inside}."
+        new, old = style.code(x.edit.new), style.code(x.edit.old)
+        yield f"It becomes true with {new} in place of {old}{inside}."
     if x.derived is not None:
         yield style.formula("Derived right-hand side:", x.derived)
 

@@ -60,7 +60,7 @@ def supervised(work: Callable[[argparse.Namespace], T], args: argparse.Namespace
         raise KeyboardInterrupt(f"Interrupted while {line.activity}. {advice}") from None
     except EOFError:
         raise DwsymError(
-            f"The algebra was killed while {line.activity}, most likely for lack of memory. {advice}"
+            f"The algebra was killed while {line.activity}, perhaps for lack of memory. {advice}"
         ) from None
     finally:
         child.kill()

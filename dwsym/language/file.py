@@ -3,22 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 from dwsym.algebra import expr as e
-from dwsym.algebra.dynamics import defined_process
 from dwsym.algebra.engine import Engine
-from dwsym.algebra.spec import Noise, Spec
 from dwsym.bundled import locate
-from dwsym.errors import DwsymError, Place, located, nearest
+from dwsym.errors import DwsymError, Place, located
 from dwsym.files import read_text
-from dwsym.language.builder import RANGED, Builder
 from dwsym.language.claims import Claim, read_claims, read_remarks
 from dwsym.language.document import Table, Text
-from dwsym.language.scope import RESERVED, Scope, split_definition
-from dwsym.language.syntax import Node, head, parse, plain, subtrees
+from dwsym.language.model_reader import ModelReader
+from dwsym.language.scope import Scope
+from dwsym.language.syntax import plain
 
 FORMAT = 1
 SIZE = 1_000_000
@@ -85,7 +83,7 @@ def from_text(text: str, origin: str, name: str) -> DerivationFile:
     for key in ("model", "noise"):
         if not document.values.get(key):
             raise DwsymError(f"the key '{key}' is missing or empty.", Place(origin))
-    scope, spec = _ModelReader(document).read()
+    scope, spec = ModelReader(document).read()
     scope.check()
     with located(document.place("model")):
         engine = Engine.of(spec)
@@ -96,132 +94,3 @@ def from_text(text: str, origin: str, name: str) -> DerivationFile:
     document.string("about")
     claims, remarks = read_claims(document), read_remarks(document)
     return DerivationFile(name, title, scope, engine, emit, claims, remarks, document)
-
-
-class _ModelReader:
-    def __init__(self, document: Table) -> None:
-        self._document = document
-        self._equations = document.texts("model")
-        self._assume = document.texts("assume")
-        self._definitions = document.texts("define")
-        self._laws = dict(self._noise_laws(document.table("noise")))
-        self._integers = [_name(item) for item in document.texts("integers")]
-
-    @staticmethod
-    def _noise_laws(table: Table) -> Iterator[tuple[str, tuple[Text, bool]]]:
-        for key, value in table.values.items():
-            name = _name(Text(key, table.place(key)))
-            if not isinstance(value, dict):
-                yield name, (table.text(key), False)
-                continue
-            law = table.table(key)
-            law.allow(("variance", "law"))
-            if law.string("law") not in (None, "normal"):
-                raise DwsymError(
-                    'the only named law is "normal". For any other, leave out law and give'
-                    f" kappa3_{name} and kappa4_{name} values.",
-                    law.place("law"),
-                )
-            yield name, (law.text("variance"), "law" in value)
-
-    def read(self) -> tuple[Scope, Spec]:
-        if not self._equations:
-            raise DwsymError("the model has no equation.", self._document.place("model"))
-        processes = [self._process(item) for item in self._equations]
-        cumulants = {
-            f"kappa{j}_{name}": normal for name, (_, normal) in self._laws.items() for j in (3, 4)
-        }
-        series = [*processes, *self._laws]
-        named = [name for name in self._mentioned() if name not in (*series, *self._integers)]
-        parameters = [
-            name for name in dict.fromkeys([*named, *cumulants]) if not cumulants.get(name)
-        ]
-        scope = Scope(parameters, series, self._integers)
-        scope.constants |= {name: e.lift(0) for name, normal in cumulants.items() if normal}
-        for item in self._definitions:
-            scope.define(item.text, item.place)
-        places: dict[e.Expr, Place] = {}
-
-        def built(item: Text, statement: bool) -> e.Expr:
-            found = (scope.statement if statement else scope.formula)(item.text, item.place)
-            places.setdefault(found, parse(item.text, item.place)[1].place())
-            return found
-
-        equations = [built(item, True) for item in self._equations]
-        noises = {
-            name: Noise.of(name, built(item, False), normal)
-            for name, (item, normal) in self._laws.items()
-        }
-        for noise in noises.values():
-            if noise.variance.series or noise.variance.free or isinstance(noise.variance, e.Matrix):
-                raise DwsymError(
-                    "a variance must be one formula in the parameters.", places[noise.variance]
-                )
-        assume = tuple(built(item, True) for item in self._assume)
-        for statement in assume:
-            if statement.series or statement.free & {"n", "k"}:
-                raise DwsymError(
-                    "an assumption is about the parameters or a free integer.", places[statement]
-                )
-        relations = tuple(x for x in equations if isinstance(x, e.Relation))
-        observed = self._observed(series) or processes[:1]
-        return scope, Spec(relations, noises, assume, tuple(observed), tuple(parameters), places)
-
-    def _process(self, item: Text) -> str:
-        tree, source = parse(item.text, item.place)
-        with located(source.place()):
-            equation = Builder(source).statement(tree, {})
-            if not isinstance(equation, e.Relation) or equation.op != "=":
-                raise DwsymError(
-                    "each line of the model is one equation, as in X[k] = theta*X[k-1] + V[k]."
-                )
-            return _name(Text(defined_process(equation, self._laws), item.place))
-
-    def _mentioned(self) -> Iterator[str]:
-        """The free names of the model, the noises and the assumptions, in the file's order."""
-        defined = {
-            str(head(target))
-            for item in self._definitions
-            for target in split_definition(item.text, item.place)[0]
-        }
-        texts = {
-            "model": self._equations,
-            "noise": [item for item, _ in self._laws.values()],
-            "assume": self._assume,
-        }
-        for key in self._document.values:
-            for item in texts.get(key, ()):
-                names = _free_names(parse(item.text, item.place)[0], RESERVED)
-                yield from (name for name in names if key != "assume" or name not in defined)
-
-    def _observed(self, series: list[str]) -> list[str]:
-        found: list[str] = []
-        for item in self._document.texts("observed"):
-            if (name := plain(item.text)) not in series:
-                raise DwsymError(
-                    f"'{name}' is not a series of the model.{nearest(name, series)}", item.place
-                )
-            if name in found:
-                raise DwsymError(f"'{name}' is listed twice.", item.place)
-            found.append(name)
-        return found
-
-
-def _name(item: Text) -> str:
-    name = plain(item.text)
-    if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name):
-        raise DwsymError(f"{name[:60]!r} is not a name: use letters, digits and _.", item.place)
-    if name in RESERVED:
-        raise DwsymError(f"'{name}' is reserved. Choose another name.", item.place)
-    return name
-
-
-def _free_names(node: Node, bound: Sequence[str]) -> Iterator[str]:
-    below = subtrees(node)
-    if node.data == "name" and head(node) not in bound:
-        yield str(head(node))
-    if node.data == "call" and head(node) in RANGED and len(below) > 3 and below[-3].data == "name":
-        bound = (*bound, str(head(below[-3])))
-    if node.data != "indexed":  # a time holds no parameter
-        for child in below:
-            yield from _free_names(child, bound)

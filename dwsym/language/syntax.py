@@ -88,6 +88,7 @@ def _tree(text: str) -> Node:
     return _parser().parse(text)
 
 
+@lru_cache(maxsize=4096)
 def parse(text: str, origin: Place) -> tuple[Node, Source]:
     source = Source(plain(text.strip()[: 4 * LENGTH]), origin)
     steps = ((c in "([") - (c in ")]") for c in source.text)

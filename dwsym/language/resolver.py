@@ -1,0 +1,136 @@
+"""From a syntax tree to what it means: names looked up, operators applied, matrices multiplied."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from dwsym.algebra import expr as e
+from dwsym.algebra import matrices as m
+from dwsym.algebra.operators import OPERATORS, least_squares
+from dwsym.errors import DwsymError, located, nearest
+from dwsym.language.builder import RANGED, Bound, Builder
+from dwsym.language.syntax import Node, Source, head, subtrees
+
+#: Only a claim can hold these.
+ORDERS = ("o", "O", "op", "Op")
+_ARITIES = {
+    **{name: counts for name, (_, counts) in OPERATORS.items()},
+    **dict.fromkeys((*ORDERS, "chi2"), (1,)),
+    **{"sum": (4,), "sup": (4,), "ols": (5,), "at": (2,), "given": (2,), "normal": (2,)},
+}
+
+
+class Names(Protocol):
+    @property
+    def known(self) -> list[str]: ...
+    def use(self, name: str, time: e.Index | None) -> e.Expr: ...
+
+
+class Resolver(Builder):
+    def __init__(self, source: Source, scope: Names) -> None:
+        super().__init__(source)
+        self._scope = scope
+
+    def add(self, terms: list[e.Expr]) -> e.Expr:
+        return m.entrywise(e.add, *terms)
+
+    def times(self, a: e.Expr, b: e.Expr) -> e.Expr:
+        return m.times(a, b)
+
+    def power(self, base: e.Expr, exponent: e.Expr) -> e.Expr:
+        return m.power(base, exponent)
+
+    raised = power
+
+    def relation(self, op: str, left: e.Expr, right: e.Expr) -> e.Expr:
+        if op != "->" or not isinstance(right, e.Call) or right.name != "normal":
+            left, right = _zeros_like(left, right), _zeros_like(right, left)
+            m.entrywise(e.add, left, right)
+        elif [len(m.vector(left))] * 2 != [
+            len(m.rows(right.args[1])),
+            len(m.rows(right.args[1])[0]),
+        ]:
+            raise DwsymError(
+                f"a {m.shape(left)} cannot have a {m.shape(right.args[1])} as its variance."
+            )
+        if op not in ("=", "!=", "->"):
+            m.scalar(left)
+        return e.Relation(op, left, right)
+
+    def name(self, node: Node, bound: Bound) -> e.Expr:
+        name = str(head(node))
+        if name in bound:
+            return bound[name]
+        return e.INFINITY if name == "oo" else self._scope.use(name, None)
+
+    def time(self, node: Node, bound: Bound) -> e.Index:
+        return self.integer(self.formula(node, bound), node)
+
+    def indexed(self, node: Node, bound: Bound) -> e.Expr:
+        time = self.time(subtrees(node)[0], bound)
+        with located(self.source.at(head(node))):
+            return self._scope.use(str(head(node)), time)
+
+    def listed(self, node: Node, bound: Bound) -> e.Expr:
+        return m.matrix(self.rows(node, bound))
+
+    def call(self, node: Node, bound: Bound) -> e.Expr:
+        name, args = str(head(node)), subtrees(node)
+        if name not in _ARITIES:
+            hint = nearest(name, _ARITIES)
+            if name in (*self._scope.known, *bound):
+                hint = f" Write {name}*(...) for a product, or {name}[...] for a time."
+            raise DwsymError(f"unknown function '{name[:60]}'.{hint}", self.source.at(head(node)))
+        if len(args) not in _ARITIES[name]:
+            counts = " or ".join(map(str, _ARITIES[name]))
+            shape = {"ols": ", as in ols(y, [x1, x2], k, 1, n)"}.get(
+                name, f", as in {name}(x, k, 1, n)"
+            )
+            raise DwsymError(f"{name} takes {counts} argument(s){shape if name in RANGED else ''}.")
+        if name in RANGED:
+            return self._ranged(name, args, bound)
+        if name in ("at", "given"):
+            value, time = (
+                self.formula(args[0], {**bound, "n": e.N} if name == "at" else bound),
+                self.time(args[1], bound),
+            )
+            if name == "at":
+                return e.substitute(value, "n", time)
+            return m.entrywise(lambda x: e.Call(name, (x, time)), value)
+        if name in ("avar", "qv", *e.ASYMPTOTIC):
+            size, bound = bound["n"], {**bound, "n": e.N}
+            return e.substitute(
+                OPERATORS[name][0](*(self.formula(x, bound) for x in args)), "n", size
+            )
+        values = [self.formula(arg, bound) for arg in args]
+        if name in OPERATORS:
+            return OPERATORS[name][0](*values)
+        if name == "normal":
+            variance = values[1]
+            mean = _zeros_like(values[0], m.column(row[0] for row in m.rows(variance)))
+            if len(m.vector(mean)) != len(m.rows(variance)):
+                raise DwsymError("the mean and the variance of normal have different sizes.")
+            return e.Call(name, (mean, variance))
+        return e.Call(name, (m.scalar(values[0]),))
+
+    def _ranged(self, name: str, args: Sequence[Node], bound: Bound) -> e.Expr:
+        *operands, letter, first, last = args
+        if letter.data != "name" or head(letter) == "oo":
+            raise DwsymError(
+                f"{name} needs a letter to run over here, such as k.", self.source.at(letter)
+            )
+        lo, hi = self.time(first, bound), self.end(last, bound)
+        var = str(head(letter))
+        if var == "n":  # definitions used in the summand keep their own n
+            var = e.fresh_variable("n_", frozenset(bound))
+        values = [self.formula(x, {**bound, str(head(letter)): e.index(var)}) for x in operands]
+        if name == "ols":
+            if hi is None:
+                raise DwsymError("ols needs a finite range.", self.source.at(last))
+            return least_squares(values[0], values[1], var, lo, hi)
+        return m.entrywise(lambda body: RANGED[name](body, var, lo, hi), values[0])
+
+
+def _zeros_like(x: e.Expr, other: e.Expr) -> e.Expr:
+    return m.entrywise(lambda _: x, other) if x is e.lift(0) else x

@@ -1,0 +1,212 @@
+"""The checker on false claims as hard as on true ones. Each was worked out by hand."""
+
+import json
+
+import pytest
+from models import AR1, derivation, toml
+
+import dwsym
+
+PAPER = "\n".join(dwsym.load()._file.document.lines).partition("[[remark]]")[0]
+GRID = "*".join(f"(4*theta - {j})*(3*theta - {j})*(10*theta - {3 * j})" for j in range(-4, 5))
+STAR = "(theta + rho)/(1 + theta*rho)"
+MA1 = toml("X[k] = V[k] + m*V[k-1]", extra='integers = ["h"]\n')
+COMMON_ROOT = toml("X[k] = theta*X[k-1] + V[k] - theta*V[k-1]")
+
+
+def check(model, says):
+    says, _, where = says.partition(" | ")
+    hypotheses = where.split(", ") if where else []
+    claim = f"\n[[claim]]\nsays = {json.dumps(says)}\nwhere = {json.dumps(hypotheses)}"
+    return derivation(model + claim).verify().claims[0]
+
+
+TRUE = [
+    (PAPER, f"theta_star = {STAR}"),
+    (PAPER, "sqrt(theta^2) = abs(theta)"),
+    (PAPER, "sqrt(theta^2) = theta | theta >= 0"),
+    (PAPER, "sqrt(var_D) = 2*sqrt(var_rho)"),
+    (PAPER, "abs(theta_star) >= abs(rho_star)"),
+    (PAPER, "rho_star = 0 | theta*rho = 0"),
+    (PAPER, "theta > 0 and rho > 0 implies theta_star > theta"),
+    (PAPER, "avar(sum(V[k]^2, k, 1, n)/n) >= 0"),
+    (PAPER, "avar(sum(V[k]^2, k, 1, n)/n) = 2*sigma^4 | kappa4_V = 0"),
+    (PAPER, "res[k] = X[k] - theta_hat*X[k-1]"),
+    (PAPER, "S[n] - S[n-1] = X[n]^2"),
+    (PAPER, "sum(res[k]*X[k-1], k, 1, n) = 0"),
+    (PAPER, "theta_hat - theta_star = Op(1/sqrt(n))"),
+    (PAPER, "theta_hat = theta_star + o(n^(-1/3))"),
+    (PAPER, "S[n] = ell*n*(1 + o(1))"),
+    (PAPER, "plim(n^(3/4)*X[n]^2/S[n]) = 0"),
+    (PAPER, "limit(-S[n]) = -oo"),
+    (PAPER, "law(sqrt(n)*rho_hat) = normal(0, theta^2) | rho = 0"),
+    (PAPER, "n*transpose([theta_hat - theta_star, rho_hat - rho_star])*inverse(Gamma)"
+            "*[theta_hat - theta_star, rho_hat - rho_star] -> chi2(2)"),
+    (AR1, "cov(X[k], X[k+h]) = sigma^2*theta^h/(1 - theta^2) | h >= 0"),
+    (AR1, "cov(X[k], V[k-h]) = 0 | h < 0"),
+    (AR1, "cov(X[k]^2, X[k-h]^2) = theta^(2*h)*var(X[k]^2) | h >= 0"),
+    (AR1, "X[n] = theta^h*X[n-h] + sum(theta^j*V[n-j], j, 0, h-1) | h >= 0"),
+    (AR1, "X[n] = sum(theta^j*V[n-j], j, 0, oo)"),
+    (AR1, "sum(sum(theta^j*theta^l*cov(V[k-j], V[k+h-l]), l, 0, oo), j, 0, oo)"
+          " = cov(X[k], X[k+h]) | h >= 0"),
+    (AR1, "sum(theta^j, j, 0, h) = (1 - theta^(h+1))/(1 - theta) | h >= 0"),
+    (AR1, "sum(j*theta^j, j, 0, oo) = theta/(1 - theta)^2"),
+    (AR1, "sum(cov(X[k], X[k-j]), j, 1, oo)*2 + var(X[k]) = avar(m)"),
+    (AR1, "theta^(h + i) = theta^h*theta^i"),
+    (AR1, "sum(k, k, 1, n) = n*(n + 1)/2"),
+    (AR1, "mean(S[n]) = (n + 1)*var(X[k])"),
+    (AR1, "given(X[n]^2, n-1) = theta^2*X[n-1]^2 + sigma^2"),
+    (AR1, "limit(abs(m)) = 0"),
+    (AR1, "limit(theta^n*S[n]) = 0"),
+    (MA1, "cov(X[k], X[k-h]) = 0 | abs(h) > 1"),
+    (MA1, "cov(X[k], X[k-h]) = m*sigma^2 | abs(h) = 1"),
+    (MA1, "V[n] = sum((-m)^j*X[n-j], j, 0, oo) | abs(m) < 1"),
+    (COMMON_ROOT, "X[n] - V[n] = theta^n*(X[0] - V[0])"),
+    (COMMON_ROOT, "sum(X[k]*X[k-1], k, 1, n) = theta*sum(X[k-1]^2, k, 1, n)"
+                  " + sum(X[k-1]*(V[k] - theta*V[k-1]), k, 1, n)"),
+]  # fmt: skip
+FALSE = [
+    (PAPER, f"theta_star = {STAR} + 10^-40"),
+    (PAPER, f"theta_star = {STAR} + {GRID}"),
+    (PAPER, "abs(theta_star) = theta_star"),
+    (PAPER, "sqrt(theta^2) = theta"),
+    (PAPER, "sqrt(theta)^2 = theta"),
+    (PAPER, "sqrt(theta)*sqrt(rho) = sqrt(theta*rho)"),
+    (PAPER, "avar(sum(V[k]^2, k, 1, n)/n) = 2*sigma^4"),
+    (PAPER, "acov(sum(V[k], k, 1, n)/n, sum(V[k]^2, k, 1, n)/n) = 0"),
+    (PAPER, "avar(sum(V[k]^2, k, 1, n)/n) > 0"),
+    (PAPER, "ell = (1 + theta*rho)/((1 - theta^2)*(1 - theta*rho)*(1 - rho^2))"),
+    (PAPER, "var_theta > 10^-30"),
+    (PAPER, "var_rho > 0"),
+    (PAPER, "abs(theta - 3/7) + abs(rho - 5/11) > 0"),
+    (PAPER, "theta_star = theta iff theta = 0"),
+    (PAPER, "Gamma = transpose(A)*L*A"),
+    (PAPER, "limit(n*theta_hat^2) = oo"),
+    (PAPER, "limit(S[n]) = -oo"),
+    (PAPER, "limit(S[n]) = ell"),
+    (PAPER, "limit(sqrt(n)*(theta_hat - theta_star)) = 0"),
+    (PAPER, "limit(sqrt(n/log(log(n)))*(theta_hat - theta_star)) = 0"),
+    (PAPER, "limit(n*R[n]/S[n-1]) = 0"),
+    (PAPER, "limit(X[n]) = 0"),
+    (PAPER, "limsup(sqrt(n/log(log(n)))*(theta_hat - theta_star)) = sqrt(var_theta)"),
+    (PAPER, "limit(sum((theta_hat[k] - theta)^2, k, 1, n)/log(n)) = var_theta"),
+    (PAPER, "(theta_hat - theta_star)^2 = O(1/n)"),
+    (PAPER, "(theta_hat - theta_star)^2 = o(log(log(n))/n)"),
+    (PAPER, "P[n] = theta*S[n] + o(S[n])"),
+    (PAPER, "sqrt(n)*(theta_hat - theta) -> normal(0, var_theta)"),
+    (PAPER, "sqrt(n)*(theta_hat - theta_star) -> normal(1, var_theta)"),
+    (PAPER, "sqrt(n)*(theta_hat - theta_star) -> chi2(1)"),
+    (PAPER, "theta_hat - theta_star -> normal(0, var_theta)"),
+    (PAPER, "n*(theta_hat - theta_star)^2/var_theta -> chi2(2)"),
+    (PAPER, "n*(theta_hat - theta_star)^2/var_theta -> normal(1, 2)"),
+    (PAPER, "n*((theta_hat - theta_star)^2/var_theta + (rho_hat - rho_star)^2/var_rho) -> chi2(2)"),
+    (PAPER, "X[n] = (theta + rho)*X[n-1] - theta*rho*X[n-2] + V[n] | n >= 1"),
+    (PAPER, "eps[0] = X[0] - theta*X[-1]"),
+    (PAPER, "(1 + theta*rho)*P[n] = (theta + rho)*S[n-1] + M[n] + theta*rho*X[n]*X[n-1]"),
+    (PAPER, "J[n-1] = at(J[n], n-1) | n >= 2"),
+    (PAPER, "D_hat = 2*(1 - rho_hat)"),
+    (PAPER, "sqrt(X[n]^2) = X[n]"),
+    (PAPER, "res[k-1] = X[k-1] - theta_hat*X[k-2] | k >= 1"),
+    (PAPER, "abs(X[n]) <= abs(X[0])"),
+    (PAPER, "sum(k, k, 1, n) = n*(n + 1)/2"
+            " + (n - 1)*(n - 2)*(n - 3)*(n - 4)*(n - 5)*(n - 6)*(n - 7)"),
+    (AR1, "cov(X[k], X[k+h]) = sigma^2*theta^h/(1 - theta^2)"),
+    (AR1, "cov(X[k], X[k+h]) = sigma^2*theta^h/(1 - theta^2)"
+          " + h*(h - 1)*(h - 2)*(h - 3)*(h - 4) | h >= 0"),
+    (AR1, "X[n] = theta^h*X[n-h] + sum(theta^j*V[n-j], j, 0, h) | h >= 0"),
+    (AR1, "X[n] = sum(theta^j*V[n-j], j, 1, oo)"),
+    (AR1, "X[n] = sum(theta^(n-k)*V[k], k, 1, n)"),
+    (AR1, "sum((2*theta)^j, j, 0, oo) = 1/(1 - 2*theta)"),
+    (AR1, "cov(X[k], V[k-h+40]) = 0 | h >= 0"),
+    (MA1, "cov(X[k], X[k-h]) = 0 | h >= 1"),
+    (COMMON_ROOT, "X[n] = V[n]"),
+]  # fmt: skip
+#: True or false, these are beyond the algebra, and must not be called proved.
+OPEN = [
+    (PAPER, "limit(X[n]^2/n^(1/4)) = 0"),
+    (PAPER, "S[n] >= 0"),
+    (PAPER, "(S[n] - S[n-1] - X[n]^2)/(S[n] - S[n-1] - X[n]^2) = 1"),
+    (PAPER, "0/(theta_hat - P[n]/S[n-1]) = 0"),
+    (PAPER, "1/(theta*rho) = 1/(theta*rho) | theta*rho = 0"),
+    (PAPER, "sqrt(-1 - theta^2) = sqrt(-1 - theta^2)"),
+    (PAPER, "bias(n*(theta_hat - theta_star)^2) = 0"),
+    (AR1, "cov(X[k], X[k-h]) <= var(X[k])"),
+]
+
+
+@pytest.mark.parametrize(("model", "says"), TRUE, ids=[x[1][:50] for x in TRUE])
+def test_true_claims_are_proved(model, says):
+    found = check(model, says)
+    assert found["verdict"] == "proved", found
+
+
+@pytest.mark.parametrize(("model", "says"), FALSE, ids=[x[1][:50] for x in FALSE])
+def test_false_claims_are_refuted(model, says):
+    found = check(model, says)
+    assert found["verdict"] == "refuted", found
+    assert found["counterexample"]
+
+
+@pytest.mark.parametrize(("model", "says"), OPEN, ids=[x[1][:50] for x in OPEN])
+def test_what_is_not_proved_is_not_called_proved(model, says):
+    found = check(model, says)
+    assert found["verdict"] == "undecided", found
+    assert found["reason"]
+
+
+def test_a_counterexample_respects_the_bound_on_the_cumulants():
+    from fractions import Fraction
+
+    point = check(AR1, "kappa4_V >= 0")["counterexample"]["parameters"]
+    third, fourth, sigma = (Fraction(point[x]) for x in ("kappa3_V", "kappa4_V", "sigma"))
+    assert third**2 / sigma**2 - 2 * sigma**4 <= fourth < 0
+
+
+def test_a_path_counterexample_can_be_redone_by_hand():
+    from fractions import Fraction
+
+    example = check(AR1, "X[n] = V[n]")["counterexample"]
+    path = {name: Fraction(value) for name, value in example["path"].items()}
+    assert example["integers"] == {"n": 1}
+    x1 = Fraction(example["parameters"]["theta"]) * path["X[0]"] + path["V[1]"]
+    assert (Fraction(example["left"]), Fraction(example["right"])) == (x1, path["V[1]"])
+    assert x1 != path["V[1]"]
+
+
+@pytest.mark.parametrize(
+    "says",
+    [
+        "theta_star = theta",
+        "P[n] = theta_star*S[n-1] + M[n]/(1 + theta*rho)",
+        "Q[n] = (theta + rho)*P[n-1] - theta*rho*S[n-2]",
+        "P[n] = theta*S[n] + o(S[n])",
+        "sqrt(n)*(rho_hat - rho_star) -> normal(0, 1)",
+        "L = [[1, 0], [0, 1]]",
+    ],
+)
+def test_the_correction_is_true(says):
+    sign = "->" if "->" in says else "="
+    correction = check(PAPER, says)["correction"]
+    assert check(PAPER, f"{says.partition(sign)[0]} {sign} {correction}")["verdict"] == "proved"
+
+
+@pytest.mark.parametrize(
+    ("wrong", "right"),
+    [
+        ("theta_star = (theta - rho)/(1 + theta*rho)", f"theta_star = {STAR}"),
+        ("theta_star = (theta + theta)/(1 + theta*rho)", f"theta_star = {STAR}"),
+        ("var_D = 2*var_rho", "var_D = 4*var_rho"),
+        ("qv(M[n]) = sigma^3*S[n-1]", "qv(M[n]) = sigma^2*S[n-1]"),
+        ("qv(M[n]) = sigma^2*S[n]", "qv(M[n]) = sigma^2*S[n-1]"),
+    ],
+)
+def test_the_smallest_edit(wrong, right):
+    assert check(PAPER, wrong)["edit"]["text"] == right
+
+
+def test_a_repeated_error_points_to_its_first_appearance():
+    claims = "".join(
+        f'[[claim]]\nid = "{name}"\nsays = "{left} = {factor}(theta + rho)/(1 - theta*rho)"\n'
+        for name, left, factor in [("a", "theta_star", ""), ("b", "rho_star", "theta*rho*")]
+    )
+    assert [x["follows"] for x in derivation(PAPER + claims).verify().claims] == [None, "a"]
