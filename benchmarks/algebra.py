@@ -45,7 +45,7 @@ def with_sympy(p: int) -> list[Any]:
     """The same mathematics on SymPy's Expr, cancelling at each step."""
     import sympy as sp
 
-    a, rho, sigma = sp.symbols(f"a1:{p + 1}"), *sp.symbols("rho sigma")
+    a, (rho, sigma) = sp.symbols(f"a1:{p + 1}"), sp.symbols("rho sigma")
     z = sp.Dummy()
     phi = sp.Poly(
         (1 - rho * z) * (1 - sum(x * z ** (i + 1) for i, x in enumerate(a))), z

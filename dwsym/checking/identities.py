@@ -128,7 +128,8 @@ class _Prover:
         early = [
             self.zero(e.substitute(gap, variable, x), {}) for x in range(min(first, base), base + 1)
         ]
-        return every(*early, _Prover(self._engine, Ranges()).zero(step, {variable: base + 1}))
+        self._ranges = Ranges()  # every step is needed, also those that the claim passes over
+        return every(*early, self.zero(step, {variable: base + 1}))
 
     def _by_recurrence(self, gap: e.Expr, variable: str, first: int) -> Condition:
         """A value is linear in the noises; with z^j for noise j, it obeys a recurrence in n."""
