@@ -92,7 +92,7 @@ def mended(lexemes: Lexemes, remark: Callable[[str], None]) -> Lexemes:
     readings: dict[tuple[int, ...], dict[str, int]] = {}
     for i in (i for i in round_ones if abs(surplus) == 1 and lexemes[i].kind == kind):
         rest = lexemes[:i] + lexemes[i + 1 :]
-        if (pairs := _pairs(rest)) is not None:
+        if rest and (pairs := _pairs(rest)) is not None:
             readings.setdefault(_oddness(rest, pairs), {})[shown(rest)] = i
     line = lexemes[round_ones[0] if round_ones else 0].line
     if not readings:

@@ -47,9 +47,9 @@ def comparisons(lexemes: Lexemes) -> list[Alternatives]:
     if limit_letter(lexemes) or (not links and all(map(letter, split(lexemes, "COMMA")[0]))):
         return []
     subjects = split(sides[0], "COMMA")[0]
-    if [x.text for x in links] == ["in"]:
+    if [x.text for x in links] == ["in"] and all(subjects):
         return [x for subject in subjects for x in _member(subject, sides[1])]
-    if not links or not all(sides) or any(x.text not in COMPARISONS for x in links):
+    if not links or not all((*sides, *subjects)) or any(x.text not in COMPARISONS for x in links):
         raise Unreadable(f"the condition '{shown(lexemes)}' is not read", line)
     if [x.text for x in links] == ["="]:
         return [x for subject in subjects for x in _listed(subject, sides[1])]
@@ -75,9 +75,8 @@ def _listed(subject: Lexemes, values: Lexemes) -> list[Alternatives]:
     if dots is None:
         return [tuple(Comparison(subject, "=", x) for item in items for x in _signed(item))]
     if not dots or any(x.text == "±" for x in values):
-        least = next((x[1:] for x in items[:1] if x[0].text == "±"), None)
-        bars = Lexeme("BAR", "|", values[0].line)
-        return [(Comparison((bars, *subject, bars), ">=", least),)] if least else []
+        least = items[0][shown(items[0]).startswith("±") :]
+        return _at_least_in_size(subject, least) if dots else []
     listed = [affine(x) for x in items[:dots]]
     steps = {a and b and b.plus(a, -1) for a, b in pairwise(listed)}
     if steps - {e.index(1)}:
@@ -86,10 +85,15 @@ def _listed(subject: Lexemes, values: Lexemes) -> list[Alternatives]:
     return [(Comparison(subject, ">=", items[0]),), *upper]
 
 
+def _at_least_in_size(subject: Lexemes, least: Lexemes) -> list[Alternatives]:
+    bar = Lexeme("BAR", "|", subject[0].line)
+    return [(Comparison((bar, *subject, bar), ">=", least),)]
+
+
 def _member(subject: Lexemes, domain: Lexemes) -> list[Alternatives]:
     name = re.sub(r"\\math[a-z]+|[\\{}]", "", shown(domain))
     if name in ("Z", "R"):
-        return []
+        return _at_least_in_size(subject, (Lexeme("NUMBER", "0", subject[0].line),))
     if name[:1] == "N" or name in ("Z_+", "Z^+"):
         return [(Comparison(subject, ">=", (Lexeme("NUMBER", "1", subject[0].line),)),)]
     if len(domain) > 2 and domain[0].text == r"\{":
@@ -117,7 +121,7 @@ def subject(glossary: Glossary, lexemes: Lexemes) -> tuple[str, frozenset[str]] 
     """Whether a condition is on `integers` or on `parameters`, and on which. None if on neither."""
     symbols = {x.text for x in lexemes if x.kind == "SYMBOL"}
     letters = frozenset(symbols.intersection(LETTERS)) - glossary.parameter_letters
-    known = all(glossary.knows(Key(x)) for x in letters)
+    known = "t" not in letters and all(glossary.knows(Key(x)) for x in letters)
     context = Context(glossary, scripted=frozenset() if known else letters)
     if limit_letter(lexemes):
         return "integers", frozenset()

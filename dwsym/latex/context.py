@@ -45,7 +45,7 @@ class Context:
         if letter in self.bound:
             return self.bound[letter]
         given = self.glossary.fixed(Key(letter))
-        if given and (value := e.as_index(self.glossary.compile(given.text))):
+        if given and given.text and (value := e.as_index(self.glossary.compile(given.text))):
             return value
         if letter in self.roles:
             return e.index(self.roles[letter])
@@ -76,7 +76,8 @@ class Context:
 
     def variable(self, letter: str) -> str:
         """The name for a letter that a sum binds."""
-        if letter == "k" and "k" not in self.roles.values():
+        given = (meaning.text for x in LETTERS if (meaning := self.glossary.fixed(Key(x))))
+        if letter == "k" and "k" not in (*self.roles.values(), *given):
             return "k"
         return self.glossary.integers[letter if letter in LETTERS else "_"]
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Container
 
 from dwsym.latex.document import Formula, Sentence
 
@@ -10,9 +11,9 @@ _KINDS = re.compile(
     r"\b(?:(?P<claim>have|has|obtain\w*|get|gives|yields?|follows?|deduc\w+|find|see|shows?|impl\w+"
     r"|leads?|since|hence|thus|therefore|so|then|becomes?|reduces?|satisf\w+|equals?|means|note"
     r"|can (?:be |re)?writ\w+|rewrit\w+|recall\w*|holds?|that)"
-    r"|(?P<naming>denot\w+|defin\w+|let(?:ting)?|set(?:ting)?|put(?:ting)?|introduc\w+|writing"
-    r"|propose|tak(?:e|ing)|convention|call)"
-    r"|(?P<where>where|with)"
+    r"|(?P<naming>denot\w+|defin(?:es?|ed|ing)(?! in\b| above| earlier)|let(?! us)|introduc\w+"
+    r"|propose|convention|call|(?:set|put|take|setting|putting|letting|writing)(?= \$|[ :]*$))"
+    r"|(?P<where>where|(?:^|(?<=\$ )|(?<=\$ , ))with)"
     r"|(?P<case>when|whenever)|(?P<neutral>if))\b"
 )
 _LASTING = re.compile(r"\b(assum\w+|suppos\w+|under|let|consider\w*|take|set)\b")
@@ -29,7 +30,7 @@ _TRAILING = re.compile(
     r"(if|when|whenever|provided|for|under|where|with|as long as|as)\b[a-z ]{0,30}"
 )
 _CONDITION = re.compile(
-    r"\b(if|whenever|unless|(assum|suppos)\w+|condition|restriction)\b([a-z ]*):?$"
+    r"\b(if|whenever|unless|(assum|suppos)\w+|condition|restriction)\b(?P<between>[a-z ]*):?$"
 )
 _NUMBERS = ("one", "two", "three", "four", "five", "six")
 
@@ -39,12 +40,19 @@ def _until(sentence: Sentence, formula: Formula) -> str:
     return " $ ".join(x.before for x in sentence.formulas[:end])
 
 
-def role(sentence: Sentence, formula: Formula) -> str | None:
-    """By the last telling word before it: a `claim`, a `naming`, a `where` clause or a `case`."""
+def role(sentence: Sentence, formula: Formula, conditions: Container[Formula]) -> str | None:
+    """By the last telling word before it: a `claim`, a `naming`, a `where` clause or a `case`.
+
+    A word that leads to one of the `conditions`, as in "setting h = 0", says nothing of later ones.
+    """
     prose = _until(sentence, formula)
     if formula.kind is None and re.search(r"\bfor( \$ and)?$", prose):
         return "where"
-    return next((found.lastgroup for found in reversed(list(_KINDS.finditer(prose)))), None)
+    *_, last = None, *_KINDS.finditer(prose)
+    if last is None:
+        return None
+    led_to = sentence.formulas[prose.count("$", 0, last.start())]
+    return None if led_to in conditions else last.lastgroup
 
 
 def reach(sentence: Sentence, formula: Formula) -> str | None:
@@ -68,18 +76,13 @@ def trails(formula: Formula, continued: bool) -> bool:
     return joined or _TRAILING.fullmatch(formula.before) is not None
 
 
-def is_condition(formula: Formula) -> bool:
+def is_condition(formula: Formula, is_equation: bool) -> bool:
     """Of a display that follows "if" or "assume that"."""
-    found = _CONDITION.search(formula.before)
-    claims = found and {x[0] for x in _KINDS.finditer(found[3])} - {"that"}
-    return (
-        found is not None
-        and not claims
-        and (
-            found[1] not in ("condition", "restriction")
-            or found[3].strip() in ("", "that", "is", "is that")
-        )
-    )
+    if (found := _CONDITION.search(formula.before)) is None:
+        return False
+    between = set(found["between"].split()) - {"that", "now", "further", "also", "is"}
+    bounds = found[1] == "if" and not is_equation and not _KINDS.search(found["between"])
+    return not between or bounds
 
 
 def lifts_hypotheses(sentence: Sentence) -> bool:

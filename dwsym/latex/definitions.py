@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import replace
 
-from dwsym.algebra import expr as e
 from dwsym.latex import cues
-from dwsym.latex.brackets import mended, relations, split
+from dwsym.latex.brackets import levels, mended, split
+from dwsym.latex.conditions import subject
 from dwsym.latex.context import Context
 from dwsym.latex.document import Formula, Sentence
 from dwsym.latex.formula import everything, parse
@@ -16,7 +16,7 @@ from dwsym.latex.indices import LETTERS, affine, letter
 from dwsym.latex.layout import Clause
 from dwsym.latex.lexemes import Lexemes, Unreadable, shown
 from dwsym.latex.lookup import look_up
-from dwsym.latex.meanings import Definition, is_derived
+from dwsym.latex.meanings import Definition
 from dwsym.latex.symbols import ANY, SLOT, Head, Key, Meaning
 
 _NAMING = ("naming", "where")
@@ -36,20 +36,21 @@ class Definer:
             self._glossary.withdraw(self._free.pop())
         self._free_numbers(found)
         new = [x for formula, clause in found if (x := self._candidate(formula, clause))]
+        roles = self._roles(sentence, found, new)
         entries: dict[Definition, Entry] = {}
         starts: list[Definition] = []
         for x in _general_first(new):
             self._glossary.move_to(x.formula)
-            role = "naming" if x.clause.follows("where") else cues.role(sentence, x.formula)
+            role = roles[x]
             if self._starts(x, list(entries), role):
                 starts.append(x)
-            elif x.clause.is_case and not x.head.letters:
+            elif _is_instance(x, role, sentence):
                 continue
             elif all(y.head.key != x.head.key for y in entries) and self._defines(x, role):
                 entries[x] = self._glossary.enter(Entry(x.head.key, x.formula, x.meaning))
         for x, entry in list(entries.items()):
             self._glossary.move_to(x.formula)
-            if self._is_void(x, entry, sentence):
+            if self._is_void(x, entry, roles[x]):
                 self._glossary.withdraw(entries.pop(x))
         for x in starts:
             if sequence := _sequence_of(x, [*self._recent, *entries]):
@@ -57,12 +58,20 @@ class Definer:
         self._recent = list(entries)
         return [*entries, *(x for x in starts if x.text or x.fault)]
 
+    def _roles(
+        self, sentence: Sentence, found: list[tuple[Formula, Clause]], new: list[Definition]
+    ) -> dict[Definition, str | None]:
+        conditions = {x for x, clause in found if new and subject(self._glossary, clause.lexemes)}
+        roles = {x: cues.role(sentence, x.formula, conditions) for x in new}
+        return roles | {x: "naming" for x in new if x.is_explicit}
+
     def _candidate(self, formula: Formula, clause: Clause) -> Definition | None:
         """A chain that starts with a lone symbol, or ends with one after := or =:."""
         self._glossary.move_to(formula)
         try:
             sides, links = split(mended(clause.lexemes, lambda _: None), "REL")
-            if not links or links[0].text not in ("=", ":=", "=:"):
+            implies = any(x.text in ("=>", "<=>") for x in links)
+            if not links or implies or links[0].text not in ("=", ":=", "=:"):
                 return None
             head, body, position = Head.of(parse(sides[0])), sides[1], 0
             if links[-1].text == "=:" or (links[-1].text == ":=" and (len(links) > 1 or not head)):
@@ -87,14 +96,12 @@ class Definer:
 
     def _defines(self, new: Definition, role: str | None) -> bool:
         glossary, key, inline = self._glossary, new.head.key, new.formula.kind is None
-        numeric = not any(x.kind == "SYMBOL" for x in new.body)
+        numeric = _is_number(new.body)
         is_index = key == Key(key.base) and key.base in LETTERS
         if glossary.fixed(key) or (is_index and (numeric or affine(new.body) or key.base == "n")):
             return False
         if numeric and key in self._ever_free:  # "by the lemma with a = 2"
             return False
-        if any(x.text in (":=", "=:") for x in relations(new.clause.lexemes)[new.position :][:1]):
-            role = "naming"
         symbol, *argument = parse(new.head.source).factors()
         try:
             found = look_up(
@@ -105,34 +112,29 @@ class Definer:
         except Unreadable:  # it has had several meanings, and the text now says which
             return True
         if found is None or ANY in key.argument or not found[0].key.is_like(key):
-            return not inline or role in _NAMING or not (numeric or role == "case")
+            return not (inline and role == "case")
         known, meaning = found[0].key, found[1]
-        if glossary.fixed(known):
+        if glossary.fixed(known) or (known != key and glossary.entry(known) and meaning.is_derived):
             return False
-        # The paper's tau^4 and tau^2 may be unrelated.
-        derived = meaning.power == new.head.power and self._is_derived(meaning)
+        derived = meaning.is_derived and meaning.power == new.head.power  # tau^4 is not tau^2
         if glossary.entry(known):
             return role == "naming" or (role == "where" and not derived)
         claimed = inline and role in ("claim", "case") and meaning.power == new.head.power
         return not (claimed or derived)  # only the file has this name
 
-    def _is_derived(self, meaning: Meaning) -> bool:
-        written = meaning.text and meaning.at([e.N] * len(meaning.roles))
-        return bool(written) and is_derived(self._glossary.compile(written))
-
     def _starts(self, new: Definition, own: list[Definition], role: str | None) -> bool:
         """Whether it sets the first term of a sequence that has just been defined."""
         found = _sequence_of(new, [*self._recent, *own])
-        if found is None or (found[0] not in own and self._is_derived(found[0].meaning())):
+        if found is None or (found[0] not in own and found[0].meaning().is_derived):
             return False
         return found[0].formula is new.formula or role in _NAMING
 
-    def _is_void(self, new: Definition, entry: Entry, sentence: Sentence) -> bool:
+    def _is_void(self, new: Definition, entry: Entry, role: str | None) -> bool:
         """A recursion on a known symbol is a claim, and a passing mention may be anything."""
         new.meaning()
         if new.is_circular and self._glossary.had_meaning(entry):
             return True
-        passing = new.formula.kind is None and cues.role(sentence, new.formula) not in _NAMING
+        passing = new.formula.kind is None and role not in _NAMING
         return passing and new.fault is not None
 
     def _free_numbers(self, found: list[tuple[Formula, Clause]]) -> None:
@@ -151,16 +153,26 @@ class Definer:
                 self._ever_free.add(Key(name))
 
 
+def _is_number(lexemes: Lexemes) -> bool:
+    return not any(x.kind == "SYMBOL" for x in lexemes)
+
+
+def _is_instance(new: Definition, role: str | None, sentence: Sentence) -> bool:
+    """Whether it only picks values, as "with c = 0", one of several cases, or a range does."""
+    if new.formula.kind:
+        return new.clause.is_case and not new.head.letters
+    earlier = sentence.formulas[: sentence.formulas.index(new.formula)]
+    explains = role == "naming" or (role == "where" and any(x.kind for x in earlier))
+    lists = any(x.kind == "COMMA" and not depth for x, depth in levels(new.body))
+    return lists or (_is_number(new.body) and not explains)
+
+
 def _at_one_index(head: Head, clause: Clause) -> Head:
     r"""``\psi_j`` with the condition ``j = 0`` is ``\psi_0``."""
     for condition in clause.conditions if head.key.parts.count(SLOT) == 1 else ():
         name, _, value = shown(condition).partition("=")
         if head.letters == (name,) and value.isdecimal():
-            below, argument = (
-                tuple(value if x == SLOT else x for x in part)
-                for part in (head.key.below, head.key.argument)
-            )
-            return replace(head, key=head.key._replace(below=below, argument=argument), letters=())
+            return replace(head, key=head.key.filled([value]), letters=())
     return head
 
 

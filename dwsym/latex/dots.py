@@ -36,9 +36,8 @@ def without_dots(terms: list[Term]) -> list[Term]:
         absorbed += 1
     used = {x.text for _, factors in terms for f in factors for x in everything(f.lexemes)}
     name = next(x for x in (*"jilm", "_") if x not in used)
-    first = next(
-        (x.offset for key, x in before[-1].items() if step.get(key) == 1 and not x.terms), 0
-    )
+    counted = (divmod(x.offset, step[key]) for key, x in before[-1].items() if step.get(key, 0) > 0)
+    first = next((whole for whole, rest in counted if not rest), 0)
     general = _moved(before[-1], step, e.index(name).plus(-first))
     low, high = e.index(first + 1 - absorbed), count and count.plus(first)
     model = max((last or terms[at - 1])[1], terms[at - 1][1], key=len)

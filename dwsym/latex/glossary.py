@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cache
+from itertools import starmap
 
 from dwsym.algebra import expr as e
 from dwsym.algebra.conditions import Not
@@ -19,6 +20,7 @@ from dwsym.latex.indices import LETTERS, SIZES
 from dwsym.latex.lexemes import Lexemes
 from dwsym.latex.notation import Part
 from dwsym.latex.symbols import ANY, SLOT, Head, Key, Meaning
+from dwsym.latex.vocabulary import FUNCTIONS
 
 
 @dataclass(eq=False)
@@ -56,8 +58,7 @@ class Glossary:
         #: The ends of the last sum over the sample, by its letter.
         self.last_range: dict[str, tuple[Lexemes, Lexemes]] = {}
         self._given = {
-            part: {head.key: self._given_meaning(head, value) for head, value in part.meanings}
-            for part in self.parts
+            part: dict(starmap(self._given_meaning, part.meanings)) for part in self.parts
         }
         self._active = self.parts[:1]
         self._section: Section | None = None
@@ -68,7 +69,9 @@ class Glossary:
                 raise DwsymError("where takes conditions on parameters and integers.", item.place)
 
     def _integer_name(self, letter: str) -> str:
-        return e.fresh_variable(letter.lstrip("\\").replace("_", "u"), frozenset(self.taken))
+        wanted = {head.name for part in self.parts for head, _ in part.meanings if head.letters}
+        name = letter.lstrip("\\").replace("_", "u")
+        return e.fresh_variable(name, frozenset(self.taken | wanted))
 
     def move_to(self, formula: Formula) -> None:
         self._active = [part for part in self.parts if formula.position in part.positions]
@@ -85,7 +88,9 @@ class Glossary:
 
     def from_file(self, key: Key) -> Meaning | None:
         """The file's definition under the name that the symbol spells. One letter is too little."""
-        return None if key == Key(key.base[0]) else self._own_name(key, False)
+        if key == Key(key.base[0]) or (meaning := self._own_name(key, False)) is None:
+            return None
+        return replace(meaning, is_derived=is_derived(self.compile(meaning.at([e.N]))))
 
     def entry(self, key: Key) -> Entry | None:
         return self._entries[key][-1] if self._entries.get(key) else None
@@ -165,37 +170,38 @@ class Glossary:
                     return Meaning(name, ("size",) * slots, power)
         return None
 
-    def _given_meaning(self, head: Head, value: Text) -> Meaning:
+    def _given_meaning(self, head: Head, value: Text) -> tuple[Key, Meaning]:
         text = plain(value.text).strip()
+        if text in FUNCTIONS.values() and text not in self.taken:
+            return head.key, Meaning("", operator=text)
         if is_hypothesis(head.key):
             self.scope.statement(text, value.place)
-            return Meaning(text)
-        letters = {x: x.lstrip("\\") for x in head.letters}
-        own = [x for x in letters.values() if x not in self.taken]
-        found = self.scope.copy(own).formula(text, value.place) if letters else None
-        if found is None:
-            self.file.scope.formula(text, value.place)
-            return Meaning(text, (), head.power)
-        formal = [x for x in letters.values() if x in found.free and x not in SIZES]
-        roles = tuple("size" if x in SIZES else "index" for x in letters.values())
-        if roles.count("index") > 1 or roles.count("size") > 1:
-            raise DwsymError("a symbol can have one index, and the sample size.", value.place)
-        index = formal[0] if formal else "k" if "k" in found.free else "n"
-        direct = re.fullmatch(rf"(\w+)\s*\[\s*{index}\s*\]", text)
-        if len(roles) == 1 and direct and self._takes_index(direct[1]):
-            return self.describe(direct[1], ("index",), head.power)
-        if index == "n" and len(roles) == 1 and "n" in found.free:
-            return Meaning(text, ("size",), head.power)
-        if index == "n" or found.free - {index, "n"}:
-            if roles == ("size",) and not found.free:
-                return Meaning(text, ("ignored",), head.power)
-            cause = (
-                f"the meaning must depend on the symbol's index, {' and '.join(letters.values())}."
-            )
+            return head.key, Meaning(text)
+        letters = [x.lstrip("\\") for x in head.letters]
+        scope = self.file.scope.copy(x for x in letters if x not in self.taken)
+        free = scope.formula(text, value.place).free
+        if not letters or not free:  # the s in sigma_s may be just a label
+            return head.key.filled(head.letters), Meaning(text, (), head.power)
+        return head.key, self._given_sequence(head, Text(text, value.place), letters, free)
+
+    def _given_sequence(
+        self, head: Head, value: Text, letters: list[str], free: frozenset[str]
+    ) -> Meaning:
+        """The index is the symbol's own letter if the meaning has it, else k, else n."""
+        roles = tuple("size" if x in SIZES else "index" for x in letters)
+        index = next((x for x in (*letters, "k") if x in free and x not in SIZES), "n")
+        if len(set(roles)) < len(roles) or free - {index, "n"} or (index == "n" and roles[1:]):
+            cause = "a meaning can depend on one index of its symbol, and on the sample size."
             raise DwsymError(cause, value.place)
+        roles = roles if roles[1:] else ("index",)
+        direct = re.fullmatch(rf"(\w+)\s*\[\s*{index}\s*\]", value.text)
+        if direct and self._takes_index(direct[1]):
+            return self.describe(direct[1], roles, head.power)
+        if index == "n":
+            return Meaning(value.text, ("size",), head.power)
         name = self.fresh_name(head.name, None)
-        self.define(name, index, text, value.place)
-        return Meaning(name, roles if len(roles) > 1 else ("index",), head.power)
+        self.define(name, index, value.text, value.place)
+        return Meaning(name, roles, head.power)
 
     def _takes_index(self, name: str) -> bool:
         return name in self.scope.series or self.scope.usual(name) != name
@@ -205,3 +211,14 @@ def is_hypothesis(key: Key) -> bool:
     """Whether it is the name of one, such as H_0."""
     named = key.base in ("H", r"\mathcal{H}", r"\mathbb{H}") and not key.mark
     return named and key.parts in (("0",), ("1",), ("a",), ("A",))
+
+
+def is_derived(value: e.Expr) -> bool:
+    """Whether it is made of limits and moments, with no parameter beside them."""
+
+    def is_operator(x: e.Expr) -> bool:
+        return isinstance(x, e.Call) and x.name in e.ASYMPTOTIC | e.STATIONARY
+
+    outer = list(e.walk(value, lambda x: not is_operator(x)))
+    bare = any(isinstance(x, e.Param) for x in outer)
+    return not (value.series or bare) and any(map(is_operator, outer))

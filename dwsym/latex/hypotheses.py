@@ -54,7 +54,7 @@ def _key(lexemes: Lexemes) -> Key | None:
     return None
 
 
-def named_hypotheses(lexemes: Lexemes) -> list[tuple[Key, Lexemes]]:
+def _named_in(lexemes: Lexemes) -> list[tuple[Key, Lexemes]]:
     r"""What ``H_0 : \rho = 0 \text{ against } H_1 : \rho \neq 0`` says."""
     plain = tuple(x for x in lexemes if x.kind not in ("GAP", "AMP", "PERIOD", "SEMICOLON", "ROW"))
     starts = [i for i, x in enumerate(plain[2:]) if x.kind == "COLON" and _key(plain[i : i + 2])]
@@ -99,7 +99,7 @@ class Hypotheses:
                 self._named[key].append((body, None))
 
     def name(self, formula: Formula, lexemes: Lexemes) -> list[tuple[Key, Lexemes]]:
-        found = named_hypotheses(lexemes)
+        found = _named_in(lexemes)
         for key, body in found:
             self._named.setdefault(key, []).append((body, formula.sections[:1]))
         return found
@@ -107,16 +107,13 @@ class Hypotheses:
     def meet(self, sentence: Sentence, formula: Formula, lexemes: Lexemes) -> None:
         """Take note of a formula that may be a hypothesis for what follows."""
         reach = cues.reach(sentence, formula)
-        for new in self.read(formula, lexemes):
+        for new in self._read(formula, lexemes):
             if (reach is None and not new.is_range) or cues.is_mere_example(formula):
                 continue
             if formula.before.strip(" ,") == "or" and self._held and not self._held[-1].is_used:
                 last = self._held.pop()
-                new = replace(
-                    last,
-                    names=last.names | new.names,
-                    alternatives=last.alternatives + new.alternatives,
-                )
+                either = last.alternatives + new.alternatives
+                new = replace(last, names=last.names | new.names, alternatives=either)
             lasts = "passage" if new.is_range and not new.is_equation else reach or "sentence"
             new = replace(new, reach=lasts)
             joined = formula.before.strip(" ,") in ("and", "")
@@ -131,21 +128,19 @@ class Hypotheses:
             return None
         context = Context(self._glossary)
         try:
-            left, right = (
-                context.compile(Translator(context).read(x), links[0].line) for x in sides
-            )
+            texts = list(map(Translator(context).read, sides))
+            left, right = (context.compile(x, links[0].line) for x in texts)
         except Unreadable:
             return None
-        fixed = not (left.free or right.series or right.free or context.remarks.missing)
-        return (
-            (left, right) if isinstance(left, e.Value) and fixed and left.time.offset <= 0 else None
-        )
+        if left.free or right.series or right.free or context.remarks.missing:
+            return None
+        return (left, right) if isinstance(left, e.Value) and left.time.offset <= 0 else None
 
     def meet_starts(self, statements: Iterable[Lexemes]) -> None:
         found = filter(None, map(self.initial_value, statements))
         self._starts += [Hypothesis(frozenset(), start=start) for start in found]
 
-    def read(self, formula: Formula, lexemes: Lexemes) -> Iterator[Hypothesis]:
+    def _read(self, formula: Formula, lexemes: Lexemes) -> Iterator[Hypothesis]:
         named = self.name(formula, lexemes)
         if (key := _key(lexemes)) and (meaning := self._glossary.fixed(key)):
             names = frozenset(re.findall(r"[A-Za-z_]\w*", meaning.text))
@@ -153,12 +148,9 @@ class Hypotheses:
             return
         if key and key in self._named:
             (lexemes, sections), *others = reversed(self._named[key])
-            if sections not in (None, formula.sections[:1]) and any(
-                shown(x) != shown(lexemes) for x, _ in others
-            ):
-                cause = (
-                    f"{key.base}_{key.below[0]} has had several meanings; give one under [notation]"
-                )
+            is_near = sections in (None, formula.sections[:1])
+            if not is_near and any(shown(x) != shown(lexemes) for x, _ in others):
+                cause = f"H_{key.below[0]} has had several meanings; give one under [notation]"
                 yield Hypothesis(frozenset({key.base}), fault=Unreadable(cause, formula.first.line))
                 return
         for part in _conditions(named[0][1] if named else lexemes):
@@ -172,7 +164,7 @@ class Hypotheses:
         for formula, lexemes in later:
             if formula.kind or not cues.trails(formula, bool(own)):
                 break
-            if not (found := list(self.read(formula, lexemes))):
+            if not (found := list(self._read(formula, lexemes))):
                 break
             own += found
             trailing.add(formula)
@@ -190,9 +182,8 @@ def _replaces(new: Hypothesis, old: Hypothesis) -> bool:
         return True
     if not old.is_used or new.is_range or old.is_range:
         return False
-    return old.reach == "sentence" or (
-        new.is_equation and old.is_equation and bool(new.names & old.names)
-    )
+    clash = new.is_equation and old.is_equation and bool(new.names & old.names)
+    return clash or old.reach == "sentence"
 
 
 def _conditions(lexemes: Lexemes) -> list[Lexemes]:

@@ -147,6 +147,8 @@ def _joined(
                 raise Unreadable("a minus sign ends one row and starts the next", lexemes[0].line)
             found[-1].lexemes += lexemes[repeated:]
             continue
+        elif found and not relations(lexemes) and not piece.follows("ROW", "WORD"):
+            found[-1].lexemes += (*piece.lead, *lexemes)  # left over, so none of it is read
         elif _last_word(piece) == "for" or (found and is_condition(lexemes)):
             if piece.follows("or"):
                 raise Unreadable("a condition with 'or' is not read", lexemes[0].line)
@@ -157,6 +159,7 @@ def _joined(
             piece.conditions = conditions
             found.append(piece)
             open_to_conditions.append(piece)
+            in_aside = any(x.kind == "LABEL" for x in lexemes)  # the rest of the row is prose
     return found
 
 

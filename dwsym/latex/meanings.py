@@ -7,15 +7,18 @@ from dataclasses import dataclass, field, replace
 from dwsym.algebra import expr as e
 from dwsym.algebra.paths import OnPath, Path
 from dwsym.errors import DwsymError, Place
+from dwsym.latex.brackets import relations
 from dwsym.latex.conditions import comparisons, scripted_letters
 from dwsym.latex.context import Context, Remarks
 from dwsym.latex.document import Formula
-from dwsym.latex.glossary import Glossary
+from dwsym.latex.glossary import Glossary, is_derived
 from dwsym.latex.indices import affine, letter
 from dwsym.latex.layout import Clause
 from dwsym.latex.lexemes import Lexeme, Lexemes, Unreadable, group, shown
 from dwsym.latex.operators import Translator
 from dwsym.latex.symbols import ANY, Head, Meaning, replaced
+
+_OPERATORS = ("E", "mean", "var", "cov", "corr", "avar", "limit", "plim")
 
 
 @dataclass(eq=False)
@@ -36,6 +39,12 @@ class Definition:
     is_closed_form: bool = False
     _meaning: Meaning | None = None
     _is_being_read: bool = False
+
+    @property
+    def is_explicit(self) -> bool:
+        """Whether the formula itself says that it defines."""
+        sign = relations(self.clause.lexemes)[self.position :][:1]
+        return self.clause.follows("where") or any(x.text != "=" for x in sign)
 
     @property
     def _line(self) -> int:
@@ -86,13 +95,15 @@ class Definition:
         if several or found.free - {"n", index}:
             cause = f"the indices of {shown(head.source)} are not the letters in its formula"
             raise Unreadable(cause, line)
-        self.is_closed_form = not found.series and not is_derived(found)
+        written = any(x.text in _OPERATORS for x in self.body)
+        derived = is_derived(found) or (written and not found.series)
+        self.is_closed_form = not found.series and not derived
         name = self._name(index, text)
         if index is None:
-            return Meaning(name, (), head.power)
+            return Meaning(name, (), head.power, is_derived=derived)
         roles = tuple("index" if x == index else "size" for x in names)
         meaning = self.glossary.describe(name, roles, head.power)
-        return replace(meaning, lowest=None if found.series else self._lowest())
+        return replace(meaning, lowest=None if found.series else self._lowest(), is_derived=derived)
 
     def _name(self, index: str | None, text: str) -> str:
         """A restatement keeps its name, and so does what the file defines by the same formula."""
@@ -153,13 +164,6 @@ class Definition:
             return not OnPath(engine, Path(engine.dynamics))(a - b)
         except DwsymError:
             return False
-
-
-def is_derived(value: e.Expr) -> bool:
-    """Whether it is defined as a limit or a moment. A closed form for that is a claim."""
-    written = e.walk(e.bare(value), lambda x: not isinstance(x, e.Named))
-    operators = e.ASYMPTOTIC | e.STATIONARY
-    return not value.series and any(isinstance(x, e.Call) and x.name in operators for x in written)
 
 
 def _unnamed(expr: e.Expr) -> e.Expr:

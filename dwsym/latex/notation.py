@@ -9,9 +9,11 @@ from dwsym.errors import DwsymError
 from dwsym.language.document import Table, Text
 from dwsym.latex.document import Formula, Paper
 from dwsym.latex.formula import parse
-from dwsym.latex.lexemes import Unreadable, lex
+from dwsym.latex.lexemes import Unreadable
+from dwsym.latex.lexer import lex
 from dwsym.latex.symbols import Head
 from dwsym.latex.tokens import tokenize
+from dwsym.latex.vocabulary import FUNCTIONS
 
 _PART_KEYS = ("section", "from", "to", "where", "skip")
 _PLACE = 'a line such as 120, or in quotes a number such as "4.8" or a label'
@@ -55,6 +57,8 @@ def _meanings(table: Table, paper: Paper, other: tuple[str, ...]) -> Iterator[tu
         if not (value := table.text(key)).text.strip():  # listed, and not filled in yet
             continue
         head = _head(key, paper)
+        if head is None and value.text in FUNCTIONS.values():  # it is known by that name already
+            continue
         if head is None and key.isalpha():
             Table({key: ""}, table.origin, table.lines, table.first).allow(other)
         if head is None:

@@ -16,7 +16,7 @@ from dwsym.latex.symbols import ANY, Key, is_argument, replaced
 from dwsym.latex.text import added, times
 from dwsym.latex.translate import Factors, Taken
 
-NORMAL = ("N", r"\mathcal{N}", "Normal")
+NORMAL = ("N", r"\mathcal{N}", "Normal", r"\N")
 ORDERS = {"o": "o", "O": "O", r"\mathcal{O}": "O"}
 _INDICATOR = re.compile(r"(\\math[a-z]+\{)?(I|1|\\chi|\\ind\w*|\\one)\}?")
 _FIELD = re.compile(r"(\\math[a-z]+\{)?[FGI]\}?|\\Omega")
@@ -34,6 +34,9 @@ class Translator(Ranged):
             return self._applied(node, rest)
         if node.kind == "FUNCTION":
             return self._function(node.text, node, rest)
+        named = self.context.glossary.fixed(Key(node.text)) if node.kind == "SYMBOL" else None
+        if named and named.operator and not node.script("SUB"):
+            return self._function(named.operator, node, rest)
         if node.kind == "bracket" and node.text == "<":
             return self._variation(node), rest
         if _INDICATOR.fullmatch(node.text) and (found := self._indicator(node, rest)):
@@ -77,24 +80,14 @@ class Translator(Ranged):
         """With a function that the paper defines, such as phi(B), replaced by its formula."""
         if len(factors) < 2 or factors[0].kind != "SYMBOL" or not is_argument(factors[1]):
             return factors
-        node, argument = factors[:2]
-        key = Key(node.text, (shown(node.script("SUB")),) * bool(node.script("SUB")), "", (ANY,))
-        entry = self.context.glossary.entry(key)
-        inside = argument.source[1:-1]
-        product = (
-            self.context.glossary.knows(key._replace(argument=()))
-            and len(parse(inside).children) > 2
-        )
-        if (
-            entry is None
-            or product
-            or node.script("SUP")
-            or not (function := entry.read().function)
-        ):
+        glossary, (node, argument) = self.context.glossary, factors[:2]
+        below, inside = node.script("SUB"), argument.source[1:-1]
+        plain = Key(node.text, (shown(below),) if below else ())
+        entry = glossary.entry(plain._replace(argument=(ANY,)))
+        if entry is None or node.script("SUP") or not (function := entry.read().function):
             return factors
-        if len(inside) == 1 and self.context.glossary.knows(
-            key._replace(argument=(shown(inside),))
-        ):
+        is_product = glossary.knows(plain) and len(argument.items[0].children) > 2
+        if is_product or glossary.knows(plain._replace(argument=(shown(inside),))):
             return factors
         value = inside if len(inside) == 1 else group(inside, node.line)
         body = parse(group(replaced(function[1], function[0], value), node.line)).factors()[0]
@@ -113,15 +106,9 @@ class Translator(Ranged):
             self._require_closed(name, rest[0], rest[1:])
             return self.powers(text, node.scripts + rest[0].scripts), rest[1:]
         if name == "mean":  # it takes the rest of the product
-            end = next(
-                (
-                    i
-                    for i, x in enumerate(rest)
-                    if x.source == node.source or x.text in (node.text, "/")
-                ),
-                len(rest),
-            )
-            inner, rest = self.product(rest[: end or 1]), rest[end or 1 :]
+            stops = (i for i, x in enumerate(rest) if i and x.text in (node.text, "/"))
+            end = next(stops, len(rest))
+            inner, rest = self.product(rest[:end]), rest[end:]
         else:
             inner, rest = self.first(rest)
             if rest and rest[0].kind not in ("TIMES", "SLASH", "BIG", "FUNCTION"):
@@ -202,20 +189,13 @@ class Translator(Ranged):
 
     def _is_operator(self, node: Node) -> bool:
         if node.kind == "bracket":
-            inner = [
-                x
-                for item in node.items
-                if item.kind == "terms"
-                for _, term in item.terms()
-                for x in term[-1:]
-            ]
-            return any(self._is_operator(x) for x in inner)
+            terms = (x for item in node.items if item.kind == "terms" for _, x in item.terms())
+            return any(self._is_operator(factors[-1]) for factors in terms)
         if node.kind != "SYMBOL" or node.text not in (*_LAGS, *_DIFFERENCES):
             return False
-        bare = (
-            not node.script("SUB") or node.text == r"\nabla" or shown(node.script("SUB")).isdigit()
-        )
-        return bare and look_up(self.context, node, None) is None
+        season = shown(node.script("SUB"))
+        fits = not season or node.text == r"\nabla" or (node.text == r"\Delta" and season.isdigit())
+        return fits and look_up(self.context, node, None) is None
 
     def _applied(self, node: Node, rest: Factors) -> Taken:
         """A polynomial in the lag operator acts on the series that follows it."""
@@ -226,7 +206,7 @@ class Translator(Ranged):
             self.context.require_meanings()
             raise Unreadable("an operator is not followed by a series", node.line)
         operand, power = (*operators, rest[0]), node.script("SUP")
-        if node.text in _LAGS and not node.script("SUB"):
+        if node.text in _LAGS:
             with self.context.shifted(self.whole_number(power) if power else e.index(1)):
                 return self.product(operand), rest[1:]
         if rest[0].script("SUP"):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -11,7 +12,7 @@ from dwsym.algebra.engine import Engine, conjuncts
 from dwsym.algebra.frac import Frac
 from dwsym.algebra.paths import OnPath, Path, start_atom
 from dwsym.errors import DwsymError
-from dwsym.language.scope import ORDERS
+from dwsym.language.resolver import ORDERS
 from dwsym.latex.conditions import Alternatives, comparisons
 from dwsym.latex.context import Context, Remarks
 from dwsym.latex.formula import everything
@@ -44,7 +45,8 @@ def conditions_on(
     ]
     bare = [x for x in sorted(free - {"n", "k"}) if not _has_floor(x, known, statement)]
     context.remarks.notes += [f"No first value of {x} is stated, so 0 was taken." for x in bare]
-    return [*kept, *(f"{x} >= 0" for x in bare)]
+    limiting = [x for x in kept if not re.fullmatch(r"abs\(\w+\) >= 0", x)]
+    return [*limiting, *(f"{x} >= 0" for x in bare)]
 
 
 def _is_asymptotic(statement: e.Expr) -> bool:
@@ -55,7 +57,10 @@ def _is_asymptotic(statement: e.Expr) -> bool:
 def _stated(context: Context, clause: Clause, hypotheses: Sequence[Hypothesis]) -> Iterator[str]:
     for item in (x for part in context.glossary.active for x in part.where):
         yield item.text
+    own = {x.text for condition in clause.conditions + clause.exceptions for x in condition}
     for hypothesis in hypotheses:
+        if hypothesis.is_range and hypothesis.names <= own:  # the display's own range prevails
+            continue
         if hypothesis.fault:
             raise hypothesis.fault
         options = [_texts(context, x) for x in hypothesis.alternatives]

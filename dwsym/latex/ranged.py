@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from itertools import pairwise
 
 from dwsym.algebra import expr as e
 from dwsym.algebra.printing import text as printed
 from dwsym.latex.brackets import split
+from dwsym.latex.context import Remarks
 from dwsym.latex.formula import Node, everything
 from dwsym.latex.indices import SIZES, is_infinite, letter, ranges
 from dwsym.latex.lexemes import Lexemes, Unreadable, shown
@@ -22,6 +24,10 @@ def limit_letter(lexemes: Lexemes) -> str | None:
     r"""The letter in ``n \to \infty``."""
     sides, links = split(lexemes, "REL")
     return letter(sides[0]) if [x.text for x in links] == ["->"] and is_infinite(sides[1]) else None
+
+
+def _ranges(node: Node) -> list[tuple[str, Lexemes, Lexemes]]:
+    return ranges(node.script("SUB"), node.script("SUP"), node.line)
 
 
 def _is_limit(node: Node) -> bool:
@@ -44,22 +50,14 @@ class Ranged(Arithmetic):
         r"""In ``\sum_k a_k + b_k`` the sum may or may not take b_k."""
         summed: set[str] = set()
         for _, factors in terms:
-            outer, self.context.remarks.letters = self.context.remarks.letters, set()
             if summed & {x.text for node in factors for x in everything(node.lexemes)}:
-                missing = len(self.context.remarks.missing)
-                self.product(factors)
-                del self.context.remarks.missing[missing:]
-            loose, self.context.remarks.letters = summed & self.context.remarks.letters, outer
-            if loose:
-                raise Unreadable(
-                    f"it is not clear how far the sum over {min(loose)} reaches", factors[0].line
-                )
-            for node in factors:
-                if node.kind == "BIG" and node.text == "sum":
-                    summed |= {
-                        name
-                        for name, _, _ in ranges(node.script("SUB"), node.script("SUP"), node.line)
-                    }
+                trial = replace(self.context, remarks=Remarks())
+                type(self)(trial).product(factors)
+                if loose := summed & trial.remarks.letters:
+                    cause = f"it is not clear how far the sum over {min(loose)} reaches"
+                    raise Unreadable(cause, factors[0].line)
+            sums = (x for x in factors if (x.kind, x.text) == ("BIG", "sum"))
+            summed |= {name for x in sums for name, _, _ in _ranges(x)}
 
     def first(self, factors: Factors) -> Taken:
         node, body = factors[0], factors[1:]
@@ -79,8 +77,7 @@ class Ranged(Arithmetic):
             return self._limit(node, [("+", body[:end])]), body[end:]
         if node.text != "sum" and not node.scripts:
             return self._extreme(node, body[0]), body[1:]
-        found = ranges(node.script("SUB"), node.script("SUP"), node.line)
-        return self._over(node, found, body[:end]), body[end:]
+        return self._over(node, _ranges(node), body[:end]), body[end:]
 
     def _limit(self, node: Node, terms: list[tuple[str, Factors]]) -> str:
         below = node.script("SUB")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -18,8 +18,11 @@ from dwsym.language.scope import Scope
 from dwsym.latex.chains import Link
 from dwsym.latex.document import Formula, Paper, read_document
 from dwsym.latex.glossary import Glossary
+from dwsym.latex.indices import LETTERS
 from dwsym.latex.notation import read_notation
 from dwsym.latex.sentences import SentenceReader
+
+_INDEX = re.compile(rf"(?:(?<=_\{{)|(?<=\())(?:-?\d+|{'|'.join(map(re.escape, LETTERS))})(?=[}})])")
 
 
 @dataclass(frozen=True)
@@ -45,9 +48,7 @@ def read_paper(path: Path, file: DerivationFile) -> Reading:
     glossary = Glossary(file, paper, read_notation(file.document, paper, warnings))
     reader = SentenceReader(glossary)
     displays = {formula: links for x in paper.sentences for formula, links in reader.read(x)}
-    missing: Counter[str] = Counter()
-    for links in displays.values():
-        missing.update({symbol: 1 for link in links for symbol, _ in link.remarks.missing})
+    missing = _missing(displays.values())
     for reason, count in reader.skipped.items():
         warnings.append(f"[notation] skips {count} display{'s' * (count > 1)}: {reason}.")
     if missing:
@@ -60,6 +61,18 @@ def read_paper(path: Path, file: DerivationFile) -> Reading:
         missing,
         tuple(dict.fromkeys(reader.closed_forms)),
     )
+
+
+def _missing(displays: Iterable[list[Link]]) -> Counter[str]:
+    """One entry serves r(1), r(h) and r(k)."""
+    needs = [[x for link in links for x, _ in link.remarks.missing] for links in displays]
+    shapes = {x: _INDEX.sub("#", x) for symbols in needs for x in symbols}
+    general: dict[str, str] = {}
+    for symbol, shape in shapes.items():
+        if not any(x[0].lstrip("-").isdigit() for x in _INDEX.finditer(symbol)):
+            general.setdefault(shape, symbol)
+    merged = (dict.fromkeys(general.get(shapes[x], x) for x in symbols) for symbols in needs)
+    return Counter(x for symbols in merged for x in symbols)
 
 
 def _located(path: Path) -> Path:

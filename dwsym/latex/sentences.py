@@ -16,7 +16,8 @@ from dwsym.latex.document import Formula, Sentence
 from dwsym.latex.glossary import Glossary
 from dwsym.latex.hypotheses import Hypotheses, Hypothesis
 from dwsym.latex.layout import Clause, clauses
-from dwsym.latex.lexemes import Lexemes, Unreadable, lex, shown
+from dwsym.latex.lexemes import Lexemes, Unreadable, shown
+from dwsym.latex.lexer import lex
 from dwsym.latex.meanings import Definition
 from dwsym.latex.operators import Translator
 
@@ -47,7 +48,7 @@ class SentenceReader:
             if formula.kind:
                 hypotheses, trailing = self._hypotheses.at(formulas[i + 1 :])
                 yield formula, self._display(sentence, formula, lexemes, hypotheses)
-            if formula not in trailing and (not formula.kind or cues.is_condition(formula)):
+            if formula not in trailing and (not formula.kind or _is_condition(formula, lexemes)):
                 self._hypotheses.meet(sentence, formula, lexemes)
 
     def _skips(self, formula: Formula) -> bool:
@@ -95,7 +96,9 @@ class SentenceReader:
     def _clause(self, formula: Formula, chain: Chain) -> list[Link]:
         clause = chain.clause
         own = next((x for x in self._definitions if x.clause is clause), None)
-        if own is None and (cues.is_condition(formula) or self._fixes_one_symbol(clause.lexemes)):
+        if own is None and (
+            _is_condition(formula, clause.lexemes) or self._fixes_one_symbol(clause.lexemes)
+        ):
             return [Link(clause.lexemes[0].row, definition=f"a condition, {shown(clause.lexemes)}")]
         if clause.follows("or"):
             raise Unreadable("alternatives joined by 'or' are not read", clause.lexemes[0].line)
@@ -125,3 +128,7 @@ class SentenceReader:
         except Unreadable as error:
             link.fault = error
         return link
+
+
+def _is_condition(formula: Formula, lexemes: Lexemes) -> bool:
+    return cues.is_condition(formula, any(x.text == "=" for x in relations(lexemes)))

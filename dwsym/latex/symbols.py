@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import permutations, product
 from typing import NamedTuple
@@ -40,6 +40,12 @@ class Key(NamedTuple):
     @property
     def parts(self) -> tuple[str, ...]:
         return self.below + self.argument
+
+    def filled(self, values: Iterable[str]) -> Key:
+        """With these in its slots."""
+        rest = iter(values)
+        parts = tuple(next(rest) if x == SLOT else x for x in self.parts)
+        return self._replace(below=parts[: len(self.below)], argument=parts[len(self.below) :])
 
     def is_like(self, other: Key) -> bool:
         """Whether the two differ at most in the values of their indices."""
@@ -87,11 +93,15 @@ class Meaning:
     whole: bool = False
     is_sum: bool = False
     lowest: int | None = None
+    #: Whether it is defined as a limit or a moment, so that a closed form for it is a claim.
+    is_derived: bool = False
     #: Why no formula with this symbol can be stated exactly.
     analytic: str | None = None
     #: The line of a definition that is unreadable, and the symbols that it lacks.
     fault: int | None = None
     missing: tuple[tuple[str, int], ...] = ()
+    #: The operator that it is another name for, such as mean.
+    operator: str | None = None
     #: Of a function such as phi(z): its argument, and its formula.
     function: tuple[str, Lexemes] | None = None
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 
 
 def _table(groups: dict[str, str]) -> dict[str, str]:
@@ -84,8 +85,8 @@ FUNCTIONS = _table(
         "det": "det Det",
         "trace": "tr Tr trace",
         "mean": r"\mathbb{E} \mathbf{E} IE",
-        "var": r"Var var VAR \mathbb{V} \mathbb{V}ar",
-        "cov": r"Cov cov COV \mathbb{C}ov",
+        "var": r"Var var VAR \mathbb{V}",
+        "cov": r"Cov cov COV",
         "corr": "Cor cor Corr corr",
         "avar": "Avar avar AVar aVar AsyVar",
         "probability": r"Pr Prob \mathbb{P}",
@@ -135,7 +136,7 @@ LENGTH = re.compile(r" ?[-+]? ?[0-9.]+ ?(pt|e[mx]|mu|[cm]m|in)")
 
 #: Words in a display, by what they do to the clause after them.
 PHRASES = {
-    "a.s.": r"a\.? ?s\.?|almost surely|w\.?p\.? ?1|with probability (one|1)|p\.s\.",
+    "a.s.": r"a\. ?s\.?|almost surely|w\.?p\.? ?1|with probability (one|1)|p\.s\.",
     "in probability": "in probability|in prob.?",
     "in law": "in (distribution|law)",
     "otherwise": "otherwise|else|elsewhere",
@@ -151,6 +152,31 @@ PHRASES = {
 #: What is written over an arrow.
 MODES = {
     "a.s.": "as|ps|wp1|almostsurely",
-    "in probability": "p|pr|prob",
-    "in law": "d|l|w|law|dist",
+    "in probability": "p|pr|prob|probability|inprobability",
+    "in law": "d|l|w|law|dist|inlaw",
 }
+
+
+def phrases(text: str) -> list[str]:
+    """The meanings of the phrases that make up `text`, or none if a word is left over."""
+    words = text.split()
+    for end in range(min(len(words), 12), 0, -1):
+        for meaning, pattern in PHRASES.items():
+            head = text if meaning == "since" else " ".join(words[:end])
+            if re.fullmatch(f"({pattern})\\.?", head):
+                if meaning == "since" or end == len(words):
+                    return [meaning]
+                rest = phrases(" ".join(words[end:]))
+                return [meaning, *rest] if rest else []
+    return []
+
+
+def letter_name(character: str) -> str:
+    """A letter that was typed as itself, such as θ."""
+    name = unicodedata.name(character, "")
+    if found := re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", name):
+        word = {"LAMDA": "lambda", "EPSILON": "varepsilon"}.get(found[2], found[2].lower())
+        return "\\" + (word if found[1] == "SMALL" else word.capitalize())
+    return {"ℓ": r"\ell", "ϕ": r"\phi", "ϵ": r"\epsilon", "ϑ": r"\vartheta"}.get(
+        character, character
+    )

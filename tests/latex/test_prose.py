@@ -1,0 +1,142 @@
+"""What the text around the displays contributes, and what the notation does."""
+
+# The tables keep one case to a line.
+# ruff: noqa: E501
+
+import pytest
+
+from dwsym.checking.verify import verify
+from dwsym.errors import DwsymError
+
+
+def verdicts(reading):
+    return [x["verdict"] for x in verify(reading.file, from_paper=True).claims]
+
+
+def hypotheses(reading):
+    return [[x.text for x in claim.where] for claim in reading.file.claims if claim.says]
+
+
+WHITE = r"\[ \gamma(0) = \sigma^2 \]"
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (rf"If $\phi=0$, {WHITE} We also have {WHITE}", [["phi = 0"], []]),
+        (rf"Suppose $\phi=0$. We get {WHITE} Hence {WHITE}" + f"\n\nNow {WHITE}", [["phi = 0"]] * 2 + [[]]),
+        (rf"Assume $\phi=0$. In general, {WHITE}", [[]]),
+        (rf"Here {WHITE} if $\phi=0$, and {WHITE} if $\mu=0$.", [["phi = 0"], ["mu = 0"]]),
+        (rf"It is null if and only if $\phi=0$ or $\mu=0$, since {WHITE}", [[]]),
+        (rf"When $\phi=0$ or $\mu \neq 1$, {WHITE}", [["phi = 0 or mu != 1"]]),
+        (rf"To test $\phi=0$ we use {WHITE}", [[]]),
+        (rf"As $|\phi|<1$ and with $\sigma^2>0$, {WHITE}", [[]]),
+        (rf"We test $H_0:\phi=0$. It is done. Under $H_0$, {WHITE}", [["phi = 0"]]),
+        (rf"\section{{The case $\phi=0$}} A.{chr(10) * 2} B {WHITE} \section{{C}} {WHITE}", [["phi = 0"], []]),
+        (
+            rf"\begin{{lemma}}\label{{a}} Let $\phi=0$. Then {WHITE} \end{{lemma}}"
+            rf"\begin{{proof}} See {WHITE} \end{{proof}} Next {WHITE}"
+            rf"\begin{{proof}}[Proof of Lemma \ref{{a}}] See {WHITE} \end{{proof}} Last {WHITE}",
+            [["phi = 0"], ["phi = 0"], [], ["phi = 0"], []],
+        ),
+    ],
+)  # fmt: skip
+def test_how_far_a_hypothesis_reaches(note, text, expected):
+    assert hypotheses(note(text)) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (r"We have \[ X_n = \mu + R_n \] where $R_n = \phi X_{n-1} + \epsilon_n$.", ["proved"]),
+        (r"We have \[ X_n = \mu + R_n \] where $R_n = \phi X_{n-1} - \epsilon_n$.", ["refuted"]),
+        (r"Let $c = \phi$. So \[ c^2 = \phi^2 \] Now set $c = \mu$. Then \[ c = \mu. \]", ["proved"] * 2),
+        (r"Let \[ v = Var(X_t). \] It is given by \[ v = \sigma^2. \]", ["definition", "refuted"]),
+        (r"Let $r_h = \gamma(h)/\gamma(0)$. For a model with $|\phi|<1$, \[ r_h = -\phi^h \]", ["refuted"]),
+        (r"Let $r_h = \gamma(h)/\gamma(0)$. It is even. Setting $h=1$, \[ r_1 = -\phi \]", ["refuted"]),
+        (r"Let $v = \phi^2$. By definition, \[ v = \phi \] Let us check \[ v = \mu \]", ["refuted"] * 2),
+        (r"Let $a = \phi^* + \mu$. Also \[ 2a = 2\phi \] where $a = \phi$.", ["proved"]),
+        (r"\[ \phi^2 + 1 =: c \] Thus \[ c - 1 = \phi^2 \]", ["definition", "proved"]),
+        (r"Let $T_n = \sum_{k=1}^n X_k$, with \[ T_n = T_{n-1} + X_n \]", ["proved"]),
+        (r"Let $u_0 = 1$ and $u_t = X_t$. Then \[ u_0 + u_1 = 1 + X_1 \]", ["proved"]),
+        (r"Let \[ a_j = \phi^{j-1}, \quad j \ge 1. \] So \[ a_0 = 1 \]", ["definition", "unreadable"]),
+        (
+            r"Put \[ a_j = \begin{cases} 2 & j = 0 \\ \phi^j & j > 0 \end{cases} \]"
+            r" Then \[ \sum_{j=0}^\infty a_j = 1 + \frac{1}{1-\phi} \]",
+            ["definition", "definition", "proved"],
+        ),
+        (r"So \[ a(L) X_t = \mu + \epsilon_t \] where $a(z) = 1 - \phi z$.", ["proved"]),
+        (r"Models with $c = 0$ are common. But \[ c + \mu = \mu \]", ["unreadable"]),
+        (r"Take $X_0 = 0$, $\mu=0$. Then \[ X_t = \sum_{s=1}^t \phi^{t-s}\epsilon_s \]", ["unreadable"]),
+        (r"For some $a \geq 1$, \[ \sum_{k=1}^n |X_k|^a = O(n), \quad |Y_n|^a = O(n) \]", ["cited", "unreadable"]),
+        (r"We reject if \[ n\hat\phi_n^2 > 4. \] Assume \[ |\phi| < 1/2 \]", ["definition"] * 2),
+        (
+            r"\section{A} Let $c=\mu$. \section{B} Let $c=\phi$. \section{C} Recall \[ 2c = 2\mu \]",
+            ["unreadable"],
+        ),
+    ],
+)  # fmt: skip
+def test_definitions(note, text, expected):
+    assert verdicts(note(text)) == expected
+
+
+PARTS = rf"""\section{{One}}\label{{s}}
+\begin{{equation}} 2c = 2\mu \end{{equation}}
+\section{{Two}}
+\begin{{equation}}\label{{e}} 2c = 2\phi \end{{equation}}
+{WHITE}
+"""
+
+
+@pytest.mark.parametrize(
+    "limits",
+    [
+        'section = "2"',
+        "section = 2",
+        'section = "two"',
+        "from = 3",
+        'from = "2"',
+        'from = "e"\nto = 5',
+    ],
+)
+def test_a_part_of_the_notation(note, limits):
+    notation = f"c = 'mu'\n[[notation.part]]\n{limits}\nc = 'phi'\nwhere = ['phi = 0']"
+    reading = note(PARTS, notation)
+    assert verdicts(reading) == ["proved"] * 3
+    assert hypotheses(reading) == [[], ["phi = 0"], ["phi = 0"]]
+
+
+def test_a_skipped_or_misplaced_part_is_a_warning(note):
+    parts = "[[notation.part]]\nsection = 's'\nskip = 'old'\n[[notation.part]]\nfrom = '9.9'"
+    reading = note(PARTS, "c = 'phi'\n" + parts)
+    assert [x.id for x in reading.file.claims] == ["2", "L5"]
+    assert reading.warnings == (
+        "model.toml, line 18: this part of the notation fits no formula.",
+        "[notation] skips 1 display: old.",
+    )
+
+
+def test_orders_other_letters_and_operators(note):
+    notation = "p = '1'\n'\\phi_1' = 'phi'\nu = 'k'\n'\\EE' = 'mean'\n'\\Var' = 'var'"
+    text = r"\[ X_u = \mu + \sum_{j=1}^p \phi_j X_{u-j} + \epsilon_u, \quad \EE[\epsilon_t] = 0 \]"
+    assert verdicts(note(text, notation)) == ["proved"] * 2
+
+
+@pytest.mark.parametrize(
+    ("notation", "message"),
+    [
+        ("c = 'fitt'", "line 14: unknown name 'fitt'. Did you mean 'fit'?"),
+        ("'a + b' = 'mu'", "line 14: a key must be one symbol"),
+        ('"\\theta" = "mu"', "Put it in single quotes"),
+        ("'S_{k}' = 'mu'", "line 14: 'S_n' and 'S_{k}' are the same symbol"),
+        ("'a_{i,j}' = 'phi^(i+j)'", "line 14: a meaning can depend on one index"),
+        ("c = [1]", "line 14: 'c' must be a formula in quotes"),
+        ("[[notation.part]]\nc = 'mu'", "line 14: a part needs 'section', 'from' or 'to'"),
+        ("[[notation.part]]\nto = 3\nwere = 'mu = 0'", "line 16: unknown key 'were'. Did you mean 'where'?"),
+        ("[[notation.part]]\nto = 3\nwhere = 'X[0] = 0'", "line 16: where takes conditions"),
+    ],
+)  # fmt: skip
+def test_a_fault_in_the_notation_names_its_line(note, notation, message):
+    with pytest.raises(DwsymError) as caught:
+        note(WHITE, notation)
+    assert message in str(caught.value)
