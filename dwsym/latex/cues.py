@@ -85,10 +85,13 @@ def is_condition(formula: Formula, is_equation: bool) -> bool:
     return not between or bounds
 
 
+def speaks_of_conditions(sentence: Sentence) -> bool:
+    words = r"\b(assum|suppos|condition|requir|restrict|constrain|provided|region|when\b|case\b)"
+    return re.search(words, sentence.prose) is not None
+
+
 def lifts_hypotheses(sentence: Sentence) -> bool:
-    return (
-        re.search(r"\b(in general|general case|generally|otherwise,)", sentence.prose) is not None
-    )
+    return re.search(r"\b(in general|general case|generally)", sentence.prose) is not None
 
 
 def starts_proof(sentence: Sentence) -> bool:
@@ -105,6 +108,19 @@ def quantifies(formula: Formula) -> bool:
 
 def describes(formula: Formula, after: Formula) -> bool:
     return formula.before.endswith("let") and after.before.startswith("be ")
+
+
+def abbreviates(formula: Formula, after: Formula) -> bool:
+    """Of the two inline formulas in "write S for ..." or "let S denote ..."."""
+    verb = "for" if re.search(r"\bwrit(e|ing)$", formula.before) else "denotes?|stands? for"
+    verb += "|be" if formula.before.endswith("let") else ""
+    return (
+        re.fullmatch(rf"({verb})( the (sum|ratio|quantity|statistic))?", after.before) is not None
+    )
+
+
+def turns_about(sentence: Sentence) -> bool:
+    return re.match(r"otherwise\b|if not\b", sentence.prose) is not None
 
 
 def is_mere_example(formula: Formula) -> bool:

@@ -80,11 +80,19 @@ class Definer:
             return None
         if head is None or not body or any(x.text in ("o", "O", r"\mathcal{O}") for x in body):
             return None
+        if head.key.argument and self._is_applied(head):
+            return None
         listed = any(x.kind in ("COMMA", "BEGIN") for x in body)
         transposed = head.key.mark == r"\top" or (head.key.mark == "'" and listed)
         head = replace(head, key=head.key._replace(mark="")) if transposed else head
         head = _at_one_index(self._as_function(head, body), clause)
         return Definition(self._glossary, head, body, clause, formula, position, transposed)
+
+    def _is_applied(self, head: Head) -> bool:
+        """``E(X_t)`` is no new symbol, as ``R(x)`` may be."""
+        named = self._glossary.fixed(Key(head.key.base))
+        scripted = any("_" in x or "^" in x for x in head.key.argument)
+        return scripted or head.key.base == "E" or bool(named and named.operator)
 
     def _as_function(self, head: Head, body: Lexemes) -> Head:
         r"""In ``\phi(z) = 1 - z`` the z is a variable, unless it means something."""

@@ -15,6 +15,8 @@ from dwsym.latex.lexemes import NESTING, Lexeme, Lexemes, Unreadable, shown
 
 LENGTH = 3_000
 
+_ALIASES = {"STAR": "TIMES", "SEMICOLON": "COMMA"}
+
 
 @dataclass(frozen=True)
 class Node:
@@ -109,9 +111,7 @@ def parse(lexemes: Lexemes, line: int = 0) -> Node:
         raise Unreadable("the formula is too long, or nested too deeply", lexemes[0].line)
     parser = _parser().parse_interactive()
     for x in lexemes:
-        if x.kind == "STAR":
-            x = x._replace(kind="TIMES")
-        token = Token(x.kind, x.text)
+        token = Token(_ALIASES.get(x.kind, x.kind), x.text)
         token.value = x
         try:
             if x.kind != "GAP":

@@ -22,6 +22,9 @@ from dwsym.latex.notation import Part
 from dwsym.latex.symbols import ANY, SLOT, Head, Key, Meaning
 from dwsym.latex.vocabulary import FUNCTIONS
 
+#: For these letters alone, a 2 in a name may be a square, as in sigma2.
+_SCALES = re.compile(r"\b(sigma|tau|omega|s)\b")
+
 
 @dataclass(eq=False)
 class Entry:
@@ -159,9 +162,11 @@ class Glossary:
         own = (*scope.constants, *scope.series) if of_model else scope.defined
         names = {name.replace("_", ""): name for name in own}
         slots = key.parts.count(SLOT)
-        for power in (1, 2):
+        for power in (1, 2) if _SCALES.search(key.base) else (1,):
             for spelling in key.spellings(self.paper.commands, power):
                 if (name := names.get(spelling.replace("_", ""))) is None or slots > 1:
+                    continue
+                if power == 2 and spelling.replace("_", "").replace("2", "1") in names:
                     continue
                 if name in scope.series or (not of_model and scope.usual(name) != name):
                     if slots and (SLOT in key.below or not of_model):

@@ -33,6 +33,7 @@ class Hypothesis:
     reach: str = "sentence"
     is_range: bool = False
     is_used: bool = False
+    is_denied: bool = False
     start: tuple[e.Value, e.Expr] | None = None
 
     @property
@@ -82,8 +83,10 @@ class Hypotheses:
             kept.add("sentence")
         if sentence.is_heading or cues.lifts_hypotheses(sentence):
             kept = set()
+        last = [x for x in self._held[-1:] if x.reach == "sentence" and cues.turns_about(sentence)]
         held = self._held if "sentence" in kept else [*self._suspended, *self._held]
         self._held = [replace(x, is_used=True) for x in held if x.reach in kept]
+        self._held += [replace(x, is_denied=True) for x in last]
         self._suspended = self._suspended if "sentence" in kept else []
         self._passage = sentence.passage
         if cues.starts_proof(sentence):

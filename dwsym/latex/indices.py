@@ -40,7 +40,8 @@ def _affine(node: Node) -> e.Index | None:
     total = []
     for sign, factors in node.terms():
         parts = [x for factor in factors if (x := _affine(factor)) is not None]
-        if len(parts) < len(factors) or sign == "±":
+        is_pair = any(x.kind == "NUMBER" for x in factors[1:])  # the k1 in a_{k1}
+        if len(parts) < len(factors) or sign == "±" or is_pair:
             return None
         total.append(e.mul(int(f"{sign}1"), *map(e.lift, parts)))
     return e.as_index(e.add(*total))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -14,6 +15,7 @@ _ROWS = ("split", "aligned", "alignedat", "gathered", "multlined")
 _STOPS = ("COMMA", "SEMICOLON", "PERIOD", "COLON", "WORD", "ROW")
 _SPACES = ("GAP", "AMP")
 _OPERATORS = ("REL", "SIGN", "TIMES", "SLASH")
+_OF_EVENT = re.compile(r"\b[PI1]\b|chi|ind")
 _ORDERS = ("<", "<=", ">", ">=")
 
 
@@ -94,8 +96,9 @@ def _without_asides(lexemes: Lexemes) -> Lexemes:
         if (x.kind, x.text, depth) == ("OPEN", "(", 0) and i:
             end = next((j for j, (_, d) in enumerate(levels(lexemes[i:]), i) if j > i and not d), i)
             inner = lexemes[i + 1 : end]
-            spaced = lexemes[i - 1].kind in (*_SPACES, *_STOPS) and relations(inner)
-            if inner and (spaced or inner[0].kind == "WORD"):
+            is_event = lexemes[i - 1].kind == "FUNCTION" or _OF_EVENT.search(lexemes[i - 1].text)
+            ends = all(y.kind in (*_SPACES, *_STOPS) for y in lexemes[end + 1 : end + 2])
+            if inner and (inner[0].kind == "WORD" or (relations(inner) and ends and not is_event)):
                 comma = Lexeme("COMMA", ",", x.line)
                 return _without_asides((*lexemes[:i], comma, *inner, *lexemes[end + 1 :]))
     return lexemes

@@ -36,8 +36,15 @@ class _Lexer:
                 below = group(self._lex(list(self._stream)), token.line)
                 return (self._new("FRAC", r"\frac"), *group(self._found, token.line), *below)
             if not v.IGNORED.fullmatch(token.text):
-                self._found += list(self._read(token))
+                self._add(list(self._read(token)))
         return tuple(self._found)
+
+    def _add(self, lexemes: list[Lexeme]) -> None:
+        if lexemes and lexemes[0][:2] == ("WORD", "a.s."):  # the measure's name in "P-a.s."
+            tail = [x.text for x in self._found[-2:]]
+            if tail in (["P", "-"], ["probability", "-"]) or tail[-1:] == ["probability"]:
+                del self._found[-2 if tail[-1] == "-" else -1 :]
+        self._found += lexemes
 
     def _new(self, kind: str, text: str, inner: Lexemes = (), style: str = "") -> Lexeme:
         return Lexeme(kind, text, self._line, inner, style)
@@ -195,6 +202,9 @@ class _Lexer:
         elif name == "\\\\" or name == r"\cr":
             stream.skip(ROW_SPACING)
             yield self._new("ROW", "\\\\")
+        elif name in (r"\pmatrix", r"\matrix", r"\cases", r"\eqalign"):  # plain TeX
+            kind = "aligned" if name == r"\eqalign" else name[1:]
+            yield from (self._new("BEGIN", kind), *self._argument(), self._new("END", kind))
         elif edge := re.fullmatch(r"\\(begin|end)\{d?(\w+?)\*?\}", name):
             if edge[1] == "begin" and edge[2] in ("array", "alignedat", "subarray"):
                 stream.optional()
@@ -260,6 +270,8 @@ class _Lexer:
 
     def _text(self, tokens: list[Token]) -> Iterator[Lexeme]:
         stream = Stream(tokens)
+        if stream.accept(r"\boldmath"):
+            yield from self._in_font(r"\mathbf", [x for x in stream if x.text != "$"])
         while stream.ahead():
             words = [x for x in stream.until("$") if not v.SWITCHES.fullmatch(x.text)]
             yield from self._words(re.sub(r"\\[ ,;]|\\q?quad|[~{}]", " ", spell(words)))

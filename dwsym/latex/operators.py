@@ -98,6 +98,8 @@ class Translator(Ranged):
             raise Unreadable(f"nothing follows '{name}'", node.line)
         if node.script("SUB") and name != "mean":
             raise Unreadable(f"a subscript on '{name}' is not read", node.line)
+        if name == "probability" and rest[0].kind != "bracket":
+            raise Unreadable("a probability needs its event in brackets", node.line)
         if name == "probability":
             self._visit(rest[0])
             return self.context.cite("it is about the probability of an event"), rest[1:]

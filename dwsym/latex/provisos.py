@@ -64,14 +64,18 @@ def _stated(context: Context, clause: Clause, hypotheses: Sequence[Hypothesis]) 
         if hypothesis.fault:
             raise hypothesis.fault
         options = [_texts(context, x) for x in hypothesis.alternatives]
-        if hypothesis.text or len(options) == 1:
-            yield from [hypothesis.text] if hypothesis.text else options[0]
-        elif options and all(options):
-            yield " or ".join(" and ".join(x) for x in options)
+        texts = [hypothesis.text] if hypothesis.text else options[0] if len(options) == 1 else []
+        if len(options) > 1 and all(options):
+            texts = [" or ".join(" and ".join(x) for x in options)]
+        yield from _denied(texts) if hypothesis.is_denied else texts
     for condition in clause.conditions:
         yield from _texts(context, condition)
-    for texts in filter(None, (_texts(context, x) for x in clause.exceptions)):
-        yield f"not ({' and '.join(texts)})"
+    for condition in clause.exceptions:
+        yield from _denied(_texts(context, condition))
+
+
+def _denied(texts: list[str]) -> list[str]:
+    return [f"not ({' and '.join(texts)})"] if texts else []
 
 
 def _texts(context: Context, condition: Lexemes) -> list[str]:

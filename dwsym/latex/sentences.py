@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import pairwise
 
 from dwsym.errors import DwsymError
 from dwsym.latex import cues
-from dwsym.latex.brackets import mended, relations
+from dwsym.latex.brackets import mended, relations, split
 from dwsym.latex.chains import Chain, Link
 from dwsym.latex.conditions import scripted_letters, subject
 from dwsym.latex.context import Context
@@ -16,7 +17,7 @@ from dwsym.latex.document import Formula, Sentence
 from dwsym.latex.glossary import Glossary
 from dwsym.latex.hypotheses import Hypotheses, Hypothesis
 from dwsym.latex.layout import Clause, clauses
-from dwsym.latex.lexemes import Lexemes, Unreadable, shown
+from dwsym.latex.lexemes import Lexeme, Lexemes, Unreadable, shown
 from dwsym.latex.lexer import lex
 from dwsym.latex.meanings import Definition
 from dwsym.latex.operators import Translator
@@ -38,6 +39,11 @@ class SentenceReader:
     def read(self, sentence: Sentence) -> Iterator[tuple[Formula, list[Link]]]:
         self._hypotheses.start(sentence)
         formulas = [(x, self._lay_out(x)) for x in sentence.formulas if not self._skips(x)]
+        for (formula, name), (after, value) in pairwise(formulas):
+            plain = name and value and not (formula.kind or relations(name + value))
+            if plain and cues.abbreviates(formula, after):
+                sign = Lexeme("REL", ":=", after.first.line)
+                self._clauses[formula] = [Clause((*name, sign, *value))]
         self._glossary.recall(sentence.references)
         found = [(x, clause) for x, _ in formulas for clause in self._clauses[x]]
         self._definitions = self._definer.read(sentence, found)
@@ -48,7 +54,9 @@ class SentenceReader:
             if formula.kind:
                 hypotheses, trailing = self._hypotheses.at(formulas[i + 1 :])
                 yield formula, self._display(sentence, formula, lexemes, hypotheses)
-            if formula not in trailing and (not formula.kind or _is_condition(formula, lexemes)):
+            if formula not in trailing and (
+                not formula.kind or self._is_condition(sentence, formula, lexemes)
+            ):
                 self._hypotheses.meet(sentence, formula, lexemes)
 
     def _skips(self, formula: Formula) -> bool:
@@ -70,7 +78,11 @@ class SentenceReader:
         return lexemes
 
     def _is_side_condition(self, lexemes: Lexemes) -> bool:
-        return subject(self._glossary, lexemes) is not None
+        """An equation in the parameters is one only if it gives a parameter's value."""
+        found, (sides, links) = subject(self._glossary, lexemes), split(lexemes, "REL")
+        if found and found[0] == "parameters" and any(x.text == "=" for x in links):
+            return sum(x.kind not in ("SUB", "SUP", "BAR") for x in sides[0]) == 1
+        return found is not None
 
     def _display(
         self, sentence: Sentence, formula: Formula, lexemes: Lexemes, hypotheses: list[Hypothesis]
@@ -86,19 +98,17 @@ class SentenceReader:
             chain = Chain(self._glossary, clause, hypotheses, cues.degrees_of_freedom(sentence))
             first = clause.lexemes[0]
             try:
-                links += self._clause(formula, chain)
+                links += self._clause(sentence, formula, chain)
             except Unreadable as error:
                 links.append(Link(first.row, fault=error))
             except DwsymError as error:
                 links.append(Link(first.row, fault=Unreadable(error.cause.rstrip("."), first.line)))
         return links
 
-    def _clause(self, formula: Formula, chain: Chain) -> list[Link]:
+    def _clause(self, sentence: Sentence, formula: Formula, chain: Chain) -> list[Link]:
         clause = chain.clause
         own = next((x for x in self._definitions if x.clause is clause), None)
-        if own is None and (
-            _is_condition(formula, clause.lexemes) or self._fixes_one_symbol(clause.lexemes)
-        ):
+        if own is None and self._is_condition(sentence, formula, clause.lexemes):
             return [Link(clause.lexemes[0].row, definition=f"a condition, {shown(clause.lexemes)}")]
         if clause.follows("or"):
             raise Unreadable("alternatives joined by 'or' are not read", clause.lexemes[0].line)
@@ -113,10 +123,13 @@ class SentenceReader:
             link.remarks.notes += notes
         return links
 
-    def _fixes_one_symbol(self, lexemes: Lexemes) -> bool:
+    def _is_condition(self, sentence: Sentence, formula: Formula, lexemes: Lexemes) -> bool:
         r"""A display such as ``|\theta| < 1`` or ``X_0 = 0`` assumes, and does not claim."""
-        alone = sum(x.kind == "SYMBOL" for x in lexemes) == 1 and self._is_side_condition(lexemes)
-        return alone or self._hypotheses.initial_value(lexemes) is not None
+        is_equation = any(x.text == "=" for x in relations(lexemes))
+        if cues.is_condition(formula, is_equation) or self._hypotheses.initial_value(lexemes):
+            return True
+        alone = sum(x.kind == "SYMBOL" for x in lexemes) == 1
+        return (alone or cues.speaks_of_conditions(sentence)) and self._is_side_condition(lexemes)
 
     def _alone(self, lexemes: Lexemes) -> Link:
         link = Link(lexemes[0].row)
@@ -128,7 +141,3 @@ class SentenceReader:
         except Unreadable as error:
             link.fault = error
         return link
-
-
-def _is_condition(formula: Formula, lexemes: Lexemes) -> bool:
-    return cues.is_condition(formula, any(x.text == "=" for x in relations(lexemes)))

@@ -58,19 +58,15 @@ class Key(NamedTuple):
 
     def spellings(self, commands: Collection[str], power: int = 1) -> Iterator[str]:
         """The names that it may have in a derivation file, the likeliest first."""
-        accent, base = (
-            found.groups() if (found := _ACCENTED.fullmatch(self.base)) else ("", self.base)
-        )
+        found = _ACCENTED.fullmatch(self.base)
+        accent, base = found.groups() if found else ("", self.base)
         bases = [base, *(x for x in [_ALIKE.get(base)] if x and x not in commands)]
-        stems = [_word(x) for x in bases] + ["eps"] * (
-            r"\epsilon" in bases or r"\varepsilon" in bases
-        )
+        stems = [_word(re.sub(r"\\math([a-z]+)", r"\1", x)) for x in bases]  # a bold X is not X
         labels = [_word(x) for x in (*self.below, self.mark, *self.argument) if x not in SLOT + ANY]
-        ends = [x for x in (str(power) * (power != 1), accent, *labels[:3]) if x]
+        ends = [str(power)] * (power > 1) + [f"_{x}" for x in (accent, *labels[:3]) if x]
         for stem, order in product(stems, permutations(ends)):
-            for short in (False, True):
-                name = stem + "".join(x if x == "2" and power == 2 else f"_{x}" for x in order)
-                yield re.sub("_(var)?epsilon", "_eps", name) if short else name
+            yield (name := stem + "".join(order))
+            yield re.sub("(var)?epsilon", "eps", name)
 
 
 def _word(label: str) -> str:
@@ -208,7 +204,8 @@ class Head:
         mark = above[:-1] if power > 1 else above
         below = next(x for x in _subscripts(symbol) if len(x) != 2 or _fits(x, symbol))
         parts = [*below, *_parts(argument.source[1:-1] if argument else ())]
-        if any(_is_formula(part) for part in (*parts, mark)) or letter(mark) in LETTERS:
+        is_power = letter(mark) in LETTERS or [x.kind for x in mark[:1]] == ["NUMBER"]
+        if is_power or any(_is_formula(part) for part in (*parts, mark)):
             return None
         words = [SLOT if letter(part) in LETTERS else shown(part) for part in parts]
         key = Key(symbol.text, tuple(words[: len(below)]), shown(mark), tuple(words[len(below) :]))

@@ -7,6 +7,8 @@ import pytest
 
 from dwsym.checking.verify import verify
 from dwsym.errors import DwsymError
+from dwsym.language.file import from_text
+from dwsym.latex.reader import read_paper
 
 
 def verdicts(reading):
@@ -29,6 +31,7 @@ WHITE = r"\[ \gamma(0) = \sigma^2 \]"
         (rf"Here {WHITE} if $\phi=0$, and {WHITE} if $\mu=0$.", [["phi = 0"], ["mu = 0"]]),
         (rf"It is null if and only if $\phi=0$ or $\mu=0$, since {WHITE}", [[]]),
         (rf"When $\phi=0$ or $\mu \neq 1$, {WHITE}", [["phi = 0 or mu != 1"]]),
+        (rf"If $\phi=0$ it is so. Otherwise {WHITE}", [["not (phi = 0)"]]),
         (rf"To test $\phi=0$ we use {WHITE}", [[]]),
         (rf"As $|\phi|<1$ and with $\sigma^2>0$, {WHITE}", [[]]),
         (rf"We test $H_0:\phi=0$. It is done. Under $H_0$, {WHITE}", [["phi = 0"]]),
@@ -69,6 +72,9 @@ def test_how_far_a_hypothesis_reaches(note, text, expected):
         (r"Models with $c = 0$ are common. But \[ c + \mu = \mu \]", ["unreadable"]),
         (r"Take $X_0 = 0$, $\mu=0$. Then \[ X_t = \sum_{s=1}^t \phi^{t-s}\epsilon_s \]", ["unreadable"]),
         (r"For some $a \geq 1$, \[ \sum_{k=1}^n |X_k|^a = O(n), \quad |Y_n|^a = O(n) \]", ["cited", "unreadable"]),
+        (r"So \[ 2\phi = \phi + \phi, \quad (1+\phi)^2 = 1 + \phi^2 \]", ["proved", "refuted"]),
+        (r"The usual conditions are then \[ \phi + \mu < 1 \]", ["definition"]),
+        (r"Write $P_n$ for $\sum_{k=1}^n X_k^2$. Then \[ P_n = S_n \]", ["refuted"]),
         (r"We reject if \[ n\hat\phi_n^2 > 4. \] Assume \[ |\phi| < 1/2 \]", ["definition"] * 2),
         (
             r"\section{A} Let $c=\mu$. \section{B} Let $c=\phi$. \section{C} Recall \[ 2c = 2\mu \]",
@@ -140,3 +146,11 @@ def test_a_fault_in_the_notation_names_its_line(note, notation, message):
     with pytest.raises(DwsymError) as caught:
         note(WHITE, notation)
     assert message in str(caught.value)
+
+
+def test_a_2_in_a_name_is_a_square_only_for_a_scale(tmp_path):
+    model = 'model = "X[k] = phi2*X[k-2] + V[k]"\nnoise = { V = "sigma2" }'
+    (tmp_path / "p.tex").write_text(r"\[ 2\phi_2 = \sigma^4, \quad 2\phi = \sigma^2 \]")
+    first, second = read_paper(tmp_path / "p.tex", from_text(model, "m.toml", "m")).file.claims
+    assert first.says.text == "2*phi2 = sigma2^2"
+    assert r"\phi has no meaning" in second.unreadable
