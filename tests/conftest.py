@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -17,6 +18,15 @@ def shared():
     return Path(folder)
 
 
+@pytest.fixture(params=["python", "c", "r"])
+def language(request):
+    """Each output language whose code can run on this machine."""
+    program = {"c": "gcc", "r": "Rscript"}.get(request.param)
+    if program and not shutil.which(program):
+        pytest.skip(f"{program} is not installed")
+    return request.param
+
+
 @pytest.fixture
 def run(capsys):
     """Call the command line; returns its exit status, standard output and standard error."""
@@ -30,3 +40,12 @@ def run(capsys):
         return status, *capsys.readouterr()
 
     return call
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """With DWSYM_NO_SKIPS set, a test that could not run fails."""
+    report = yield
+    if report.skipped and os.environ.get("DWSYM_NO_SKIPS"):
+        report.outcome, report.longrepr = "failed", f"skipped: {report.longrepr}"
+    return report

@@ -73,7 +73,7 @@ def run(args: argparse.Namespace) -> int:
     else:
         print(result.summary())
     if args.plot:  # after the table, which a picture that fails must not take with it
-        from dwsym.inference.plot import save
+        from dwsym.figures import save
 
         save(result.plot(args.picture or "law"), args.plot)
     if result.interrupted:
@@ -82,7 +82,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _map(engine: Engine, formulas: list[Expr], args: argparse.Namespace) -> int:
-    from dwsym.inference.plot import save
+    from dwsym.figures import save
     from dwsym.simulation.surface import parameter_map
 
     if len(formulas) != 1 or args.picture not in (None, "map"):

@@ -72,7 +72,7 @@ def run(args: argparse.Namespace) -> int:
     with located(place_of(args.data)):
         result = serial_test(series, args.rho0, args.order, args.trend, level=args.level)
     if args.plot:
-        from dwsym.inference.plot import save
+        from dwsym.figures import save
 
         save(result.plot(), args.plot)
     if args.json:

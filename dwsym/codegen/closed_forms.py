@@ -27,7 +27,6 @@ class ClosedForms:
 
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
-        self._simplices = simplices(engine)
         self._symbols: dict[str, e.Expr] = {name: e.Param(name) for name in engine.parameters}
         self._names = {node: name for name, node in self._symbols.items()}
         self._done: dict[e.Expr, e.Expr] = {}
@@ -83,7 +82,7 @@ class ClosedForms:
         """A number and a formula whose product is `f`."""
         if is_affine(f):
             return Fraction(1), self._affine(f)
-        used = [s for s in self._simplices if set(s.names) & set(f.names)]
+        used = [s for s in simplices(self._engine) if set(s.names) & set(f.names)]
         forms = [f]
         for chosen in _subsets(used):
             if _cancels(f, chosen, used) and (form := self._homogeneous(f, chosen)):
@@ -112,7 +111,7 @@ class ClosedForms:
             return e.add(*terms)
         exact = [part for term in terms for part in _exact_parts(term)]
         value = p.steadiest(exact) if len(exact) > 2 else e.add(*terms)
-        if not any(f == face for simplex in self._simplices for face in simplex.faces):
+        if not any(f == face for simplex in simplices(self._engine) for face in simplex.faces):
             return value
         name = text(e.add(*terms)).replace(" - ", "_minus_").replace(" + ", "_plus_")
         name = re.sub(r"^1_", "one_", name).replace("*", "")

@@ -2,19 +2,14 @@
 
 from __future__ import annotations
 
-import io
-import warnings
-from pathlib import Path
 from statistics import NormalDist
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from dwsym.errors import DwsymError, Place
-from dwsym.files import write_whole
+from dwsym.figures import Picture
 from dwsym.inference.classical import autocorrelation
 from dwsym.inference.confidence import Intervals
 from dwsym.inference.regression import Fit
@@ -24,17 +19,10 @@ from dwsym.inference.series import Series
 _POINTS = 5000
 
 
-class _Figure(Figure):
-    """Shows itself in Jupyter without pyplot, which would keep every figure alive."""
-
-    def _repr_png_(self) -> bytes:
-        return _render(self, "png")
-
-
 def draw(
     series: Series, fit: Fit, conclusion: str, rho0: float, level: float, accepted: Intervals
 ) -> Figure:
-    figure = _Figure(figsize=(10, 6.5), layout="constrained")
+    figure = Picture(figsize=(10, 6.5), layout="constrained")
     axes = figure.subplot_mosaic("aa;bc")
     figure.suptitle(conclusion, fontsize=11)
     _series(axes["a"], series)
@@ -43,21 +31,6 @@ def draw(
     for panel in axes.values():
         panel.spines[["top", "right"]].set_visible(False)
     return figure
-
-
-def save(figure: Figure, path: Path) -> None:
-    form = path.suffix[1:].lower()
-    if form not in FigureCanvasBase.get_supported_filetypes().keys() - {"pgf", "raw", "rgba"}:
-        raise DwsymError("a plot's name must end in .png, .svg or .pdf.", Place(str(path)))
-    write_whole({path: _render(figure, form)})
-
-
-def _render(figure: Figure, form: str) -> bytes:
-    picture = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a column named in another script
-        figure.savefig(picture, format=form, dpi=130)
-    return picture.getvalue()
 
 
 def _series(axes: Axes, series: Series) -> None:
@@ -70,7 +43,7 @@ def _series(axes: Axes, series: Series) -> None:
         low, high = np.minimum.reduceat(x, starts), np.maximum.reduceat(x, starts)
         axes.fill_between(times[starts], low, high, edgecolor="C0", linewidth=0.5)
     axes.set_title(series._describe(), loc="left", parse_math=False)
-    axes.set_xlabel("observation" if series._times is None else "")
+    axes.set(xlabel="observation" if series._times is None else "time", ylabel="value")
     axes.margins(x=0.01)
 
 
@@ -82,7 +55,7 @@ def _autocorrelations(axes: Axes, fit: Fit, level: float) -> None:
     axes.axhline(0, color="black", linewidth=0.6)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.set_title("Residual autocorrelations", loc="left")
-    axes.set(xlabel="lag", xlim=(0.3, lags[-1] + 0.7))
+    axes.set(xlabel="lag", ylabel="autocorrelation", xlim=(0.3, lags[-1] + 0.7))
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), frameon=False)
 
 

@@ -12,7 +12,7 @@ from matplotlib.mathtext import MathTextParser
 
 from dwsym.algebra import expr as e
 from dwsym.algebra.printing import latex, text
-from dwsym.inference.plot import _Figure
+from dwsym.figures import Picture
 
 _LONGEST = 90  # characters of LaTeX in a label
 
@@ -22,7 +22,7 @@ def frame(
 ) -> tuple[Figure, list[Axes]]:
     """A grid of panels of the given size, listed row by row."""
     inches = max(6.0, size[0] * columns), size[1] * rows + 0.4
-    figure = _Figure(figsize=inches, layout="constrained")
+    figure = Picture(figsize=inches, layout="constrained")
     panels = list(figure.subplots(rows, columns, squeeze=False).flat)
     for panel in panels:
         panel.spines[["top", "right"]].set_visible(False)

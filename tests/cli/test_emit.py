@@ -34,7 +34,6 @@ def emit(run, tmp_path):
     return call
 
 
-@pytest.mark.parametrize("language", FILES)
 def test_the_emitted_tests_pass_and_notice_a_changed_formula(emit, tmp_path, language):
     names, command = FILES[language]
     folder = tmp_path / "out"

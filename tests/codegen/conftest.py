@@ -61,11 +61,6 @@ def evaluate(language, folder, calls, title="A title"):
     return [np.ravel(x) for x in runner(folder, module, [(names[id(c[0])], *c) for c in calls])]
 
 
-@pytest.fixture(params=list(LANGUAGES))
-def language(request):
-    return request.param
-
-
 @pytest.fixture
 def computed(language, tmp_path):
     """Runs generated code in each language."""

@@ -280,8 +280,9 @@ def test_exact_values_are_those_of_plain_fractions(compiled):
     assert [x.rational for x in values] == list(map(Fraction, wanted))
 
 
-def test_r_broadcasts_closed_forms_and_refuses_a_matrix_of_series(tmp_path, shell):
-    (tmp_path / "m.R").write_text(emit(PAPER, "r")["bercu_proia.R"], encoding="utf-8")
+@pytest.mark.parametrize("language", ["r"], indirect=True)
+def test_r_broadcasts_closed_forms_and_refuses_a_matrix_of_series(tmp_path, shell, language):
+    (tmp_path / "m.R").write_text(emit(PAPER, language)["bercu_proia.R"], encoding="utf-8")
     script = """source('m.R'); g <- Gamma(c(0.1, 0.5, 0.7), 0.3)
         stopifnot(dim(g) == c(3, 2, 2), g[2, , ] == Gamma(0.5, 0.3))
         stopifnot(theta_hat(ts(c(1L, 2L, 0L, -1L, 1L, 3L) * 100000L)) == 4 / 7)

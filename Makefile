@@ -1,0 +1,50 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+REPORT := verify --simulate
+
+.PHONY: verify test examples lint fresh notebooks benchmarks
+
+## Check the paper's claims, and write paper_checks.md.
+verify: $(VENV)/.core
+	$(BIN)/dwsym $(REPORT) -o paper_checks.md
+
+## The test suite.
+test: $(VENV)/.test
+	$(BIN)/pytest -q -n auto --maxprocesses 8 -m "not notebooks and not docs"
+
+## Run every example in the manual, and every notebook with its solutions.
+examples: $(VENV)/.test $(VENV)/.notebooks
+	$(BIN)/pytest -q -n auto --maxprocesses 8 -m "notebooks or docs"
+
+lint: $(VENV)/.test $(VENV)/.lint $(VENV)/.notebooks
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+## Fail if paper_checks.md or the generated code is stale.
+fresh: $(VENV)/.core
+	$(BIN)/python -m dwsym.codegen.bundle --check
+	$(BIN)/dwsym $(REPORT) -o $(VENV)/paper_checks.md > /dev/null
+	@diff -u paper_checks.md $(VENV)/paper_checks.md || \
+		{ echo "paper_checks.md is stale: run make verify."; exit 1; }
+
+## Open the notebooks in JupyterLab.
+notebooks: $(VENV)/.notebooks
+	$(BIN)/jupyter lab notebooks
+
+benchmarks: $(VENV)/.test
+	for name in algebra paper inference emitted simulation; do \
+		$(BIN)/python -m benchmarks.$$name || exit 1; done
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.core: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) -e .
+	@touch $@
+
+$(VENV)/.test $(VENV)/.lint $(VENV)/.notebooks: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) -e ".[$*]"
+	@touch $@ $(VENV)/.core
