@@ -125,10 +125,15 @@ class Engine(Setting):
             is_limit = isinstance(inner, e.Call) and inner.name in e.LIMITS | {"law"}
             if not (is_limit and inner.children == (error.subject,)):
                 raise
-            sign = self.present(self.functions.sign(self.functions.nonzero(error.rate)))
-            return sign * e.INFINITY
+            return self._sign(self.functions.nonzero(error.rate)) * e.INFINITY
         announce("factoring")
         return self.present(value)
+
+    def _sign(self, x: Frac) -> e.Expr:
+        """1, -1, or the sign of those factors that have both signs."""
+        sign = self.functions.sign(x)
+        open_ = sign.subs({name: self.functions.atoms[name].argument for name in sign.names})
+        return self.present(open_) if sign.rational else e.Call("sign", (self.present(open_),))
 
     def resolve(self, expr: e.Expr) -> e.Expr:
         """`expr` with closed forms in place of operators and of the parameters that are fixed."""

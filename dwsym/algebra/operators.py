@@ -79,6 +79,7 @@ OPERATORS: dict[str, tuple[Callable[..., e.Expr], tuple[int, ...]]] = {
     "cov": (_pairs(_cov), (1, 2)),
     "corr": (_pairs(lambda a, b: _cov(a, b) / (_cov(a, a) * _cov(b, b)) ** e.HALF), (2,)),
     "sqrt": (lambda x: m.scalar(x) ** e.HALF, (1,)),
+    "sign": (lambda x: m.scalar(x) / e.Call("abs", (x,)), (1,)),
     "det": (m.determinant, (1,)),
     "trace": (m.trace, (1,)),
     "transpose": (m.transpose, (1,)),

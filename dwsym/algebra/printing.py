@@ -50,6 +50,10 @@ def latex_sign(op: str) -> str:
 def latex_name(name: str, time: str = "") -> str:
     """``theta_hat`` gets a hat, ``sigma2_hat`` a square as well, and ``ell_1`` a subscript."""
     head, *marks = name.rstrip("_").split("_") if name.strip("_") else ["v"]
+    if head == "det" and marks:
+        return r"\det " + latex_name("_".join(marks), time)
+    if any(len(mark) > 4 and mark not in (*GREEK, *_ACCENTS) for mark in marks):  # words, not marks
+        return _word(name).replace("_", r"\_") + (f"_{{{time}}}" if time else "")
     stem, digits = re.fullmatch(r"(.*?)(\d*)", head).groups()  # type: ignore[union-attr]
     core, above = _word(stem), "'" * (len(name) - len(name.rstrip("_")))
     below = [_word(mark) for mark in marks if mark and mark not in (*_ACCENTS, "star")]

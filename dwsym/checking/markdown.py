@@ -32,6 +32,7 @@ class Heading:
     title: str
     about: str | None
     engine: Engine
+    definitions: Sequence[str]
     remarks: Sequence[tuple[str, str]]
     warnings: Sequence[str]
 
@@ -92,6 +93,8 @@ def whole(heading: Heading, outcomes: Sequence[Outcome], failures: Sequence[Outc
             )
         )
     blocks += ["## The model", *_model(heading, style)]
+    blocks += ["## Definitions"] * bool(heading.definitions)
+    blocks += map(style.claim, heading.definitions)
     for section, members in groupby(outcomes, key=lambda x: x.claim.section):
         blocks.append(f"## {style.words(section or 'Claims')}")
         for x in members:

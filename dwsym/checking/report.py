@@ -7,6 +7,7 @@ import textwrap
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 from dwsym.algebra import expr as e
@@ -31,12 +32,20 @@ class Report:
     _outcomes: tuple[Outcome, ...]
 
     @staticmethod
-    def of(
+    def _of(
         file: DerivationFile, outcomes: Sequence[Outcome], warnings: Sequence[str], whole: bool
     ) -> Report:
         about = file.document.string("about") if whole else None
         remarks = file.remarks if whole else ()
-        heading = markdown.Heading(file.title, about, file.engine, remarks, tuple(warnings))
+        engine, claims = file.engine, [x.claim for x in outcomes]
+        fixed = [e.Relation("=", e.Param(name), value) for name, value in engine.values.items()]
+        if narrower := [
+            text(x) for x in (*fixed, *engine.hypotheses) if x not in engine.spec.assume
+        ]:
+            warnings = [*warnings, f"the claims were checked only where {', '.join(narrower)}."]
+        texts = (item.text for claim in claims for item in (claim.says, *claim.where) if item)
+        used = file.scope.lines(chain(texts, (claim.definition or "" for claim in claims)))
+        heading = markdown.Heading(file.title, about, engine, used, remarks, tuple(warnings))
         return Report(heading, tuple(outcomes))
 
     def _failures(self) -> list[Outcome]:

@@ -33,7 +33,7 @@ def verify(
     for i, claim in enumerate(claims, 1):
         with progress.about(f"claim {claim.id} ({i} of {len(claims)})"):
             outcomes.append(_outcome(file, claim, from_paper, outcomes))
-    return Report.of(file, outcomes, warnings, whole=not (only or from_paper))
+    return Report._of(file, outcomes, warnings, whole=not (only or from_paper))
 
 
 def _selected(file: DerivationFile, only: Sequence[str]) -> list[Claim]:

@@ -86,6 +86,8 @@ def _counterexample(example: Counterexample, style: Plain) -> str:
     values = {**example.parameters, **example.integers, **example.path}
     at = ", ".join(f"{name} = {value}" for name, value in values.items())
     sides = f"left: {style.code(example.left)}; right: {style.code(example.right)}."
+    if example.right.startswith("it "):  # an order term, where the sides have no values
+        sides = f"there {style.code(example.left)}, where the claim is that {example.right}."
     return (
         f"Counterexample at {style.code(at)}. {_capital(sides)}"
         if at
@@ -107,6 +109,7 @@ def _capital(sentence: str) -> str:
         "left:",
         "entry",
         "division",
+        "there",
         "with",
     )
     return sentence[0].upper() + sentence[1:] if is_word else sentence

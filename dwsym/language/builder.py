@@ -21,7 +21,21 @@ _LOGIC = {"iff": "iff", "implies": "implies", "either": "or", "both": "and", "op
 def written(text: str) -> e.Expr:
     """A formula for display. Names stay names, and matrices are not multiplied out."""
     tree, source = parse(text, Place("formula"))
-    return Builder(source).build(tree, {})
+    return e.rewrite(Builder(source).build(tree, {}), _as_chain)
+
+
+def _as_chain(node: e.Expr) -> e.Expr | None:
+    """``a = b and b = c`` is shown as ``a = b = c``."""
+    if not isinstance(node, e.Logic) or node.op != "and":
+        return None
+    chain = node.args[0]
+    for link in node.args[1:]:
+        if not (isinstance(chain, e.Relation) and isinstance(link, e.Relation)):
+            return None
+        if chain.right is not link.left:
+            return None
+        chain = e.Relation(link.op, chain, link.right)
+    return chain
 
 
 class Builder:

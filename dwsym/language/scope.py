@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -11,7 +12,7 @@ from dwsym.algebra.limits import DEPTH
 from dwsym.errors import DwsymError, Place, located, nearest
 from dwsym.language.builder import Builder
 from dwsym.language.resolver import Resolver
-from dwsym.language.syntax import Node, Source, head, parse, subtrees
+from dwsym.language.syntax import Node, Source, head, parse, plain, subtrees
 
 RESERVED = ("n", "k", "oo")
 #: Stands for the index written in a definition, so that ``S[n-1]`` shifts no other n.
@@ -150,6 +151,23 @@ class Scope:
         source = entry.source if entry.body else entry.overrides[min(entry.overrides)][1]
         right = source.text.partition("=")[2].strip()
         return f"entry({right}, {entry.share[0] + 1})" if entry.share else right
+
+    def lines(self, texts: Iterable[str]) -> list[str]:
+        """The definitions that these formulas use, directly or not, as they were written."""
+        queue, used = list(texts), set()
+        for text in queue:
+            for name in (
+                set(re.findall(r"[A-Za-z_]\w*", plain(text))) & self._definitions.keys() - used
+            ):
+                used.add(name)
+                queue += self._lines(name)
+        return list(
+            dict.fromkeys(x for name in self.defined if name in used for x in self._lines(name))
+        )
+
+    def _lines(self, name: str) -> list[str]:
+        entry = self._definitions[name]
+        return [entry.source.text, *(source.text for _, source in entry.overrides.values())]
 
     def place(self, name: str) -> Place | None:
         """Of a name's definition, if it has one."""
