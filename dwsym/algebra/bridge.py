@@ -19,6 +19,7 @@ Sympy: TypeAlias = Any
 n, k = sp.symbols("n k", integer=True)
 
 _FUNCTIONS = {"abs": sp.Abs, "log": sp.log, "exp": sp.exp}
+_LAWS = {"normal": r"\mathcal{N}", "chi2": r"\chi^2"}
 _RELATIONS = {"=": sp.Eq, "!=": sp.Ne, "<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge}
 _LOGIC = {"and": sp.And, "or": sp.Or, "not": sp.Not, "implies": sp.Implies, "iff": sp.Equivalent}
 
@@ -35,6 +36,16 @@ class ols(sp.Expr):  # type: ignore[misc]
     def _latex(self, printer: Any) -> str:
         position, target, regressors, _ = map(printer._print, self.args)
         return rf"\operatorname{{ols}}_{{{position}}}\left({target} \mid {regressors}\right)"
+
+
+def _function(name: str) -> Sympy:
+    """Equal to ``Function(name)``, but a law keeps its usual symbol: SymPy would lower chi2's 2."""
+
+    def latex(call: Sympy, printer: Any, exp: str | None = None) -> str:
+        shown = rf"{_LAWS[name]}\left({', '.join(map(printer._print, call.args))}\right)"
+        return shown if exp is None else rf"\left({shown}\right)^{{{exp}}}"
+
+    return sp.Function(name, __dict__={"_latex": latex} if name in _LAWS else {})
 
 
 class Bridge:
@@ -178,7 +189,7 @@ class Bridge:
             case e.Matrix(rows):
                 return sp.ImmutableMatrix([[of[x] for x in row] for row in rows])
             case e.Call(name):
-                return sp.oo if name == "oo" else _FUNCTIONS.get(name, sp.Function(name))(*args)
+                return sp.oo if name == "oo" else (_FUNCTIONS.get(name) or _function(name))(*args)
             case e.Sum(body, var, lo, hi):
                 return sp.Sum(of[body], (self._integer(var), of[lo], of[hi] if hi else sp.oo))
             case e.Fit(body, var, lo, hi):

@@ -7,9 +7,9 @@ DEFINITIONS = "The definitions", "These names stand in the statistic."
 STATE = (
     "The state",
     "Eliminating between the equations leaves one autoregression for each noise. Every process is"
-    " a finite combination of their lags, so those lags are the state. An autoregression that is"
-    " none of the model's own series is called u.",
+    " a finite combination of their lags, so those lags are the state.",
 )
+AUXILIARY = " An autoregression that is none of the model's own series is called u."
 MOMENTS = (
     "Its moments",
     "Multiply an autoregression by its own lags and average. The noise is uncorrelated with the"

@@ -85,7 +85,9 @@ class _Explanation:
         left = _martingales_in(final)
         yield Step(*say.DEFINITIONS, list(self._definitions()))
         if self._calls:
-            yield Step(*say.STATE, [x for x in self._state() if len(set(x.children)) == 2])
+            (title, reason), dynamics = say.STATE, self._engine.dynamics
+            reason += "" if all(map(dynamics.alias, dynamics.sources)) else say.AUXILIARY
+            yield Step(title, reason, [x for x in self._state() if len(set(x.children)) == 2])
             yield Step(*say.MOMENTS, list(self._moments()))
         yield Step(*say.MARTINGALES, list(map(self._martingale, self._martingales)))
         yield Step(*(say.LIMITS if self._first_order else say.SUMS), [self._sum(*x) for x in parts])

@@ -100,3 +100,10 @@ def test_a_broken_formula_has_short_lines_and_the_same_value(source):
     for letter, part in (part.strip().split(" = ") for part in parts):
         main = main.replace(letter, f"({part})")
     assert (read(main) - sp.sympify(source)).subs("x", 3) == 0
+
+
+def test_a_law_keeps_its_symbol_in_sympy():
+    sp.core.cache.clear_cache()  # it may hold an equal chi2(1) that another test made
+    law = dwsym.load("bercu_proia").derive("law(zero_statistic)", at="rho=0")
+    assert sp.latex(law) == r"\chi^2\left(1\right)"
+    assert law == sp.Function("chi2")(1)
