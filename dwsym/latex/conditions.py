@@ -43,7 +43,7 @@ Alternatives = tuple[Comparison, ...]
 def comparisons(lexemes: Lexemes) -> list[Alternatives]:
     r"""``1 \leq k \leq n``, ``t = 1, \dots, n``, ``h = \pm 1`` or ``\phi \in (-1, 1)``."""
     sides, links = split(pair_bars(lexemes), "REL")
-    line = lexemes[0].line
+    line = lexemes[0].line if lexemes else 0
     if limit_letter(lexemes) or (not links and all(map(letter, split(lexemes, "COMMA")[0]))):
         return []
     subjects = split(sides[0], "COMMA")[0]

@@ -111,12 +111,9 @@ class Definer:
         if numeric and key in self._ever_free:  # "by the lemma with a = 2"
             return False
         symbol, *argument = parse(new.head.source).factors()
+        context = Context(glossary, scripted=frozenset(new.head.letters))
         try:
-            found = look_up(
-                Context(glossary, scripted=frozenset(new.head.letters)),
-                symbol,
-                argument[0] if argument else None,
-            )
+            found = look_up(context, symbol, argument[0] if argument else None)
         except Unreadable:  # it has had several meanings, and the text now says which
             return True
         if found is None or ANY in key.argument or not found[0].key.is_like(key):

@@ -13,8 +13,6 @@ from lark import Lark, Token, Transformer, UnexpectedInput
 from dwsym.latex.brackets import levels, pair_bars
 from dwsym.latex.lexemes import NESTING, Lexeme, Lexemes, Unreadable, shown
 
-LENGTH = 3_000
-
 _ALIASES = {"STAR": "TIMES", "SEMICOLON": "COMMA"}
 
 
@@ -107,8 +105,8 @@ def parse(lexemes: Lexemes, line: int = 0) -> Node:
     if not lexemes:
         raise Unreadable("a formula is missing", line)
     lexemes = pair_bars(lexemes)
-    if len(lexemes) > LENGTH or max(depth for _, depth in levels(lexemes)) > NESTING:
-        raise Unreadable("the formula is too long, or nested too deeply", lexemes[0].line)
+    if max(depth for _, depth in levels(lexemes)) > NESTING:
+        raise Unreadable("the formula is nested too deeply", lexemes[0].line)
     parser = _parser().parse_interactive()
     for x in lexemes:
         token = Token(_ALIASES.get(x.kind, x.kind), x.text)

@@ -63,7 +63,7 @@ class Glossary:
         self._given = {
             part: dict(starmap(self._given_meaning, part.meanings)) for part in self.parts
         }
-        self._active = self.parts[:1]
+        self.active = self.parts[:1]
         self._section: Section | None = None
         self._own_name = cache(self._find_own_name)
         self.is_assumed = cache(self._follows_from_model)
@@ -77,16 +77,12 @@ class Glossary:
         return e.fresh_variable(name, frozenset(self.taken | wanted))
 
     def move_to(self, formula: Formula) -> None:
-        self._active = [part for part in self.parts if formula.position in part.positions]
+        self.active = [part for part in self.parts if formula.position in part.positions]
         self._section = next((x for x in formula.sections if x.level == 1), None)
-
-    @property
-    def active(self) -> list[Part]:
-        return self._active
 
     def fixed(self, key: Key) -> Meaning | None:
         """A meaning that the paper's text cannot change."""
-        given = (self._given[part].get(key) for part in reversed(self._active))
+        given = (self._given[part].get(key) for part in reversed(self.active))
         return next((x for x in given if x), None) or self._own_name(key, True)
 
     def from_file(self, key: Key) -> Meaning | None:

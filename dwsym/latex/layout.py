@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from dwsym.latex.brackets import OPERAND_ENDS, closing, levels, pair_bars, relations, split
 from dwsym.latex.document import Formula
-from dwsym.latex.lexemes import Lexeme, Lexemes, Unreadable, group
+from dwsym.latex.lexemes import LENGTH, Lexeme, Lexemes, Unreadable, group
 from dwsym.latex.vocabulary import MODES
 
 _ROWS = ("split", "aligned", "alignedat", "gathered", "multlined")
@@ -47,6 +47,8 @@ def clauses(
     for number, row in enumerate(rows):
         lexemes += [x._replace(row=number) for x in _unwrapped(_with_cases(row))]
         lexemes.append(Lexeme("ROW", "\\\\", formula.last.line))
+    if len(lexemes) > LENGTH:
+        raise Unreadable(f"a display may have at most {LENGTH:,} symbols", formula.first.line)
     one_line = formula.kind is not None and formula.kind.startswith("multline")
     joined = _joined(_pieces(pair_bars(tuple(lexemes))), is_condition, one_line)
     return [case for clause in joined for case in _cases(clause)]
@@ -198,7 +200,7 @@ def _cases(clause: Clause) -> Iterator[Clause]:
     end = closing(lexemes, start)
     sides, links = split(lexemes[:start], "REL")
     kept = sum(map(len, sides[:-2])) + len(sides[:-2])
-    if len(links) > 1:  # the links before the cases hold in every case
+    if len(links) > 1 and sides[0]:  # the links before the cases hold in every case
         yield replace(clause, lexemes=lexemes[: kept + len(sides[-2])])
     earlier: list[Lexemes] = []
     for row in split(lexemes[start + 1 : end], "ROW")[0]:

@@ -6,6 +6,8 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
+#: Bounds on one display, far above real use.
+LENGTH = 5_000
 NESTING = 40
 
 

@@ -55,9 +55,9 @@ class Definition:
         return replace(self.formula.first.place, line=self._line)
 
     def meaning(self) -> Meaning:
-        if self._is_being_read:
+        if self._is_being_read:  # a recursion, such as the model itself, gives no meaning
             self.is_circular = True
-            raise Unreadable(f"{shown(self.head.source)} is defined by itself", self._line)
+            return Meaning("", missing=((shown(self.head.source), self._line),))
         if self._meaning is None:
             self._is_being_read = True
             self.text = f"{shown(self.head.source)} = {shown(self.body)}"

@@ -225,7 +225,7 @@ class Translator(Ranged):
         season = node.script("SUB")
         with self.context.shifted(self.whole_number(season) if season else e.index(1)):
             earlier = self.product(operand)
-        return added([("+", self.product(operand)), ("-", earlier)]), rest[1:]
+        return self.checked(added([("+", self.product(operand)), ("-", earlier)]), node), rest[1:]
 
 
 def _without_one(factors: Factors) -> Factors:

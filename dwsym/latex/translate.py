@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from dwsym.algebra import expr as e
 from dwsym.algebra.printing import text as printed
+from dwsym.language.syntax import LENGTH
 from dwsym.latex.context import Context
 from dwsym.latex.dots import without_dots
 from dwsym.latex.formula import Node, parse
@@ -29,7 +30,11 @@ class Arithmetic:
         self.context = context
 
     def read(self, lexemes: Lexemes, line: int = 0) -> str:
-        return self.sum(parse(lexemes, line))
+        tree = parse(lexemes, line)
+        try:
+            return self.sum(tree)
+        except RecursionError:
+            raise Unreadable("the formula is nested too deeply", tree.line) from None
 
     def sum(self, node: Node) -> str:
         terms = without_dots(node.terms())
@@ -38,7 +43,13 @@ class Arithmetic:
         return self.terms(terms)
 
     def terms(self, terms: list[tuple[str, Factors]]) -> str:
-        return added([(sign, self.product(factors)) for sign, factors in terms])
+        return self.checked(added([(sign, self.product(x)) for sign, x in terms]), terms[0][1][0])
+
+    def checked(self, text: str, node: Node) -> str:
+        """Lag operators can double a formula's length at each step."""
+        if len(text) > LENGTH:
+            raise Unreadable("written out, the formula is too long", node.line)
+        return text
 
     def product(self, factors: Factors) -> str:
         text, rest = self.first(factors)

@@ -85,7 +85,17 @@ def test_refusals(note, text, message):
     assert message in str(caught.value)
 
 
-def test_deep_nesting_is_unreadable(note):
-    for left, right in ("{}", "()"):
-        (claim,) = note(rf"\[ X_n = {left * 500}1{right * 500} \]").file.claims
-        assert "nested" in claim.unreadable
+@pytest.mark.parametrize(
+    ("formula", "cause"),
+    [
+        ("{" * 500 + "1" + "}" * 500, "nested"),
+        ("(" * 500 + "1" + ")" * 500, "nested"),
+        (r"\log" * 900 + " 2", "nested"),
+        (r"\Delta" * 11 + " X_n", "too long"),
+        ("|1|+" * 5000, "at most 5,000 symbols"),
+    ],
+    ids=range(5),
+)
+def test_an_enormous_formula_is_unreadable(note, formula, cause):
+    (claim,) = note(rf"\[ X_n = {formula} \]").file.claims
+    assert cause in claim.unreadable

@@ -154,3 +154,8 @@ def test_a_2_in_a_name_is_a_square_only_for_a_scale(tmp_path):
     first, second = read_paper(tmp_path / "p.tex", from_text(model, "m.toml", "m")).file.claims
     assert first.says.text == "2*phi2 = sigma2^2"
     assert r"\phi has no meaning" in second.unreadable
+
+
+def test_a_model_in_other_letters_asks_for_them(note):
+    reading = note(r"\[ y_t = \mu + \phi y_{t-1} + u_t \] So \[ E(y_t) = \mu/(1-\phi) \]")
+    assert reading.missing == {"y_{t}": 2, "u_{t}": 2}
