@@ -210,6 +210,7 @@ def absorbed_sum(node: e.Sum) -> e.Expr | None:
         body = absorbed_sum(body) or body
     factors = [e.bare(x) for x in (body.factors if isinstance(body, e.Mul) else (body,))]
     factors = [y for x in factors for y in (x.factors if isinstance(x, e.Mul) else (x,))]
+    factors.sort(key=lambda x: -len(x.free))  # a weight may be a covariance too
     for i, factor in enumerate(factors):
         if isinstance(factor, e.Call) and factor.name == "cov" and j in factor.free:
             x, y = e.anchored(factor).args
