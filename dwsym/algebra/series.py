@@ -13,6 +13,7 @@ from dwsym.algebra.frac import ONE, Frac, dot
 
 Order: TypeAlias = Fraction | float  # the only float is infinity
 CONSTANT, ROOT_N = Fraction(0), Fraction(1, 2)
+NEGLIGIBLE = Fraction(1000)  # geometric decay is smaller than any power
 
 
 @dataclass(frozen=True, eq=False)
