@@ -21,14 +21,24 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: {message}. See '{self.prog} --help'.\n")
 
 
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> NoReturn:
+        from importlib.metadata import version  # slow to import, and rarely wanted
+
+        print("dwsym", version("dwsym"))
+        parser.exit()
+
+
 def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
     from dwsym.bundled import bundled_names
 
     parser = _Parser(
         prog="dwsym",
         description="Derive, check, generate and simulate time-series asymptotics.",
-        epilog="Bundled derivation files: " + ", ".join(bundled_names()) + ".",
+        epilog=f"Bundled derivation files: {', '.join(bundled_names())}. Try: dwsym derive ar1."
+        " Each command's --help has more examples.",
     )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name in argv[:1] if argv[:1] and argv[0] in COMMANDS else COMMANDS:
         module = import_module(f"dwsym.cli.{name}")

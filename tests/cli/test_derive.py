@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 import time
+from importlib.metadata import version
 
 import pytest
 from models import toml
@@ -85,6 +86,10 @@ def test_every_help_has_an_example(run, command):
 
 def test_the_help_lists_the_bundled_names(run):
     assert all(name in run("--help")[1] for name in bundled_names())
+
+
+def test_version(run):
+    assert run("--version")[:2] == (0, f"dwsym {version('dwsym')}\n")
 
 
 def test_a_time_limit_stops_long_algebra(run, tmp_path):
