@@ -8,7 +8,7 @@ from functools import cache, partial
 
 from dwsym.algebra import expr as e
 from dwsym.algebra.cumulants import moment
-from dwsym.algebra.expansion import Expansion, Sense, precisions
+from dwsym.algebra.expansion import EDGE, Expansion, Sense, precisions
 from dwsym.algebra.frac import ZERO, Frac, dot, total
 from dwsym.algebra.functions import is_random
 from dwsym.algebra.linalg import Elimination
@@ -26,6 +26,13 @@ from dwsym.progress import announce
 STRONG_LAW = "the strong law for martingales"
 CENTRAL_LIMIT = "the central limit theorem for martingales"
 ITERATED_LOGARITHM = "the law of the iterated logarithm for martingales"
+
+
+def _has_known_mean(atoms: Sequence[str]) -> bool:
+    """Of a product in the term in 1/n. A sum's edge terms are known by their mean alone."""
+    if any(name.startswith(EDGE) for name in atoms):
+        return len(atoms) == 1
+    return sum(map(is_martingale, atoms)) <= 2
 
 
 class Asymptotics:
@@ -83,7 +90,7 @@ class Asymptotics:
         constant, degrees = p.collect(is_random).get((), ZERO), self.degrees(p)
         if degrees - {0} == {1}:
             reach = self._functions.sqrt(2 * self._setting.martingales.covariance(p, p))
-        elif degrees - {0} == {2} and (t := self.traces(p, 2))[0] ** 2 == t[1]:
+        elif degrees - {0} == {2} and self._is_multiple(t := self.traces(p, 4), t[0]):
             reach = t[0] + self._functions.apply("abs", t[0])  # one square, times its weight
         else:
             raise Unsupported(f"the upper limit of {text(x)} is not that of one martingale.")
@@ -112,10 +119,16 @@ class Asymptotics:
                 return found
             power = [[dot(row, column) for column in zip(*lq, strict=True)] for row in power]
 
+    def _is_multiple(self, traces: Sequence[Frac], weight: Frac) -> bool:
+        """Whether each eigenvalue x of LQ is 0 or `weight`: then x²(x - weight)² sums to 0."""
+        return not any(self._functions.tidy(traces[j + 1] - weight * traces[j]) for j in (1, 2))
+
     def expectation(self, p: Frac) -> Frac:
         """As n grows the martingales, the last values and the first ones become independent."""
 
         def mean(names: tuple[str, ...]) -> Frac:
+            if len(names) == 1 and names[0].startswith(EDGE):
+                return ZERO
             late = [SOURCE + name.removeprefix(END) for name in names if name.startswith(END)]
             early = [name for name in names if name.startswith(SOURCE)]
             normal = [name for name in names if is_martingale(name)]
@@ -175,7 +188,7 @@ class Asymptotics:
             or any(j < 1 and j not in (CONSTANT, ROOT_N) for j in series.terms)
             or self._functions.is_random(limit)
             or not self.degrees(linear) <= {1}
-            or any(sum(map(is_martingale, m)) > 2 for m in second.numerator.collect(is_random))
+            or not all(map(_has_known_mean, second.numerator.collect(is_random)))
         ):
             raise refusal
         announce("taking the mean")
@@ -230,7 +243,7 @@ class Asymptotics:
         if len(ps) == 1 and self.degrees(ps[0]) == {2}:
             t = self.traces(ps[0], 4)
             weight = t[1] / self._functions.nonzero(t[0]) if t[0] else ZERO
-            if weight and not any(self._functions.tidy(t[j + 1] - weight * t[j]) for j in (1, 2)):
+            if weight and self._is_multiple(t, weight):
                 return present(weight) * e.Call("chi2", (present(t[0] / weight),))
         raise Unsupported(
             f"the limit in law of {text(x)} is neither normal nor a multiple of a chi-square."

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TypeAlias, TypeVar
@@ -78,6 +78,11 @@ def values_in(condition: Condition) -> Sequence[Frac]:
             return values_in(part)
         case All(parts):
             return [value for part in parts for value in values_in(part)]
+
+
+def domain(entries: Iterable[Entry]) -> list[Condition]:
+    """What must hold for roots to be real and sums to converge."""
+    return [x for x in entries if isinstance(x, Stable) or (isinstance(x, Sign) and x.op != "!=")]
 
 
 class Ledger:

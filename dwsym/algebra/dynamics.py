@@ -70,6 +70,9 @@ class Dynamics:
                     raise DwsymError(f"{name} already has an equation.")
                 self.processes.append(name)
                 self._rows.append(_linear(equation, exact))
+        for noise in spec.noises.values():
+            with located(spec.places.get(noise.variance)):
+                _require_no_operator(noise.variance, "the variance of a noise")
         self.cumulants = {
             name: {2: exact(noise.variance), 3: exact(noise.kappa3), 4: exact(noise.kappa4)}
             for name, noise in spec.noises.items()
@@ -172,10 +175,15 @@ def monic(poly: Frac) -> list[Frac]:
     return [parts.get((LAG,) * i, ZERO) / parts[()] for i in range(degree + 1)]
 
 
-def _linear(equation: e.Relation, exact: Exact) -> dict[Lags, Frac]:
-    for node in e.walk(equation):
+def _require_no_operator(expr: e.Expr, what: str) -> None:
+    for node in e.walk(expr):
         if isinstance(node, e.Call) and node.name in e.ASYMPTOTIC | e.STATIONARY | {"given"}:
-            raise DwsymError(f"an equation of the model cannot use {node.name}.")
+            raise DwsymError(f"{what} cannot use {node.name}.")
+
+
+def _linear(equation: e.Relation, exact: Exact) -> dict[Lags, Frac]:
+    _require_no_operator(equation, "an equation of the model")
+    for node in e.walk(equation):
         if isinstance(node, e.Value) and not node.time.terms:
             raise DwsymError(f"an equation of the model cannot use {text(node)}, at a fixed time.")
     expanded = equation.left - equation.right

@@ -191,7 +191,10 @@ class Engine(Setting):
         if _is_equation(statement) and not (statement.series or statement.free):
             assert isinstance(statement, e.Relation)
             with self.unconstrained():
-                difference = self.closed(statement.left - statement.right).numerator
+                gap = self.closed(statement.left - statement.right)
+            difference, hypotheses = gap.numerator, self.hypotheses
+            if gap.denominator.rational is None:  # theta/rho = 1 says more than theta = rho
+                hypotheses += (e.Relation("!=", self.present(gap.denominator), e.lift(0)),)
             for name in (*e.parameters(statement.left), *reversed(self.parameters)):
                 constant, *rest = difference.coefficients(name)
                 if (
@@ -200,7 +203,7 @@ class Engine(Setting):
                     and name not in self.functions.variables(constant)
                 ):
                     solved = {name: self.present(-constant / rest[0])}
-                    return Engine(self.spec, self.values | solved, self.hypotheses)
+                    return Engine(self.spec, self.values | solved, hypotheses)
         return Engine(self.spec, self.values, (*self.hypotheses, statement))
 
     def _require_a_point(self, statements: Sequence[e.Expr]) -> None:

@@ -17,18 +17,19 @@ from math import factorial, inf
 from dwsym.algebra import expr as e
 from dwsym.algebra.conditions import Stable
 from dwsym.algebra.evaluate import Evaluator, Lags, last_special, regular
+from dwsym.algebra.finite_moments import moment_series
 from dwsym.algebra.frac import ONE, ZERO, Frac, total
 from dwsym.algebra.functions import COUNT
 from dwsym.algebra.martingales import is_martingale
 from dwsym.algebra.normal_form import END, at_time, end_atom
 from dwsym.algebra.printing import text
 from dwsym.algebra.refusals import Analytic, Imprecise, Irregular, Undefined, Unsupported
-from dwsym.algebra.series import CONSTANT, ROOT_N, UNIT, Series, series_dot
+from dwsym.algebra.series import CONSTANT, NEGLIGIBLE, ROOT_N, UNIT, Series, series_dot
 from dwsym.algebra.setting import Setting
 from dwsym.algebra.stationary import source_atom
 
+EDGE = "#d"
 _QUARTER = Fraction(1, 4)
-_NEGLIGIBLE = Fraction(1000)  # geometric decay is smaller than any power
 
 
 class Sense(Enum):
@@ -36,7 +37,7 @@ class Sense(Enum):
     IN_PROBABILITY = "in probability"
     #: With four moments a value at time n is e n^(1/4), where the atom e tends to zero.
     ALMOST_SURELY = "almost surely"
-    #: The start is stationary, and a sum's edge terms count by their mean.
+    #: The start is stationary, and a sum's edge terms are one atom, of mean zero.
     IN_MEAN = "in the mean"
 
 
@@ -52,6 +53,7 @@ class Expansion(Evaluator[Series]):
         self._setting, self._sense, self._precision = setting, sense, precision
         self._end = -_QUARTER if sense is Sense.ALMOST_SURELY else CONSTANT
         self._with_edges = precision > 1 + 2 * self._end and sense is not Sense.IN_MEAN
+        self._edge_names = (f"{EDGE}{i}" for i in count())
 
     def constant(self, value: Frac) -> Series:
         return Series.of([(CONSTANT, value)])
@@ -79,6 +81,9 @@ class Expansion(Evaluator[Series]):
                 return self(general)
             case e.Sum(body, var, e.Index(first, ()), e.Index(offset, (("n", 1),))):
                 return self._sum(body, var, first, offset)
+            case e.Call("mean" | "cov") if expr.free == {"n"}:
+                unknown = Frac.symbol(f"#r{next(self._edge_names)}")
+                return moment_series(self._setting, e.anchored(expr), unknown)
             case e.Sum(_, _, _, None):
                 raise Analytic(f"{text(expr)} is an infinite sum of random terms.")
             case e.Sum() | e.Value() if expr.free == {"n"}:
@@ -90,8 +95,9 @@ class Expansion(Evaluator[Series]):
             ):
                 if steps.free == {"n"}:
                     ratio = self._setting.closed(e.power(base, steps.slope("n")))
-                    self._setting.ledger.note(Stable((ONE, -ratio)))
-                    return Series({}, _NEGLIGIBLE)
+                    if not self._setting.needs(Stable((ONE, -ratio))):
+                        raise Irregular(f"{text(expr)} is no power of n, and does not tend to 0.")
+                    return Series({}, NEGLIGIBLE)
         if loose := sorted(expr.free - {"n"}):
             raise Unsupported(f"{text(expr)} depends on {loose[0]}, which no sum runs over.")
         return super().leaf(expr)
@@ -109,6 +115,7 @@ class Expansion(Evaluator[Series]):
         polynomial = self.polynomial(body, var)
         special = last_special(body, var, self._setting.conditional)
         start = first if special is None else max(first, special + 1)
+        edges = [self._edges(polynomial)] if self._sense is Sense.IN_MEAN else []
         if not self._with_edges:  # a shift in time moves only the edges, so add such terms first
             shifts = defaultdict(list)
             for lags, c in polynomial.items():
@@ -116,12 +123,23 @@ class Expansion(Evaluator[Series]):
                 shifts[tuple((name, lag - latest) for name, lag in lags)].append(c)
             polynomial = {lags: self.total(group) for lags, group in shifts.items()}
         sums = list(map(partial(self._product_sum, first=start, offset=offset), polynomial))
-        peeled = [self(e.substitute(body, var, k)) for k in range(first, start)]
-        result = self.dot([*polynomial.values(), *peeled], sums + [UNIT] * len(peeled))
+        rest = [*(self(e.substitute(body, var, k)) for k in range(first, start)), *edges]
+        result = self.dot([*polynomial.values(), *rest], sums + [UNIT] * len(rest))
         match e.bare(body):
             case e.Pow(base, square) if square is e.lift(2) and Fraction(-1) in result.terms:
                 self._vouch(result.terms[Fraction(-1)], [base], var)
         return result
+
+    def _edges(self, polynomial: dict[Lags, Series]) -> Series:
+        """Under a random weight their mean is unknown, as is that of the atom's square."""
+        weights = [c for lags, c in polynomial.items() if lags]
+        order = min((c.order for c in weights), default=inf)
+        known = [(j, x) for c in weights for j, x in c.terms.items() if j == order]
+        if not known or any(c.error == order for c in weights):
+            return Series({}, order)
+        is_random = any(self._setting.functions.is_random(x) for _, x in known)
+        atom = Frac.symbol(next(self._edge_names)) ** (2 if is_random else 1)
+        return Series({known[0][0]: atom}, order + ROOT_N)
 
     def _vouch(self, value: Frac, regressors: Sequence[e.Expr], var: str) -> None:
         """`value` is the determinant of the regressors' limiting moment matrix."""

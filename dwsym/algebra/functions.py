@@ -176,7 +176,7 @@ class Functions:
 
     def _pieces(self, x: Frac, what: str) -> list[tuple[Frac, int]]:
         """The factors of |x|: irreducible polynomials, and primes as far as they are small."""
-        if not self.variables(x) and self.sign_at(x, {}) == -1:
+        if (self.sign(x) if self.variables(x) else self.sign_at(x, {})) == -1:
             raise NotReal(f"{what} of a negative number is not real.")
         number, pieces = x.factors()
         for whole, side in ((abs(number.numerator), 1), (number.denominator, -1)):

@@ -48,5 +48,6 @@ def lag_formula(setting: Setting, stationary: Stationary, expr: e.Expr) -> e.Exp
                 setting.present(w), h**m if m else 1, setting.present(root) ** h if root != 1 else 1
             )
             for w, (root, m) in zip(weights, basis, strict=True)
+            if w
         )
     )

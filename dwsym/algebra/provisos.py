@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from dwsym.algebra import expr as e
-from dwsym.algebra.conditions import Condition, Entry, Not, Sign, Stable
+from dwsym.algebra.conditions import Condition, Entry, Not, Sign, Stable, domain
 from dwsym.algebra.frac import ZERO, Frac
 from dwsym.algebra.martingales import Form, gather
 from dwsym.algebra.setting import Setting
@@ -26,11 +26,6 @@ def divisors(setting: Setting, entries: Entries) -> list[Frac]:
         for factor, _ in rest.factors()[1]:
             found[setting.present.factor(_under_root(setting, factor))] = None
     return [factor for factor in found if not setting.region.never("=", factor)]
-
-
-def domain(entries: Entries) -> list[Condition]:
-    """What must hold for roots to be real and sums to converge."""
-    return [x for x in entries if isinstance(x, Stable) or (isinstance(x, Sign) and x.op != "!=")]
 
 
 def provisos(setting: Setting, entries: Entries) -> list[e.Expr]:

@@ -9,7 +9,6 @@ from math import inf
 from typing import TypeAlias
 
 from dwsym.algebra import expr as e
-from dwsym.algebra.conditions import Sign
 from dwsym.algebra.expansion import Sense
 from dwsym.algebra.frac import ONE, ZERO, Frac, product, total
 from dwsym.algebra.functions import is_random
@@ -140,13 +139,13 @@ class Rates:
 
     def _log(self, x: Leading, argument: e.Expr) -> Leading:
         coefficient = self._settled(x, argument)
-        self._setting.ledger.note(Sign(">=", coefficient))
+        constant = self._functions.apply("log", coefficient)  # which must be real in any case
         a, b, c = x.scale
         if a or b:
             return Leading((_0, _1, _0) if a else (_0, _0, _1), Frac.of(a or b))
         if c:
             raise Unsupported("log log log n is beyond the scale that rates are kept on.")
-        return Leading(FINITE, self._functions.apply("log", coefficient))
+        return Leading(FINITE, constant)
 
     def _running_sum(self, term: e.Expr, whole: e.Expr, refusal: Irregular) -> Leading:
         """The sum over sample sizes of a statistic that is about g(Z, last values) / n^j."""

@@ -9,7 +9,7 @@ from functools import cached_property
 
 from dwsym.algebra import expr as e
 from dwsym.algebra.conditional import lower
-from dwsym.algebra.conditions import Condition, Ledger, Not, Sign, Stable, every, some
+from dwsym.algebra.conditions import Condition, Ledger, Not, Sign, Stable, domain, every, some
 from dwsym.algebra.dynamics import Dynamics
 from dwsym.algebra.evaluate import Exact, Lags
 from dwsym.algebra.frac import Frac
@@ -64,6 +64,11 @@ class Setting(ABC):
 
     def _known_sign(self, factor: Frac) -> int | None:
         return None if self._stating else self.region.sign(factor)
+
+    def needs(self, condition: Condition) -> bool:
+        """Enter a condition in the ledger. False if it holds nowhere in the region."""
+        self.ledger.note(condition)
+        return self._stating or not self.region.excludes(condition)
 
     @contextmanager
     def unconstrained(self) -> Iterator[None]:
@@ -126,10 +131,14 @@ class Setting(ABC):
             if not statement.free:  # the others bound an integer, such as a lag
                 place = self.spec.places.get(statement)
                 complaint = f"the assumption {text(statement)} does not hold"
-                with located(place):
+                with located(place), self.ledger.page() as entries:
                     condition = self.condition(statement)
+                if isinstance(statement, e.Relation):  # it holds only where its roots are real
+                    condition = every(*domain(entries), condition)
                 yield Constraint(condition, complaint, place)
         dynamics, place = self.dynamics, self.spec.places.get(self.spec.equations[0])
+        for condition in domain(self.model_conditions):
+            yield Constraint(condition, "a coefficient of the model has no real value", place)
         for block in dynamics.blocks:
             complaint = f"the model is not stable: {self._roots(block)}"
             yield Constraint(Stable(tuple(block)), complaint, place)

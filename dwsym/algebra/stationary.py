@@ -76,9 +76,8 @@ class Stationary(Exact):
 
         value, c = infinite_sum(term, node.lo.offset, rule)
         condition = Stable(tuple(x.subs({LAG: 1}) for x in c))  # B has modulus one
-        if not total(condition.coefficients) or self._setting.region.excludes(condition):
+        if not total(condition.coefficients) or not self._setting.needs(condition):
             raise NotReal(f"{text(node)} does not converge.")
-        self._setting.ledger.note(condition)
         parts = value.collect(lambda name: name.startswith(_NOISE))
         return total(self._atom(int(m[0][2:]), c, node) if m else c for m, c in parts.items())
 
@@ -96,9 +95,8 @@ class Stationary(Exact):
     def _atom(self, a: int, response: Frac, node: e.Sum) -> Frac:
         lead = next(i for i, c in enumerate(response.denominator.coefficients(LAG)) if c)
         phi = monic(response.denominator / B**lead)
-        if self._setting.region.excludes(Stable(tuple(phi))):
+        if not self._setting.needs(Stable(tuple(phi))):
             raise Analytic(f"{text(node)} runs into the infinite future.")
-        self._setting.ledger.note(Stable(tuple(phi)))
         numerator = (response * evaluate(phi, B) * B**lead).coefficients(LAG)
         self._filters[name := f"{_FILTER}{len(self._filters)}"] = _Filter(a, -lead, numerator, phi)
         return Frac.symbol(name)

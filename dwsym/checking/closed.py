@@ -37,6 +37,8 @@ class Comparison(Question):
             try:
                 sides.append(_side(engine, x))
             except NotReal:
+                if _unsigned(other)[1] is e.INFINITY:  # a sum that diverges may well be infinite
+                    raise
                 sides.append("no real value")
             except Unsupported:
                 if (side := _otherwise(engine, x, _unsigned(other)[1] is e.INFINITY)) is None:

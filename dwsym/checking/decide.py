@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, islice
 
 from dwsym.algebra import expr as e
-from dwsym.algebra.conditions import Condition, Entry, Not, Sign, every
+from dwsym.algebra.conditions import Condition, Entry, Not, Sign, domain, every
 from dwsym.algebra.engine import Engine, conjuncts
 from dwsym.algebra.matrices import entrywise, rows
 from dwsym.algebra.printing import text
-from dwsym.algebra.provisos import divisors, domain
+from dwsym.algebra.provisos import divisors
 from dwsym.algebra.refusals import Analytic, HighDegree, Undefined, Unsupported
 from dwsym.algebra.sampling import Point
 from dwsym.checking.closed import Combination, Comparison
@@ -25,7 +25,7 @@ from dwsym.checking.outcome import Counterexample, Finding
 from dwsym.checking.question import Clash, Question
 from dwsym.errors import DwsymError
 
-_SUSPECTS, _TYPICAL = 8, 3
+_SUSPECTS, _TYPICAL, _ON_A_DIVISOR = 8, 3, 2
 
 
 def links(statement: e.Expr) -> list[tuple[e.Expr, str | None]]:
@@ -107,6 +107,9 @@ def derived(engine: Engine, link: e.Expr, ranges: Ranges) -> e.Expr | None:
 
 
 def _decide(engine: Engine, link: e.Expr, ranges: Ranges, may_cite: bool) -> Finding:
+    match link:  # a premise is a hypothesis: substituted first, it cannot hide behind a divisor
+        case e.Logic("implies", (premise, rest)) if under := _under(engine, premise):
+            return replace(decide(under, rest, ranges, may_cite), correction=None)
     asked, region = question(link, ranges), engine.region
     samples = _Samples(engine, asked)
     suspects = region.simple(_relevant(engine, link, {}))
@@ -130,6 +133,9 @@ def _decide(engine: Engine, link: e.Expr, ranges: Ranges, may_cite: bool) -> Fin
                 )
             if asked.needs_a_sample and not samples.agreed:
                 return Finding("undecided", "a side is undefined on every path that was tried.")
+            for point in () if asked.needs_a_sample else _on_divisors(engine, nonzero):
+                if clash := samples.clash(point):
+                    return _refuted(engine, link, point, clash)
             return _proved(engine, nonzero, entries)
         suspects = region.search(every(defined, Not(every(*needed))))
         obstacle = Unsupported(_obstacle(engine, needed, defined))
@@ -139,11 +145,25 @@ def _decide(engine: Engine, link: e.Expr, ranges: Ranges, may_cite: bool) -> Fin
         islice(suspects, _SUSPECTS), islice(region.typical(), _TYPICAL), [region.general]
     ):
         if clash := samples.clash(point):
-            return Finding("refuted", counterexample=_counterexample(engine, link, point, clash))
+            return _refuted(engine, link, point, clash)
     if may_cite and isinstance(obstacle, Analytic):
         return Finding("cited", obstacle.cause)
     agreed = f" It held at {len(samples.agreed)} sample point(s), which is no proof."
     return Finding("undecided", obstacle.cause + (agreed if samples.agreed else ""))
+
+
+def _under(engine: Engine, premise: e.Expr) -> Engine | None:
+    """None where the premise is not about the parameters alone, or admits no rational ones."""
+    with suppress(Unsupported, Undefined):
+        return None if premise.series or premise.free else engine.assuming([premise])
+    return None
+
+
+def _on_divisors(engine: Engine, nonzero: Sequence[Sign]) -> Iterator[Point]:
+    """The proof is silent there, yet both sides may have values, as ``limit(abs(x))`` does."""
+    for divisor in nonzero:
+        zero = Sign("=", divisor.value)
+        yield from islice(engine.region.simple(engine.region.variables(zero), zero), _ON_A_DIVISOR)
 
 
 class _Samples:
@@ -186,11 +206,12 @@ def _proved(engine: Engine, nonzero: Sequence[Sign], entries: Iterable[Entry]) -
     return Finding("proved", conditions=(*ranges, *conditions), rests_on=tuple(theorems))
 
 
-def _counterexample(engine: Engine, link: e.Expr, point: Point, clash: Clash) -> Counterexample:
+def _refuted(engine: Engine, link: e.Expr, point: Point, clash: Clash) -> Finding:
     there = engine.at(point)
     values = {name: there.closed(e.Param(name)).rational for name in _relevant(engine, link, point)}
     exact = {name: value for name, value in values.items() if value is not None}
-    return Counterexample(exact, clash.left, clash.right, clash.integers, clash.path)
+    example = Counterexample(exact, clash.left, clash.right, clash.integers, clash.path)
+    return Finding("refuted", counterexample=example)
 
 
 def _relevant(engine: Engine, link: e.Expr, point: Point) -> list[str]:

@@ -12,7 +12,7 @@ from dwsym.algebra.engine import Engine
 from dwsym.algebra.frac import Frac
 from dwsym.algebra.paths import OnPath, Path
 from dwsym.algebra.refusals import Undefined
-from dwsym.checking.integers import Ranges, first_sensible
+from dwsym.checking.integers import Ranges
 from dwsym.checking.question import Clash, shown, truth
 
 _SIZES, _LAGS = (0, 1, 2, 3, 5), 12
@@ -35,15 +35,6 @@ def clash_on_paths(
     return None
 
 
-def lowest(relation: e.Expr, ranges: Ranges, variable: str) -> int:
-    """A stated range takes over from the default."""
-    return (
-        0
-        if any(x.free == {variable} for x in ranges.statements)
-        else first_sensible(relation, variable)
-    )
-
-
 def _integers(
     engine: Engine, relation: e.Relation, ranges: Ranges, suspects: Sequence[dict[str, int]]
 ) -> Iterator[dict[str, int]]:
@@ -53,15 +44,7 @@ def _integers(
         fixed, left = e.bind(relation, chosen), ranges
         for variable, value in chosen.items():
             left = left.bound(variable, value)
-        starts = {}
-        for variable in sorted(fixed.free):
-            low = lowest(fixed, left, variable)
-            admitted = (
-                x
-                for x in range(low, low + 2 + left.horizon(engine, variable))
-                if left.admits(engine, {variable: x})
-            )
-            starts[variable] = next(admitted, low)
+        starts = {v: left.first(engine, fixed, v) or 0 for v in sorted(fixed.free)}
         first = max(starts.values(), default=0)
         for n in sorted({first + extra for extra in _SIZES} | {x for x in sizes if x > first}):
             ks = range(starts["k"], n + 1) if len(starts) == 2 else [n]

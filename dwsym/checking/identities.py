@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from contextlib import suppress
 
 from dwsym.algebra import expr as e
@@ -12,11 +13,11 @@ from dwsym.algebra.generic import Generic, OnFreePath, as_formula
 from dwsym.algebra.recurrences import Recurrences, is_polynomial
 from dwsym.algebra.refusals import Analytic, Irregular, Undefined, Unsupported
 from dwsym.algebra.sequences import Recurrence
-from dwsym.checking.direct import clash_on_paths, lowest
+from dwsym.checking.direct import clash_on_paths
 from dwsym.checking.integers import Ranges
 from dwsym.checking.question import Clash, Question, vanishes
 
-_LONGEST_CORRECTION, _LONGEST_PATH = 12, 120
+_LONGEST_CORRECTION, _LONGEST_PATH, _FEW = 12, 120, 6
 
 
 class Identity(Question):
@@ -32,14 +33,15 @@ class Identity(Question):
             raise Analytic("an inequality between random terms is a matter for analysis.")
         firsts = {}
         for variable in sorted(self._gap.free):
-            low = lowest(self._relation, self._ranges, variable)
-            candidates = range(low, low + 2 + self._ranges.horizon(engine, variable))
-            admitted = (x for x in candidates if self._ranges.admits(engine, {variable: x}))
-            if (first := next(admitted, None)) is None:
+            if (first := self._ranges.first(engine, self._relation, variable)) is None:
                 raise Unsupported(f"no value of {variable} is in the stated range.")
             firsts[variable] = first
             if first > 1 and not self._ranges.on(variable).statements:
                 engine.ledger.note(e.Relation(">=", e.index(variable), e.lift(first)))
+        if len(firsts) == 2 and any(x.free == firsts.keys() for x in self._ranges.statements):
+            engine.ledger.note(e.Relation("<=", e.K, e.N))  # whatever the stated range admits
+        for needed in _real(self._relation):
+            engine.ledger.note(needed)
         prover = _Prover(engine, self._ranges)
         condition = prover.zero(self._gap, firsts)
         self._suspects = [{"n": size} for size in range(min(prover.reach, _LONGEST_PATH) + 1)]
@@ -82,11 +84,19 @@ class _Prover:
             raise refusal from None
         settled = max(*firsts.values(), *generic.valid_from.values(), 0)
         self.reach = max(self.reach, settled + len(difference.coefficients(COUNT)))
-        for variable, first in firsts.items():
-            for value in range(first, generic.valid_from.get(variable, 0)):
-                if self._ranges.admits(self._engine, {variable: value}):
-                    conditions += self._early(gap, firsts, variable, value)
+        for variable in firsts if difference else ():  # it may yet hold on a few stated sizes
+            if (last := self._ranges.last(self._engine, variable)) is not None and last <= _FEW:
+                return every(*self._before(gap, firsts, variable, last + 1))
+        for variable in firsts:
+            conditions += self._before(gap, firsts, variable, generic.valid_from.get(variable, 0))
         return every(*conditions)
+
+    def _before(
+        self, gap: e.Expr, firsts: dict[str, int], variable: str, end: int
+    ) -> Iterator[Condition]:
+        for value in range(firsts[variable], end):
+            if self._ranges.admits(self._engine, {variable: value}):
+                yield from self._early(gap, firsts, variable, value)
 
     def _early(
         self, gap: e.Expr, firsts: dict[str, int], variable: str, value: int
@@ -140,6 +150,20 @@ class _Prover:
         rule = Recurrences(self._engine.stationary.window, values).of(gap, variable)
         self.reach = last = max(first, rule.start) + rule.order
         return every(*(self.zero(e.substitute(gap, variable, x), {}) for x in range(first, last)))
+
+
+def _real(x: e.Expr) -> Iterator[e.Relation]:
+    """What the roots and logarithms in an identity need of the path."""
+    for node in e.walk(x, lambda y: bool(y.series or y.free) and not isinstance(y, e.Ranged)):
+        match node:
+            case e.Pow(inside, e.Num(value)) if value.denominator > 1:
+                op = ">="
+            case e.Call("log", (inside,)):
+                op = ">"
+            case _:
+                continue
+        if inside.series or (inside.free and e.parameters(inside)):
+            yield e.Relation(op, inside, e.lift(0))
 
 
 def _terms(x: e.Expr, weight: e.Expr) -> list[tuple[e.Expr, e.Expr]]:

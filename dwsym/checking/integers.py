@@ -49,6 +49,19 @@ class Ranges:
                     found = max(found, start, abs(form.offset) + 1)
         return found
 
+    def first(self, engine: Engine, statement: e.Expr, variable: str) -> int | None:
+        """The first time that a statement is about. A stated range takes over from the default."""
+        if not any(x.free == {variable} for x in self.statements):
+            return first_sensible(statement, variable)
+        far = self.horizon(engine, variable) + 1
+        low = 0 if self.admits(engine, {variable: -far}) else -far
+        return next((x for x in range(low, far + 1) if self.admits(engine, {variable: x})), None)
+
+    def last(self, engine: Engine, variable: str) -> int | None:
+        """A bound on the admitted values, if there is one."""
+        far = self.horizon(engine, variable)
+        return None if self.admits(engine, {variable: far + 1}) else far
+
     def samples(
         self, engine: Engine, variables: Sequence[str], reach: int
     ) -> Iterator[dict[str, int]]:

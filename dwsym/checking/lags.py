@@ -31,6 +31,8 @@ class AtEveryLag(Question):
     def __init__(self, relation: e.Relation, ranges: Ranges) -> None:
         self._relation, self._ranges = relation, ranges
         self._suspects: list[dict[str, int]] = []
+        # Without an infinite past the claim is about paths from any start, which only samples see.
+        self.needs_a_sample = bool(relation.series) and not has_infinite_past(relation)
 
     def _anchored(self) -> e.Relation:
         """The stationary solution is the same at all times, so one time will do."""
@@ -64,7 +66,7 @@ class AtEveryLag(Question):
         return every(*conditions)
 
     def clash(self, engine: Engine) -> Clash | None:
-        if self._relation.series and not has_infinite_past(self._relation):
+        if self.needs_a_sample:
             return clash_on_paths(engine, self._relation, self._ranges, self._suspects)
         relation, evaluated = self._anchored(), False
         small = self._ranges.samples(engine, sorted(relation.free), 3)

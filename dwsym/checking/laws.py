@@ -10,13 +10,14 @@ from dwsym.algebra.engine import Engine
 from dwsym.algebra.frac import Frac, product, total
 from dwsym.algebra.functions import is_random
 from dwsym.algebra.martingales import is_martingale
-from dwsym.algebra.matrices import rows
+from dwsym.algebra.matrices import rows, shape
 from dwsym.algebra.normal_form import END
 from dwsym.algebra.paths import START
 from dwsym.algebra.printing import text
 from dwsym.algebra.rates import FINITE
 from dwsym.algebra.refusals import Unsupported
 from dwsym.checking.question import Clash, Question, truth, vanishes
+from dwsym.errors import DwsymError
 
 _ALSO = "Slutsky's lemma"
 
@@ -46,6 +47,9 @@ def is_nondegenerate(engine: Engine, p: Frac) -> bool:
 class Law(Question):
     def __init__(self, statistic: e.Expr, factor: e.Expr, law: e.Call) -> None:
         self._statistic, self._factor, self._law = statistic, factor, law
+        size, spread = len(e.entries(statistic)), rows(law.args[-1])
+        if not size == len(spread) == len(spread[0]):
+            raise DwsymError(f"a {shape(statistic)} cannot have the law {text(law)}.")
 
     def sufficient(self, engine: Engine) -> Condition:
         leads = [engine.asymptotics.in_law(x) for x in e.entries(self._statistic)]

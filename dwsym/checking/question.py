@@ -28,7 +28,7 @@ class Clash:
 class Question(ABC):
     """A proof and a refutation take separate routes: the second starts afresh, from numbers."""
 
-    #: Whether the proof clears denominators, so that only a sample shows them not to be zero.
+    #: Whether a proof counts only with a sample that agrees, as when it clears denominators.
     needs_a_sample = False
 
     @abstractmethod

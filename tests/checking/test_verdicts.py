@@ -11,7 +11,16 @@ PAPER = "\n".join(dwsym.load()._file.document.lines).partition("[[remark]]")[0]
 GRID = "*".join(f"(4*theta - {j})*(3*theta - {j})*(10*theta - {3 * j})" for j in range(-4, 5))
 STAR = "(theta + rho)/(1 + theta*rho)"
 MA1 = toml("X[k] = V[k] + m*V[k-1]", extra='integers = ["h"]\n')
-COMMON_ROOT = toml("X[k] = theta*X[k-1] + V[k] - theta*V[k-1]")
+COMMON_ROOT = toml("X[k] = theta*X[k-1] + V[k] - theta*V[k-1]", extra='integers = ["h"]\n')
+ROOTED = toml("X[k] = sqrt(a)*X[k-1] + V[k]")
+THREE_NOISES = toml(
+    "X[k] = U[k] + V[k] + W[k]",
+    noise='{ U = "1", V = "1", W = "1" }',
+    assume="[]",
+    define="\n".join(f"{x.lower()} = sum({x}[k], k, 1, n)" for x in "UVW"),
+)
+IV = "sum(X[k]*X[k-2], k, 2, n)/sum(X[k]*X[k-1], k, 1, n)"
+TELESCOPE = "sum(X[k] - X[k-1], k, 1, n)"
 
 
 def check(model, says):
@@ -58,6 +67,15 @@ TRUE = [
     (AR1, "given(X[n]^2, n-1) = theta^2*X[n-1]^2 + sigma^2"),
     (AR1, "limit(abs(m)) = 0"),
     (AR1, "limit(theta^n*S[n]) = 0"),
+    (AR1, "S[n] = X[0]^2 + X[1]^2 | n = 1"),
+    (AR1, "theta = 0 implies n*slope^2 -> chi2(1)"),
+    (AR1, "theta > 0 implies sqrt(theta)^2 = theta"),
+    (AR1, "sigma/theta = 2 implies theta > 0"),
+    (AR1, "theta > 2 implies theta = 7"),
+    (AR1, f"limit({IV}) = theta"),
+    (AR1, f"bias({TELESCOPE}/n) = 0"),
+    (PAPER, "rho != 0 | theta/rho = 1"),
+    (ROOTED, "limit(slope^2) = a"),
     (MA1, "cov(X[k], X[k-h]) = 0 | abs(h) > 1"),
     (MA1, "cov(X[k], X[k-h]) = m*sigma^2 | abs(h) = 1"),
     (MA1, "V[n] = sum((-m)^j*X[n-j], j, 0, oo) | abs(m) < 1"),
@@ -118,6 +136,14 @@ FALSE = [
     (AR1, "X[n] = sum(theta^(n-k)*V[k], k, 1, n)"),
     (AR1, "sum((2*theta)^j, j, 0, oo) = 1/(1 - 2*theta)"),
     (AR1, "cov(X[k], V[k-h+40]) = 0 | h >= 0"),
+    (AR1, "limit(abs(slope)) > 0"),
+    (AR1, "limit(abs(slope)) = 0 iff theta = 2"),
+    (AR1, "limit((theta*n + 1)/(theta*n + 2)) = 1"),
+    (AR1, "limit(log(-n)/log(n)) = 1"),
+    (AR1, "theta = 0 implies n*slope^2 -> chi2(2)"),
+    (AR1, "sum(1, j, 1, k) = k | k >= -3"),
+    (AR1, "S[n] = X[0]^2 + X[1]^2 | n >= 1, n <= 2"),
+    (COMMON_ROOT, "X[n-h] = V[n-h] | h >= 0"),
     (MA1, "cov(X[k], X[k-h]) = 0 | h >= 1"),
     (COMMON_ROOT, "X[n] = V[n]"),
 ]  # fmt: skip
@@ -131,6 +157,14 @@ OPEN = [
     (PAPER, "sqrt(-1 - theta^2) = sqrt(-1 - theta^2)"),
     (PAPER, "bias(n*(theta_hat - theta_star)^2) = 0"),
     (AR1, "cov(X[k], X[k-h]) <= var(X[k])"),
+    (AR1, f"bias({TELESCOPE}^2/n) = 0"),
+    (AR1, f"bias(X[n]*{TELESCOPE}/n) = 0"),
+    (AR1, "bias(sum(X[n]*(X[k] - X[k-1]), k, 1, n)/n) = 0"),
+    (AR1, f"theta = 0 implies limit({IV}) = 5"),
+    (AR1, "limit(2^n) = oo"),
+    (AR1, "limit((2*theta)^n) = oo | theta > 1/2"),
+    (AR1, "sum(2^j, j, 0, oo) = oo"),
+    (THREE_NOISES, "limsup((2*u^2 + 2*v^2 - w^2)/(n*log(log(n)))) = 6"),  # it is 4
 ]
 
 
@@ -152,6 +186,46 @@ def test_what_is_not_proved_is_not_called_proved(model, says):
     found = check(model, says)
     assert found["verdict"] == "undecided", found
     assert found["reason"]
+
+
+@pytest.mark.parametrize(
+    "says",
+    [
+        "law([n*m^2*(1 - theta)^2/sigma^2, slope]) = chi2(1)",
+        "law([sqrt(n)*m, slope]) = normal(0, 1)",
+        "sqrt(n)*m -> 2*normal(0, [[1, 0], [0, 1]])",
+    ],
+)
+def test_a_law_must_have_the_size_of_its_statistic(says):
+    with pytest.raises(dwsym.DwsymError, match="cannot have the law"):
+        check(AR1, says)
+
+
+@pytest.mark.parametrize(
+    ("says", "condition"),
+    [
+        ("sqrt(X[n])^2 = X[n]", "X[n] >= 0"),
+        ("sqrt(theta*n)^2 = abs(theta)*n", "theta*n >= 0"),
+        ("S[k] - S[k-1] = X[k]^2*n/n | k <= n + 1", "k <= n"),
+    ],
+)
+def test_an_identity_names_what_it_takes_for_granted(says, condition):
+    assert check(AR1, says)["conditions"] == [condition]
+
+
+@pytest.mark.parametrize(
+    "formula", ["limit(2^n)", "limit(theta^-n)", "sqrt(theta^2 - 1)", "limit(log(slope - 2))"]
+)
+def test_no_value_is_given_under_a_condition_that_never_holds(formula):
+    with pytest.raises(dwsym.DwsymError, match=r"not real|does not tend to 0"):
+        derivation(AR1).derive(formula)
+
+
+def test_a_model_may_hold_an_infinite_sum_but_not_its_own_moments():
+    model = toml("X[k] = sum(a^j, j, 1, oo)*X[k-1] + V[k]", assume='["sum(a^j, j, 0, oo) > 0"]')
+    assert check(model, "limit(slope) = a/(1 - a) and abs(a) < 1")["verdict"] == "proved"
+    with pytest.raises(dwsym.DwsymError, match="variance of a noise cannot use cov"):
+        derivation(toml("X[k] = V[k]", noise='{ V = "var(X[k])" }'))
 
 
 def test_a_counterexample_respects_the_bound_on_the_cumulants():
