@@ -49,7 +49,8 @@ BRACKET = (
 )
 SECOND_ORDER = (
     "The term in 1/n",
-    "The martingales have mean zero, so the bias comes from B, the next term of the expansion.",
+    "The martingales have mean zero, so the bias comes from B, the next term of the expansion."
+    " The first and last values of a sum count there by their mean.",
 )
 CONDITIONS = "Conditions", "The derivation needs these beyond the model's assumptions."
 

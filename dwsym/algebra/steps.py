@@ -10,7 +10,7 @@ from math import prod
 from dwsym.algebra import expr as e
 from dwsym.algebra import narration as say
 from dwsym.algebra.engine import Engine
-from dwsym.algebra.expansion import Sense
+from dwsym.algebra.expansion import EDGE, Sense
 from dwsym.algebra.frac import ZERO, Frac
 from dwsym.algebra.functions import is_random
 from dwsym.algebra.martingales import Martingale, is_martingale
@@ -68,13 +68,16 @@ class _Explanation:
         return e.Param(e.fresh_variable(name, self._taken))
 
     def _default(self, statistic: e.Expr) -> list[e.Expr]:
+        """A statistic with no name is called T, but only once no refusal needs its own text."""
+        try:
+            self._engine.derive(apply("avar", statistic))
+            operators = ["limit", "avar"]
+        except Unsupported:
+            self._engine.derive(apply("law", statistic))
+            operators = ["law"]
         if not isinstance(statistic, e.Named | e.Matrix):
             statistic = e.Named(self._letter("T").name, None, statistic)
-        try:
-            self._engine.derive(variance := apply("avar", statistic))
-        except Unsupported:
-            return [apply("law", statistic)]
-        return [apply("limit", statistic), variance]
+        return [apply(operator, statistic) for operator in operators]
 
     def steps(self) -> Iterator[Step]:
         results = [self._engine.derive(question) for question in self._questions]
@@ -172,7 +175,7 @@ class _Explanation:
             elif (
                 x.free == {"n"}
                 and isinstance(x, e.Coefficient | e.Named)
-                and x not in self._statistics
+                and body not in map(e.bare, self._statistics)
             ):
                 found[body] = x
         parts = []
@@ -223,13 +226,13 @@ class _Explanation:
         return linear, other
 
     def _second_order(self) -> dict[e.Expr, Frac]:
-        biased = (call.args[0] for call in self._calls if call.name == "bias")
-        series = {
-            x: next(self._asymptotics.expansions(x, Sense.IN_MEAN, 2 * ROOT_N))
-            for x in biased
-            if x.series
-        }
-        return {x: found.terms.get(2 * ROOT_N, ZERO) for x, found in series.items()}
+        """The term in 1/n of each statistic whose bias is asked, less the centred edge terms."""
+        found = {}
+        for x in (c.args[0] for c in self._calls if c.name == "bias" and c.args[0].series):
+            series = next(self._asymptotics.expansions(x, Sense.IN_MEAN, 2 * ROOT_N))
+            term = series.terms.get(2 * ROOT_N, ZERO)
+            found[x] = term.subs({name: 0 for name in term.names if name.startswith(EDGE)})
+        return found
 
     def _own(self, letter: str, statistic: e.Expr) -> e.Expr:
         """A or B, with a number if there are several statistics."""
@@ -293,6 +296,11 @@ def _entrywise(question: e.Expr, value: e.Expr) -> list[e.Expr]:
     """One line for each entry; of a symmetric table of covariances, only the upper half."""
     if isinstance(question, e.Call) and question.name == "law":
         return [e.Relation("->", question.args[0], value)]
+    loadings = [x for x in e.entries(question) if isinstance(x, e.Call) and x.name == "loading"]
+    if len(loadings) == len(e.entries(question)) and len({x.args[2:] for x in loadings}) == 1:
+        statistics = column(dict.fromkeys(x.args[0] for x in loadings))
+        if len(loadings) == len(e.entries(statistics)) * len(basis := loadings[0].args[2:]):
+            question = e.Call("loading", (statistics, column(basis)))
     if not isinstance(question, e.Matrix):
         return [_equal(question, value)]
     shown: dict[e.Expr, e.Expr] = {}

@@ -107,3 +107,16 @@ def test_a_law_keeps_its_symbol_in_sympy():
     law = dwsym.load("bercu_proia").derive("law(zero_statistic)", at="rho=0")
     assert sp.latex(law) == r"\chi^2\left(1\right)"
     assert law == sp.Function("chi2")(1)
+
+
+def test_the_mean_of_the_shown_second_term_is_the_textbook_bias():
+    steps = dwsym.load("bercu_proia").steps("bias(theta_hat)", "rho=0")
+    L = sp.Matrix(values(steps, "of the martingales")["L"]).subs(values(steps, "Its moments"))
+    Z = sp.Matrix(values(steps, "The loading")["Z"])
+    form = sp.hessian(values(steps, "The term in 1/n")["B"], Z) / 2
+    assert sp.factor((form * L).trace()) == -2 * sp.Symbol("theta")
+
+
+def test_a_loading_is_shown_as_it_was_asked():
+    (line,) = formulas(dwsym.load("bercu_proia").steps("A"), "The result")
+    assert line.startswith("loading([theta_hat, rho_hat], [M[n], N[n]]) = [[")
