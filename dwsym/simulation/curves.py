@@ -15,6 +15,7 @@ from dwsym.simulation.figures import frame
 _SYMBOLS = {"rho": r"\rho", "theta": r"\theta", "n": "n"}
 _MARKERS = "v^<>osPDx"
 _MOST_PANELS = 48
+_LEGEND_INCHES = 2.2  # the widest entry
 
 
 def curves(
@@ -46,5 +47,8 @@ def curves(
             panel.set_xscale("log")
             panel.set_xticks(grid["n"], map(str, grid["n"]))
             panel.xaxis.set_minor_formatter(NullFormatter())
-    figure.legend(handles.values(), handles, loc="outside lower center", ncols=4, frameon=False)
+    columns = min(5, int(figure.get_figwidth() / _LEGEND_INCHES))
+    figure.legend(
+        handles.values(), handles, loc="outside lower center", ncols=columns, frameon=False
+    )
     return figure

@@ -15,6 +15,7 @@ from dwsym.simulation.experiment import Experiment, fixed
 from dwsym.simulation.readings import Sample
 from dwsym.simulation.verdict import CHANCE, Estimate, Target, Verdict
 
+_GAP = ", up to a gap that closes as n grows"
 _LISTED = 3
 _CLEAR = 1.25  # the factor by which a median must move while n grows fourfold
 _ROUNDING = 1e-9
@@ -84,7 +85,8 @@ class Trial:
             return "This speaks against the printed claim." if against else None
         printed, derived = (self._verdict(check, x) for x in (check.printed, check.derived))
         if check.printed is None:
-            return "This supports the derived value." if derived.supports else None
+            off = abs(ladder[-1].value - (check.derived or 0)) > CHANCE * ladder[-1].se
+            return f"This supports the derived value{_GAP * off}." if derived.supports else None
         if check.derived is None:
             return "This speaks against the printed value." if printed is Verdict.DIFFERS else None
         ahead = abs(ladder[-1].value - check.printed) - abs(ladder[-1].value - check.derived)
@@ -131,7 +133,7 @@ class Trial:
             return distinct[:_LISTED], "This is the trend that the claim implies."
         more = len(distinct) - _LISTED
         others = f", as {'does one' if more == 1 else f'do {more}'} more" if more > 0 else ""
-        gap = ", up to a gap that closes as n grows" * (Verdict.CONVERGES in verdicts.values())
+        gap = _GAP * (Verdict.CONVERGES in verdicts.values())
         subject = "These agree" if distinct[1:] else "This agrees"
         return distinct[:_LISTED], f"{subject}{others}{gap}."
 
