@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 from dwsym.algebra import expr as e
 from dwsym.algebra.breaking import display
 from dwsym.algebra.bridge import Bridge, Sympy, k, n
-from dwsym.algebra.dynamics import defined_process
+from dwsym.algebra.dynamics import processes
 from dwsym.algebra.engine import Engine
 from dwsym.algebra.operators import apply, least_squares
 from dwsym.algebra.printing import text
@@ -70,7 +70,7 @@ class Model:
 
     def _apply(self, operator: str, *args: Sympy) -> Sympy:
         question = apply(operator, *(self._read(arg) for arg in args if arg is not None))
-        return self._bridge.write(self._engine.derive(question).value)
+        return self._bridge.write(self._engine.value(question))
 
     def limit(self, statistic: Sympy) -> Sympy:
         """The almost-sure limit as n grows, which may be infinite."""
@@ -109,7 +109,7 @@ class Model:
         return self._apply("var", value)
 
     def cov(self, first: Sympy, second: Sympy = None) -> Sympy:
-        """The stationary covariance, as in ``cov(X[k], X[k - 2])``."""
+        """The stationary covariance, as in ``cov(X[k], X[k - h])`` for lags h >= 0."""
         return self._apply("cov", first, second)
 
     def ols(self, target: Sympy, regressors: Sequence[Sympy], *over: Sympy) -> list[Sympy]:
@@ -209,16 +209,21 @@ def _spec(
             relation = bridge.read(equation)
             if not isinstance(relation, e.Relation) or relation.op != "=":
                 raise DwsymError("an equation such as Eq(X[k], theta*X[k-1] + V[k]) is needed.")
-        relations.append(relation)
-        places[relation] = place
+            pairs = zip(*map(e.entries, relation.children), strict=True)  # a VAR may be one Eq
+            scalars = [e.Relation("=", *pair) for pair in pairs]
+        relations += scalars
+        places |= dict.fromkeys(scalars, place)
     if not relations or not noise or not isinstance(noise, Mapping):
         raise DwsymError("a model needs equations, and a noise as in noise={V: sigma**2}.")
     noises = {str(name): _noise(bridge, str(name), law) for name, law in noise.items()}
-    series = [*(defined_process(relation, noises) for relation in relations), *noises]
+    series = [*processes(relations, noises, [places[x] for x in relations]), *noises]
     for relation in relations:
         with located(places[relation]):
             _require_series(relation, series)
     statements = [bridge.read(statement) for statement in _listed(assume)]
+    for statement in statements:
+        if statement.series or statement.free & {"n", "k"}:
+            raise DwsymError(f"the assumption {text(statement)} is not about the parameters.")
     for name, symbol in list(bridge.symbols.items()):
         for op, holds in (
             (">", symbol.is_positive), (">=", symbol.is_nonnegative),

@@ -86,8 +86,14 @@ class Bridge:
         if isinstance(x, sp.Indexed) and len(x.indices) == 1:
             self._series.setdefault(name := str(x.base.label), x.base)
             return e.Value(name, self._time(x.indices[0], bound))
-        if isinstance(x, sp.Symbol):
+        if isinstance(x, sp.Symbol | sp.Idx):
             return self._symbol(x, bound)
+        if isinstance(x, sp.MatrixBase):
+            return self.read(x)
+        if x is sp.E:
+            return e.Call("exp", (e.lift(1),))
+        if isinstance(x, sp.atanh):  # Fisher's z
+            return self._tree(sp.log((1 + x.args[0]) / (1 - x.args[0])) / 2, bound)
         if isinstance(x, sp.Rational):
             return e.lift(Fraction(x.p, x.q))
         if isinstance(x, sp.Float):  # the decimal that was typed, as 0.3 is 3/10
@@ -189,7 +195,8 @@ class Bridge:
             case e.Matrix(rows):
                 return sp.ImmutableMatrix([[of[x] for x in row] for row in rows])
             case e.Call(name):
-                return sp.oo if name == "oo" else (_FUNCTIONS.get(name) or _function(name))(*args)
+                known = (_FUNCTIONS | {"sign": sp.sign}).get(name)
+                return sp.oo if name == "oo" else (known or _function(name))(*args)
             case e.Sum(body, var, lo, hi):
                 return sp.Sum(of[body], (self._integer(var), of[lo], of[hi] if hi else sp.oo))
             case e.Fit(body, var, lo, hi):

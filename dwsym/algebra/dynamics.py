@@ -8,7 +8,7 @@ whatever the roots: none is ever computed.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,9 +17,9 @@ from dwsym.algebra.evaluate import Exact, Lags
 from dwsym.algebra.frac import ONE, ZERO, Frac, dot, total
 from dwsym.algebra.linalg import Elimination
 from dwsym.algebra.printing import text
-from dwsym.algebra.refusals import Irregular
+from dwsym.algebra.refusals import Irregular, Undefined
 from dwsym.algebra.spec import Spec
-from dwsym.errors import DwsymError, located
+from dwsym.errors import DwsymError, Place, located
 
 LAG = "#B"
 B = Frac.symbol(LAG)
@@ -41,8 +41,27 @@ class Source:
         return len(self.phi) - 1
 
 
-def defined_process(equation: e.Relation, noises: Mapping[str, object]) -> str:
-    """The process that an equation defines: the first on its left at time k."""
+def processes(
+    equations: Sequence[e.Relation], noises: Container[str], places: Sequence[Place | None]
+) -> list[str]:
+    """One for each equation. Where two have one left side, as supply and demand do, the second
+    determines a series at time k that stands on no left side.
+    """
+    lefts: list[str] = []
+    found: list[str] = []
+    for equation, place in zip(equations, places, strict=True):
+        with located(place):
+            lefts.append(_left_process(equation, noises))
+    for name, equation, place in zip(lefts, equations, places, strict=True):
+        present = (x.name for x in e.walk(equation) if isinstance(x, e.Value) and x.time is e.K)
+        spare = (x for x in present if x not in noises and x not in (*lefts, *found))
+        if (process := next(spare, None) if name in found else name) is None:
+            raise DwsymError(f"{name} already has an equation.", place)
+        found.append(process)
+    return found
+
+
+def _left_process(equation: e.Relation, noises: Container[str]) -> str:
     for node in e.walk(equation.left):
         if isinstance(node, e.Value) and node.name not in noises:
             if node.time is e.K:
@@ -61,14 +80,11 @@ def _forward_looking(name: str, lead: int) -> DwsymError:
 
 class Dynamics:
     def __init__(self, spec: Spec, exact: Exact) -> None:
-        self.processes: list[str] = []
+        places = [spec.places.get(equation) for equation in spec.equations]
+        self.processes = processes(spec.equations, spec.noises, places)
         self._rows: list[dict[Lags, Frac]] = []  # each sums to zero
-        for equation in spec.equations:
-            with located(spec.places.get(equation)):
-                name = defined_process(equation, spec.noises)
-                if name in self.processes:
-                    raise DwsymError(f"{name} already has an equation.")
-                self.processes.append(name)
+        for equation, place in zip(spec.equations, places, strict=True):
+            with located(place):
                 self._rows.append(_linear(equation, exact))
         for noise in spec.noises.values():
             with located(spec.places.get(noise.variance)):
@@ -82,7 +98,7 @@ class Dynamics:
         self.longest_lag = max([0, *(lag for row in self._rows for m in row for _, lag in m)])
         self._present = Elimination([self._at_lag(row, 0) for row in self._rows])
         if not self._present.determinant:
-            raise DwsymError(
+            raise Undefined(
                 "the equations do not determine the processes at time k.",
                 spec.places.get(spec.equations[0]),
             )

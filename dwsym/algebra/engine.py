@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
 from dwsym.algebra import expr as e
 from dwsym.algebra.asymptotics import Asymptotics
-from dwsym.algebra.conditions import Entry
+from dwsym.algebra.conditions import Entry, Sign
 from dwsym.algebra.expansion import Sense
 from dwsym.algebra.frac import Frac
 from dwsym.algebra.lag_formula import lag_formula
@@ -111,6 +112,20 @@ class Engine(Setting):
             )
         return Result(value, tuple(entries))
 
+    def value(self, expr: e.Expr) -> e.Expr:
+        """For a caller that shows no conditions: the first lags are written out as cases."""
+
+        def one(x: e.Expr) -> e.Expr:
+            result = self.derive(x)
+            for entry in result.entries:
+                match entry:
+                    case e.Relation(">=", e.Index() as lag, e.Num(first)) if first > 0:
+                        early = [e.substitute(x, min(lag.free), h) for h in range(int(first))]
+                        return e.Cases(lag, tuple(enumerate(map(one, early))), result.value)
+            return result.value
+
+        return entrywise(one, expr)
+
     def _derived(self, expr: e.Expr) -> e.Expr:
         inner = e.bare(expr)
         if inner.series or inner.free & {"n"}:
@@ -186,6 +201,27 @@ class Engine(Setting):
             engine._require_a_point(key)
             self._special[key] = engine
         return self._special[key]
+
+    def cases(self) -> list[Engine]:
+        """Models that cover this one, by splitting a hypothesis such as ``theta*rho = 0``."""
+        for statement in self.hypotheses:
+            if branches := self._branches(statement):
+                others = [x for x in self.hypotheses if x is not statement]
+                wider, found = Engine(self.spec, self.values, others), []
+                for branch in branches:
+                    with suppress(Undefined):  # no parameter values are left
+                        found.append(wider.assuming([branch]))
+                return found
+        return []
+
+    def _branches(self, statement: e.Expr) -> Sequence[e.Expr]:
+        if isinstance(statement, e.Logic) and statement.op == "or":
+            return statement.args
+        if _is_equation(statement) and isinstance(zero := self.condition(statement), Sign):
+            _, factors = zero.value.numerator.factors()
+            if sum(exponent for _, exponent in factors) > 1:
+                return [e.Relation("=", self.present(f), e.lift(0)) for f, _ in factors]
+        return []
 
     def _with(self, statement: e.Expr) -> Engine:
         if _is_equation(statement) and not (statement.series or statement.free):

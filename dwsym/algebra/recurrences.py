@@ -87,6 +87,11 @@ class Recurrences:
                 return self._moment(e.anchored(expr), var)
             case e.Sum():
                 return self._sum(expr, var)
+            case e.Call(name) if name in e.ASYMPTOTIC:
+                raise Unsupported(
+                    f"{text(expr)} depends on {var}, but only the sample size n grows in it."
+                    f" Write n for the sample size, or give {var} a value."
+                )
         refusal = Analytic if expr.series else Unsupported
         raise refusal(f"no linear recurrence in {var} is known for {text(expr)}.")
 

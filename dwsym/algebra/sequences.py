@@ -60,7 +60,8 @@ def shortest_recurrence(terms: Sequence[Frac]) -> list[Frac]:
     current, previous, length, gap, last = [ONE], [ONE], 0, 1, ONE
     for j in range(len(terms)):
         if miss := dot(current, terms[j::-1]):
-            shifted = [ZERO] * gap + [c * miss / last for c in previous]
+            ratio = miss / last
+            shifted = [ZERO] * gap + [c * ratio for c in previous]
             padded = current + [ZERO] * (len(shifted) - len(current))
             mended = [c - s for c, s in zip(padded, shifted + [ZERO] * len(padded), strict=False)]
             if 2 * length <= j:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import comb, prod
 
 from dwsym.algebra import expr as e
@@ -37,8 +37,8 @@ class _Filter:
 
     a: int
     shift: int
-    numerator: Sequence[Frac]
-    phi: Sequence[Frac]
+    numerator: tuple[Frac, ...]
+    phi: tuple[Frac, ...]
 
     def weights(self, length: int) -> list[Frac]:
         found: list[Frac] = []
@@ -54,6 +54,7 @@ class Stationary(Exact):
         super().__init__(setting)
         self._setting = setting
         self._filters: dict[str, _Filter] = {}
+        self._overlaps: dict[tuple[_Filter, ...], Frac] = {}
         self.recurrences = Recurrences(self.window)
 
     def leaf(self, expr: e.Expr) -> Frac:
@@ -94,10 +95,10 @@ class Stationary(Exact):
 
     def _atom(self, a: int, response: Frac, node: e.Sum) -> Frac:
         lead = next(i for i, c in enumerate(response.denominator.coefficients(LAG)) if c)
-        phi = monic(response.denominator / B**lead)
-        if not self._setting.needs(Stable(tuple(phi))):
+        phi = tuple(monic(response.denominator / B**lead))
+        if not self._setting.needs(Stable(phi)):
             raise Analytic(f"{text(node)} runs into the infinite future.")
-        numerator = (response * evaluate(phi, B) * B**lead).coefficients(LAG)
+        numerator = tuple((response * evaluate(phi, B) * B**lead).coefficients(LAG))
         self._filters[name := f"{_FILTER}{len(self._filters)}"] = _Filter(a, -lead, numerator, phi)
         return Frac.symbol(name)
 
@@ -105,12 +106,12 @@ class Stationary(Exact):
         if name in self._filters:
             return self._filters[name]
         a, time = position(name)
-        return _Filter(a, -time, [Frac.of(1)], self._setting.dynamics.sources[a].phi)
+        return _Filter(a, -time, (Frac.of(1),), tuple(self._setting.dynamics.sources[a].phi))
 
     def window(self, values: Sequence[e.Expr]) -> Window:
         """The size of a state that generates all these linear forms, and the times they span."""
         filters = [self._filter(x) for value in values for x in self(value).names if _is_atom(x)]
-        orders = {(f.a, tuple(f.phi)): len(f.phi) - 1 for f in filters}
+        orders = {(f.a, f.phi): len(f.phi) - 1 for f in filters}
         reach = max((abs(f.shift) + len(f.numerator) + len(f.phi) for f in filters), default=0)
         return Window(sum(orders.values()), reach)
 
@@ -140,9 +141,17 @@ class Stationary(Exact):
             return parts.autocovariance(a, filters[0].shift - filters[1].shift)
         if not (kappa := parts.cumulant(a, len(atoms))):
             return ZERO
-        phis = [tuple(f.phi) for f in filters]
-        order = prod(comb(len(phi) - 2 + phis.count(phi), phis.count(phi)) for phi in set(phis))
-        rule = Recurrence(order, max(f.shift + len(f.numerator) for f in filters))
-        weights = [(f.shift, f.weights(rule.start + 2 * order - f.shift)) for f in filters]
-        first = max(f.shift for f in filters)
-        return kappa * infinite_sum(lambda j: product(w[j - s] for s, w in weights), first, rule)[0]
+        filters.sort(key=lambda f: f.shift)
+        key = tuple(replace(f, shift=f.shift - filters[-1].shift) for f in filters)
+        if key not in self._overlaps:
+            self._overlaps[key] = _overlap(key)
+        return kappa * self._overlaps[key]
+
+
+def _overlap(filters: Sequence[_Filter]) -> Frac:
+    """The sum over lags of the product of the weights, when the last filter to start does at 0."""
+    phis = [f.phi for f in filters]
+    order = prod(comb(len(phi) - 2 + phis.count(phi), phis.count(phi)) for phi in set(phis))
+    rule = Recurrence(order, max(f.shift + len(f.numerator) for f in filters))
+    weights = [(f.shift, f.weights(rule.start + 2 * order - f.shift)) for f in filters]
+    return infinite_sum(lambda j: product(w[j - s] for s, w in weights), 0, rule)[0]

@@ -77,7 +77,22 @@ def decide(engine: Engine, statement: e.Expr, ranges: Ranges, may_cite: bool = F
             wrong = entry or chained
             reason = wrong and f"{wrong} is false."
             return replace(finding, reason=reason, correction=derived(engine, whole, ranges))
+        if finding.verdict == "undecided":
+            finding = _by_cases(engine, link, ranges) or finding
         findings.append(finding)
+    return _together(findings)
+
+
+def _by_cases(engine: Engine, link: e.Expr, ranges: Ranges) -> Finding | None:
+    """A hypothesis that cannot be substituted may split into some that can."""
+    with suppress(Unsupported):
+        findings = [decide(case, link, ranges) for case in engine.cases()]
+        if {finding.verdict for finding in findings} == {"proved"}:
+            return _together(findings)
+    return None
+
+
+def _together(findings: Sequence[Finding]) -> Finding:
     for verdict in ("undecided", "cited"):
         for finding in findings:
             if finding.verdict == verdict:

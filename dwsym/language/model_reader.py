@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterator, Sequence
 
 from dwsym.algebra import expr as e
-from dwsym.algebra.dynamics import defined_process
+from dwsym.algebra.dynamics import processes
 from dwsym.algebra.spec import Noise, Spec
-from dwsym.errors import DwsymError, Place, located, nearest
+from dwsym.errors import DwsymError, Place, nearest
 from dwsym.language.builder import RANGED, Builder
 from dwsym.language.document import Table, Text
 from dwsym.language.scope import RESERVED, Scope, split_definition
@@ -44,11 +44,12 @@ class ModelReader:
     def read(self) -> tuple[Scope, Spec]:
         if not self._equations:
             raise DwsymError("the model has no equation.", self._document.place("model"))
-        processes = [self._process(item) for item in self._equations]
+        stated = [parse(item.text, item.place)[1].place() for item in self._equations]
+        found = processes(list(map(_equation, self._equations)), self._laws, stated)
+        series = [_name(Text(*pair)) for pair in zip(found, stated, strict=True)] + [*self._laws]
         cumulants = {
             f"kappa{j}_{name}": normal for name, (_, normal) in self._laws.items() for j in (3, 4)
         }
-        series = [*processes, *self._laws]
         named = [name for name in self._mentioned() if name not in (*series, *self._integers)]
         parameters = [
             name for name in dict.fromkeys([*named, *cumulants]) if not cumulants.get(name)
@@ -81,18 +82,8 @@ class ModelReader:
                     "an assumption is about the parameters or a free integer.", places[statement]
                 )
         relations = tuple(x for x in equations if isinstance(x, e.Relation))
-        observed = self._observed(series) or processes[:1]
+        observed = self._observed(series) or series[:1]
         return scope, Spec(relations, noises, assume, tuple(observed), tuple(parameters), places)
-
-    def _process(self, item: Text) -> str:
-        tree, source = parse(item.text, item.place)
-        with located(source.place()):
-            equation = Builder(source).statement(tree, {})
-            if not isinstance(equation, e.Relation) or equation.op != "=":
-                raise DwsymError(
-                    "each line of the model is one equation, as in X[k] = theta*X[k-1] + V[k]."
-                )
-            return _name(Text(defined_process(equation, self._laws), item.place))
 
     def _mentioned(self) -> Iterator[str]:
         """The free names of the model, the noises and the assumptions, in the file's order."""
@@ -122,6 +113,22 @@ class ModelReader:
                 raise DwsymError(f"'{name}' is listed twice.", item.place)
             found.append(name)
         return found
+
+
+def _equation(item: Text) -> e.Relation:
+    """As it is written, before any name is known."""
+    tree, source = parse(item.text, item.place)
+    equation = Builder(source).statement(tree, {})
+    if (
+        not isinstance(equation, e.Relation)
+        or equation.op != "="
+        or isinstance(equation.left, e.Matrix)
+    ):
+        raise DwsymError(
+            "each line of the model is one scalar equation, as in X[k] = theta*X[k-1] + V[k].",
+            source.place(),
+        )
+    return equation
 
 
 def _name(item: Text) -> str:

@@ -154,7 +154,8 @@ class Scope:
 
     def lines(self, texts: Iterable[str]) -> list[str]:
         """The definitions that these formulas use, directly or not, as they were written."""
-        queue, used = list(texts), set()
+        queue = list(texts)
+        used: set[str] = set()
         for text in queue:
             for name in (
                 set(re.findall(r"[A-Za-z_]\w*", plain(text))) & self._definitions.keys() - used

@@ -101,3 +101,26 @@ def test_a_bad_model_is_refused(equation, cause):
 def test_docstrings(module):
     result = doctest.testmod(__import__(module, fromlist=["_"]))
     assert result.attempted and not result.failed
+
+
+def test_the_first_lags_of_a_moving_average_are_not_lost():
+    h = sp.Symbol("h", integer=True)
+    found = Model([sp.Eq(X[k], V[k] + rho * V[k - 1])], noise={V: 1}).cov(X[k], X[k - h])
+    assert [found.subs(h, lag) for lag in range(4)] == [1 + rho**2, rho, 0, 0]
+
+
+def test_a_var_as_one_equation_between_matrices():
+    W, state = sp.IndexedBase("W"), sp.Matrix([X[k], eps[k]])
+    step = sp.Matrix([[0, theta], [0, 0]]) * state.subs(k, k - 1) + sp.Matrix([V[k], W[k]])
+    assert Model(sp.Eq(state, step), noise={V: 1, W: 2}).var(X[k]) == 1 + 2 * theta**2
+
+
+def test_an_idx_and_fishers_z():
+    ar1, i = Model([sp.Eq(X[k], theta * X[k - 1] + V[k])], noise={V: 1}), sp.Idx("i")
+    slope = sp.Sum(X[i] * X[i - 1], (i, 1, n)) / sp.Sum(X[i - 1] ** 2, (i, 1, n))
+    assert ar1.avar(sp.atanh(slope)) == 1 / (1 - theta**2)
+
+
+def test_an_assumption_on_the_path_is_not_passed_over():
+    with pytest.raises(DwsymError, match="not about the parameters"):
+        Model(EQUATIONS, noise={V: 1}, assume=[X[k] > 0])

@@ -19,6 +19,7 @@ THREE_NOISES = toml(
     assume="[]",
     define="\n".join(f"{x.lower()} = sum({x}[k], k, 1, n)" for x in "UVW"),
 )
+MARKET = toml("Q[k] = -a*X[k] + V[k]\nQ[k] = b*X[k] + W[k]", '{ V = "s", W = "t" }', "[]")
 IV = "sum(X[k]*X[k-2], k, 2, n)/sum(X[k]*X[k-1], k, 1, n)"
 TELESCOPE = "sum(X[k] - X[k-1], k, 1, n)"
 
@@ -76,6 +77,10 @@ TRUE = [
     (AR1, f"bias({TELESCOPE}/n) = 0"),
     (PAPER, "rho != 0 | theta/rho = 1"),
     (ROOTED, "limit(slope^2) = a"),
+    (AR1, "n*slope^2 -> chi2(1) | theta^2*(1 - theta) = 0"),
+    (PAPER, "n*rho_hat^2/var_rho -> chi2(1) | theta*rho = 0, theta + rho != 0"),
+    (PAPER, "theta = 0 or rho = 0 implies n*rho_hat^2 = Op(1)"),
+    (MARKET, "limit(ols(Q[k], [X[k]], k, 1, n)) = (b*s - a*t)/(s + t)"),
     (MA1, "cov(X[k], X[k-h]) = 0 | abs(h) > 1"),
     (MA1, "cov(X[k], X[k-h]) = m*sigma^2 | abs(h) = 1"),
     (MA1, "V[n] = sum((-m)^j*X[n-j], j, 0, oo) | abs(m) < 1"),
@@ -141,6 +146,7 @@ FALSE = [
     (AR1, "limit((theta*n + 1)/(theta*n + 2)) = 1"),
     (AR1, "limit(log(-n)/log(n)) = 1"),
     (AR1, "theta = 0 implies n*slope^2 -> chi2(2)"),
+    (PAPER, "sqrt(n)*rho_hat -> normal(0, theta^2) | theta*rho = 0"),
     (AR1, "sum(1, j, 1, k) = k | k >= -3"),
     (AR1, "S[n] = X[0]^2 + X[1]^2 | n >= 1, n <= 2"),
     (COMMON_ROOT, "X[n-h] = V[n-h] | h >= 0"),
