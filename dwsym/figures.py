@@ -6,10 +6,8 @@ import io
 import warnings
 from pathlib import Path
 
-from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
-from dwsym.errors import DwsymError, Place
 from dwsym.files import write_whole
 
 
@@ -21,10 +19,7 @@ class Picture(Figure):
 
 
 def save(figure: Figure, path: Path) -> None:
-    form = path.suffix[1:].lower()
-    if form not in FigureCanvasBase.get_supported_filetypes().keys() - {"pgf", "raw", "rgba"}:
-        raise DwsymError("a plot's name must end in .png, .svg or .pdf.", Place(str(path)))
-    write_whole({path: _render(figure, form)})
+    write_whole({path: _render(figure, path.suffix[1:].lower())})
 
 
 def _render(figure: Figure, form: str) -> bytes:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import io
 import os
+import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -49,6 +50,8 @@ def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
             epilog="examples:\n" + module.EXAMPLES,
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
+        # Otherwise values such as -1/2, -1e-3 and -0.5,0.5 would be taken for options.
+        command._negative_number_matcher = re.compile(r"-\.?\d")
         module.configure(command)
         command.set_defaults(run=module.run)
     return parser

@@ -3,34 +3,14 @@
 from __future__ import annotations
 
 import argparse
-import re
 from collections.abc import Callable
 from fractions import Fraction
-from pathlib import Path
 from typing import Any, TypeVar
+
+from dwsym.cli.options import add_plot, count, number
 
 T = TypeVar("T")
 _MOST_STEPS = 1000
-
-
-def _fraction(text: str) -> Fraction:
-    try:
-        return Fraction(text) if "/" in text else Fraction(repr(float(text)))
-    except (ValueError, ZeroDivisionError):
-        raise argparse.ArgumentTypeError(f"{text[:60]!r} is not a number") from None
-
-
-def number(text: str) -> float:
-    try:
-        return float(_fraction(text))
-    except OverflowError:
-        raise argparse.ArgumentTypeError(f"{text[:60]!r} is too large") from None
-
-
-def count(text: str) -> int:
-    if (value := _fraction(text)).denominator != 1:
-        raise argparse.ArgumentTypeError(f"{text[:60]!r} is not a whole number")
-    return int(value)
 
 
 def steps(text: str) -> list[float]:
@@ -69,15 +49,7 @@ def _pairs(text: str, read: Callable[[str], T]) -> str | dict[str, T]:
     return {name.strip(): read(value.strip()) for name, _, value in items}
 
 
-def _picture(text: str) -> Path:
-    if Path(text).suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise argparse.ArgumentTypeError("the name must end in .png, .svg or .pdf")
-    return Path(text)
-
-
 def configure(parser: argparse.ArgumentParser, lengths: str, reps: int) -> None:
-    # Otherwise -1/2 and -0.5,0.5 would be taken for options.
-    parser._negative_number_matcher = re.compile(r"-\.?\d")
     add = parser.add_argument
     add_list(parser, "-n", lambda x: [count(x)], help=f"sample sizes (default: {lengths})")
     add("--reps", type=count, default=reps, help=f"paths at each point (default: {reps})")
@@ -95,7 +67,7 @@ def configure(parser: argparse.ArgumentParser, lengths: str, reps: int) -> None:
     )
     add("--seed", type=int, default=0, help="of the random numbers (default: 0)")
     add("--jobs", type=int, default=1, help="processes; 0 for one on each core (default: 1)")
-    add("--plot", type=_picture, metavar="FILE", help="save a picture, as .png, .svg or .pdf")
+    add_plot(parser)
 
 
 def settings(args: argparse.Namespace, *more: str) -> dict[str, Any]:

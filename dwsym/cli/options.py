@@ -4,8 +4,42 @@ from __future__ import annotations
 
 import argparse
 import json
+from fractions import Fraction
+from pathlib import Path
 
 from dwsym.bundled import DEFAULT, bundled_names
+
+
+def _fraction(text: str) -> Fraction:
+    try:
+        return Fraction(text) if "/" in text else Fraction(repr(float(text)))
+    except (ValueError, ZeroDivisionError):
+        raise argparse.ArgumentTypeError(f"{text[:60]!r} is not a number") from None
+
+
+def number(text: str) -> float:
+    try:
+        return float(_fraction(text))
+    except OverflowError:
+        raise argparse.ArgumentTypeError(f"{text[:60]!r} is too large") from None
+
+
+def count(text: str) -> int:
+    if (value := _fraction(text)).denominator != 1:
+        raise argparse.ArgumentTypeError(f"{text[:60]!r} is not a whole number")
+    return int(value)
+
+
+def _picture(text: str) -> Path:
+    if Path(text).suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise argparse.ArgumentTypeError("the name must end in .png, .svg or .pdf")
+    return Path(text)
+
+
+def add_plot(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--plot", type=_picture, metavar="FILE", help="save a picture, as .png, .svg or .pdf"
+    )
 
 
 def add_file(parser: argparse.ArgumentParser) -> None:

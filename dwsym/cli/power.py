@@ -21,7 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     drawing.add_list(parser, "--rho", drawing.steps, help=f"true {values} (default: rho0)")
     add = parser.add_argument
-    add("--rho0", type=drawing.number, help="rho under the null (default: 0)")
+    add("--rho0", type=options.number, help="rho under the null (default: 0)")
     drawing.add_list(
         parser,
         "--tests",
@@ -30,7 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="of theorem_4_4, theorem_4_5, theorem_4_6, two_stage, root, durbin_h, durbin_h_r,"
         " breusch_godfrey and durbin_watson (default: all that can test rho0)",
     )
-    add("--level", type=drawing.number, help="the significance level (default: 0.05)")
+    add("--level", type=options.number, help="the significance level (default: 0.05)")
     add("--trend", choices=("n", "c", "ct"), help="the trend that the tests fit (default: n)")
     drawing.configure(parser, lengths="30,100,500", reps=2000)
     form = parser.add_mutually_exclusive_group()

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import argparse
-from fractions import Fraction
-from pathlib import Path
 
-from dwsym.cli.options import add_json, print_json
+from dwsym.cli.options import add_json, add_plot, count, number, print_json
 from dwsym.errors import located
 
 HELP = "test a series for serial correlation"
@@ -16,13 +14,6 @@ EXAMPLES = """\
   dwsym test sunspots --rho0 0.5 --plot sunspots.png
   cat flow.csv | dwsym test - --json
 """
-
-
-def number(text: str) -> float:
-    try:
-        return float(Fraction(text)) if "/" in text else float(text)
-    except (ZeroDivisionError, OverflowError):
-        raise ValueError(text) from None
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -39,7 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default=0.0,
         help="the noise's correlation under the null (default: 0)",
     )
-    add("--order", type=int, default=1, help="the number of lags in the regression (default: 1)")
+    add("--order", type=count, default=1, help="the number of lags in the regression (default: 1)")
     add(
         "--trend",
         choices=("n", "c", "ct"),
@@ -52,7 +43,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--decimal", choices=(".", ","), metavar="MARK", help="'.' or ',', if the file is ambiguous"
     )
     add("--date-order", choices=("dmy", "mdy", "ymd"), help="if the dates are ambiguous")
-    add("--plot", type=Path, metavar="FILE", help="save a picture, as .png, .svg or .pdf")
+    add_plot(parser)
     add_json(parser)
 
 

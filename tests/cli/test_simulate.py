@@ -93,3 +93,18 @@ def test_bad_input_gets_one_message(run, words, message):
     status, out, err = run("simulate", *words)
     assert (status, out) == (2, "")
     assert message in err
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "-e theta_hat rho_hat",
+        "-e theta_hat -e rho_hat",
+        "bercu_proia -e theta_hat rho_hat",
+        "-e theta_hat rho_hat bercu_proia",
+        "-e theta_hat bercu_proia -e rho_hat",
+    ],
+)
+def test_one_option_takes_several_statistics(run, words):
+    _, out, _ = run("simulate", *words.split(), *AT, *QUICK, "--json")
+    assert [x["expression"] for x in json.loads(out)] == ["theta_hat", "rho_hat"]

@@ -86,3 +86,13 @@ def test_standard_input_loads_nothing_heavy():
     )
     assert "100 values" in done.stdout
     assert done.stdout.endswith("set()\n")
+
+
+@pytest.mark.parametrize("value", ["-0.5", "-1/2", "-.5", "-5e-1"])
+def test_a_negative_value_is_no_option(run, value):
+    assert json.loads(run("test", "nile", "--rho0", value, "--json")[1])["rho0"] == -0.5
+
+
+def test_closed_standard_input(run, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", None)
+    assert run("test", "-") == (2, "", "standard input: it is closed.\n")

@@ -59,6 +59,8 @@ def place_of(source: str | os.PathLike[str]) -> Place:
 
 def _content(source: str | os.PathLike[str]) -> bytes:
     if source == "-":
+        if sys.stdin is None:
+            raise DwsymError("it is closed.")
         raw = sys.stdin.buffer.read(_LIMIT + 1)
         if len(raw) > _LIMIT:
             raise DwsymError(f"the input is over the limit of {_LIMIT:,} bytes.")
