@@ -83,7 +83,7 @@ class Expansion(Evaluator[Series]):
                 return self._sum(body, var, first, offset)
             case e.Call("mean" | "cov") if expr.free == {"n"}:
                 unknown = Frac.symbol(f"#r{next(self._edge_names)}")
-                return moment_series(self._setting, e.anchored(expr), unknown)
+                return moment_series(self._setting, e.anchored(expr), unknown, self)
             case e.Sum(_, _, _, None):
                 raise Analytic(f"{text(expr)} is an infinite sum of random terms.")
             case e.Sum() | e.Value() if expr.free == {"n"}:

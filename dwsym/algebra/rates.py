@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from math import inf
@@ -83,6 +83,11 @@ class Rates:
         coefficient = total(parts[m] * product(map(Frac.symbol, m)) for m in lasting)
         return Leading((-order, _0, Fraction(top, 2)), coefficient)
 
+    def _regular(self, parts: Sequence[e.Expr]) -> list[e.Expr]:
+        """Those to expand together. Never all: a first term can hide an ``abs`` with a kink."""
+        found = list(filter(self._is_regular, parts))
+        return found if len(found) < len(parts) else []
+
     def _is_regular(self, expr: e.Expr) -> bool:
         try:
             next(self._expansions(expr, self._sense))
@@ -95,13 +100,13 @@ class Rates:
             case e.Named(_, _, body):
                 return self.leading(body, enough)
             case e.Add(terms):
-                regular = [term for term in terms if self._is_regular(term)]
+                regular = self._regular(terms)
                 rest = [term for term in terms if term not in regular]
                 parts = [self.leading(term, enough) for term in [e.add(*regular), *rest]]
                 scale = max(part.scale for part in parts)
                 return Leading(scale, total(p.coefficient for p in parts if p.scale == scale))
             case e.Mul(factors):
-                regular = [factor for factor in factors if self._is_regular(factor)]
+                regular = self._regular(factors)
                 result = Leading(FINITE, ONE)
                 for factor in factors:
                     result = result if factor in regular else result * self.leading(factor)

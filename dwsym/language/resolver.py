@@ -96,7 +96,7 @@ class Resolver(Builder):
                 self.time(args[1], bound),
             )
             if name == "at":
-                return e.substitute(value, "n", time)
+                return e.rewrite(e.substitute(value, "n", time), self._without_false_names)
             return m.entrywise(lambda x: e.Call(name, (x, time)), value)
         if name in ("avar", "qv", *e.ASYMPTOTIC):
             size, bound = bound["n"], {**bound, "n": e.N}
@@ -113,6 +113,12 @@ class Resolver(Builder):
                 raise DwsymError("the mean and the variance of normal have different sizes.")
             return e.Call(name, (mean, variance))
         return e.Call(name, (m.scalar(values[0]),))
+
+    def _without_false_names(self, node: e.Expr) -> e.Expr | None:
+        """``at(res[n], n-1)`` is fitted on a shorter sample: it must not print as ``res[n-1]``."""
+        if isinstance(node, e.Named) and self._scope.use(node.name, node.time) is not node:
+            return e.rewrite(node.body, self._without_false_names)
+        return None
 
     def _ranged(self, name: str, args: Sequence[Node], bound: Bound) -> e.Expr:
         *operands, letter, first, last = args
