@@ -32,6 +32,8 @@ def as_series(x: object, allow_gaps: bool) -> Series:
 def one_series(x: object, allow_gaps: bool) -> Series:
     """The data as a single series of finite values."""
     series = as_series(x, allow_gaps)
+    if series.values.ndim > 1 and max(series.values.shape) == series.values.size:
+        series = as_series(series.values.ravel(), allow_gaps)  # one column, or one row
     if series.values.ndim != 1:
         raise DwsymError(
             f"this takes one series at a time, and the data have shape {series.values.shape}."
@@ -131,6 +133,8 @@ def _from_pandas(x: Any, allow_gaps: bool) -> Series:
         values = _floats(x.to_numpy())
     else:
         values = _floats(x.to_numpy(dtype=object, na_value=None))
+    if x.index.dtype == "category":
+        x = x.set_axis(x.index.astype(x.index.categories.dtype))
     name = "" if x.name is None else plain(str(x.name))
     if not values.size or not _is_time(x.index):
         return _undated(values, name, allow_gaps)
@@ -143,7 +147,7 @@ def _from_pandas(x: Any, allow_gaps: bool) -> Series:
 
 
 def _is_time(index: Any) -> bool:
-    """Dates, periods, durations, years, or dates as text. Plain positions are not."""
+    """Dates, periods, durations, years, or dates as text or digits. Plain positions are not."""
     from dwsym.inference.data.dates import is_date
 
     if index.nlevels > 1:
@@ -151,11 +155,16 @@ def _is_time(index: Any) -> bool:
             "the index has several levels. Select one series, or pass series.to_numpy()."
         )
     kind = index.inferred_type
-    if kind == "integer":
-        return bool(index.min() >= 1000 and index.max() < 2500)
+    if kind in ("integer", "floating"):
+        return _is_years(index) or (kind == "integer" and all(is_date(str(x)) for x in index))
     if kind == "string":
         return is_date(str(index[0]))
     return kind in ("datetime64", "datetime", "date", "period", "timedelta64")
+
+
+def _is_years(index: Any) -> bool:
+    numeric = index.inferred_type in ("integer", "floating")
+    return numeric and bool(index.min() >= 1000 and index.max() < 2500)
 
 
 def _times(index: Any) -> tuple[NDArray[Any], tuple[str, ...]]:
@@ -164,7 +173,7 @@ def _times(index: Any) -> tuple[NDArray[Any], tuple[str, ...]]:
     if index.hasnans:
         raise DwsymError(f"the date at index {index.isna().argmax()} is missing.")
     kind = index.inferred_type
-    if kind == "integer":
+    if _is_years(index):
         return index.to_numpy(dtype=float), ()
     if kind == "timedelta64":
         return index.total_seconds().to_numpy(), ()

@@ -33,6 +33,9 @@ def four(found):
         pd.Series(PATH, DAYS.strftime("%d %b %Y"))[::-1],
         pd.Series(PATH, DAYS.tz_localize("US/Eastern")),
         pd.Series([None, *PATH], pd.period_range("2020Q1", periods=7, freq="Q")),
+        pd.Series(PATH, 1990 + np.arange(6) / 4)[::-1],
+        pd.Series(PATH, [199010, 199011, 199012, 199101, 199102, 199103])[::-1],
+        pd.Series(PATH, pd.CategoricalIndex(DAYS))[::-1],
         pd.DataFrame({"x": PATH}),
     ],
 )

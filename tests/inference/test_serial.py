@@ -137,3 +137,7 @@ def test_the_naive_durbin_watson_test_is_too_timid():
     x = lfilter([1], [1, -0.8], np.random.default_rng(9).standard_normal((4000, 500)))
     found = TESTS["durbin_watson"](x, rho0=0, order=1, trend="c", level=0.05)
     assert found.mean() == pytest.approx(0.0143, abs=0.0075)
+
+
+def test_one_column_is_one_series():
+    assert serial_test(NILE[:, None]).statistic == serial_test(NILE).statistic

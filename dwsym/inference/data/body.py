@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice, pairwise
 
 from dwsym.errors import DwsymError, Place
-from dwsym.inference.data.dates import is_date
+from dwsym.inference.data.dates import is_date, is_year
 from dwsym.inference.data.grid import Grid, Row
 from dwsym.inference.data.numbers import is_missing, is_number
 from dwsym.inference.data.timeline import counts, names_time, time_column
@@ -38,6 +38,7 @@ def holds_numbers(cells: list[str]) -> bool:
 
 
 def find_body(grid: Grid) -> Body | None:
+    grid = _with_every_year(grid)
     rows = grid.rows
     numeric = (row for row in rows if not _is_comment(row) and any(map(is_number, row.cells)))
     data = list(islice(numeric, SAMPLE))
@@ -58,8 +59,39 @@ def find_body(grid: Grid) -> Body | None:
     notes = _skipped(skipped)
     if time is None:
         body, more = _with_empty_rows(body, rows[inside[0] : inside[-1] + 1])
-        notes += more
+        notes += more + _doubtful_heading(body, titles)
     return Body(body, titles, above, time, notes)
+
+
+def _with_every_year(grid: Grid) -> Grid:
+    """A table by month or quarter often gives each year once, as merged cells do."""
+    for j in range(3):
+        years = [i for i, row in enumerate(grid.rows) if is_year(row.cell(j)) and row.cell(j + 2)]
+        if len(years) < 2:
+            continue
+        rows, periods = list(grid.rows), []
+        for i in years:
+            year = rows[i].cell(j)
+            while (i := i + 1) < len(rows) and not rows[i].cell(j) and rows[i].cell(j + 1):
+                rows[i] = Row(rows[i].line, [*rows[i].cells[:j], year, *rows[i].cells[j + 1 :]])
+                periods.append(rows[i].cell(j + 1))
+        if len(periods) > len(years) and len(set(periods)) <= min(12, len(periods) - 1):
+            return replace(grid, rows=rows)
+        break
+    return grid
+
+
+def _doubtful_heading(body: list[Row], titles: list[str]) -> tuple[str, ...]:
+    """A heading may be a number: a year, or the 0 that pandas gives a column without a name."""
+    first = [cell for cell in body[0].cells if cell]
+    if any(titles) or not first:
+        return ()
+    numbered = first == [str(j) for j in range(len(first))]
+    dated = all(map(is_year, first)) and not any(is_year(x) for r in body[1:5] for x in r.cells)
+    if not (numbered or dated):
+        return ()
+    shown = plain(" ".join(first), 40)
+    return (f"Line {body[0].line} ('{shown}') was read as data. If it is a heading, delete it.",)
 
 
 def _is_comment(row: Row) -> bool:
@@ -115,10 +147,12 @@ def _undated(rows: list[Row], data: list[Row]) -> list[int]:
     width = max(len(row.cells) for row in data)
     columns = [j for j in range(width) if holds_numbers([row.cell(j) for row in data])]
     live = [i for i, row in enumerate(rows) if not _is_comment(row)]
+    margins = [j for j in range(width) if j == 0 or not data[0].cell(j)]
     full = [
         at
         for at, i in enumerate(live)
-        if any(is_number(rows[i].cell(j)) for j in columns) and not _SUMMARY.match(rows[i].cells[0])
+        if any(is_number(rows[i].cell(j)) for j in columns)
+        and not any(_SUMMARY.match(rows[i].cell(j)) for j in margins)
     ]
     if not full:
         return []

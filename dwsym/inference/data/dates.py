@@ -43,9 +43,8 @@ _CLOCK = re.compile(
     r"(?:[t ]|(?<=\d{4}):)(\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]\.?m\.?)?"
     r"(?: ?(?:z|utc|gmt)?(?:[-+]\d\d(?::?\d\d)?)?))(?: [a-z]{3,4})?(?=$| \d{4}$)"
 )
-_YEAR = re.compile(
-    r"(?:yr|fy ?|x)?([12]\d{3})(?:\.0+|a1?| ?\[yr\d{4}\]| ?[*¹²³⁴]+| ?\(?[per]\)?| ?\(\d\))?"
-)
+_FOOTNOTE = re.compile(r" ?(?:[*†¹²³⁴]+|\([a-z\d]\)|\[[a-z\d ,]+\])$")
+_YEAR = re.compile(r"(?:yr|fy ?|x)?([12]\d{3})(?:\.0+|a1?| ?[per])?")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?", re.ASCII)
 _SEASON = re.compile(r"([12]\d{3})[-/–](\d\d|\d{4})")
 _PERIODS = (
@@ -99,7 +98,12 @@ def is_date(cell: str) -> bool:
 
 
 def is_year(cell: str) -> bool:
-    return _YEAR.fullmatch(cell.lower()) is not None
+    return _YEAR.fullmatch(_unmarked(cell)) is not None
+
+
+def _unmarked(cell: str) -> str:
+    """In lower case, and without a mark such as *, (p) or [note 1]."""
+    return _FOOTNOTE.sub("", cell.lower())
 
 
 def _readings(cell: str) -> dict[str, _Reading]:
@@ -112,7 +116,7 @@ def _readings(cell: str) -> dict[str, _Reading]:
             return dict.fromkeys(ORDERS, _Reading(iso.year, iso.month, iso.day, iso.timetz()))
     except ValueError:
         pass
-    text, clock = cell.lower() if is_year(cell) else _fold(cell), _MIDNIGHT
+    text, clock = _fold(_unmarked(cell)), _MIDNIGHT
     try:
         if found := _CLOCK.search(text):
             text, clock = text[: found.start()] + text[found.end() :], _clock(found[1])

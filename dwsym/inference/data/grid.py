@@ -22,6 +22,8 @@ _SAMPLE = 2000
 _MOST_CELLS = 20_000_000
 # Full-width forms become ASCII, and invisible marks go.
 _UNICODE = {c: c - 0xFEE0 for c in range(0xFF01, 0xFF5F)} | dict.fromkeys([0xFEFF, 0x200B, 0x200E])
+# Whole words outside ASCII, or a pair of bytes as in Shift JIS.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\x81-\x84\x86-\x90][\x80-\xff]")
 _NOT_READ = {
     b"\xd0\xcf\x11\xe0": "an old-style or password-protected Excel file. Save it as xlsx or CSV",
     b"\x1f\x8b": "a gzip archive. Unpack it first",
@@ -107,7 +109,7 @@ def _decode(raw: bytes) -> str:
         encodings = ["utf-16"]
     elif 4 * raw.count(0) > len(raw):
         encodings = ["utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"]
-    elif re.search(rb"[\x80-\xff]{4}", raw):  # whole words outside ASCII: not Western text
+    elif _NOT_WESTERN.search(raw):
         encodings = ["utf-8-sig", "detect", "latin-1"]
     else:
         encodings = ["utf-8-sig", "cp1252", "latin-1"]

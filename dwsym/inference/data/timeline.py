@@ -65,10 +65,11 @@ def time_column(data: Sequence[Row], top: Sequence[Row]) -> int | None:
         return None
     # One date throughout is a release date, unless it is the year beside a column of months.
     months = any(_MONTH.fullmatch(cell) for row in top for cell in row.cells)
+    leftmost = next(j for j in range(width) if any(row.cell(j) for row in data))
     ranked = []
     for j in range(width):
         cells = [row.cell(j) for row in data]
-        rank = _rank(cells, any(names_time(row.cell(j)) for row in top), first=j == 0)
+        rank = _rank(cells, any(names_time(row.cell(j)) for row in top), first=j == leftmost)
         if rank:
             distinct = len(set(filter(is_date if rank > 1 else is_number, set(cells))))
             ranked.append((distinct > 1 or (rank > 1 and months), rank, distinct, -j))

@@ -117,6 +117,21 @@ LAYOUTS = {
     "named x": "x\n" + rows("{x:e}"),
     "labels": "name,score\n" + rows("case,{x}") + "Mean,900\n",
     "utf-16": ("year\tflow\r\n" + rows("{t}\t{x}\r")).encode("utf-16"),
+    "each year once": "Year,Month,v\n"
+    + joined(
+        "",
+        (
+            f"{t.year if t.month == 1 else ''},{t.month},{x}\n"
+            for t, x in zip(MONTHS, X, strict=True)
+        ),
+    ),
+    "total on the right": "flow,\n" + rows("{x},") + "4000,Total\n",
+    "pandas, further right": workbook(
+        a=[[None] * 3 + [0], *([None, None, *x] for x in enumerate(X))]
+    ),
+    "shift jis": ("年月,値\n" + rows("{t.year}年{t.month}月,{x}", MONTHS[::-1], X[::-1])).encode(
+        "cp932"
+    ),
     "old mac": PLAIN.replace("\n", "\r"),
 }
 
@@ -147,6 +162,8 @@ LABELS = {
     },
     "roman quarters": [f"{y}-{q}" for y in range(2001, 2013) for q in ("I", "II", "III", "IV")],
     "footnotes": [f"{y}{('', '¹', ' (2)')[y % 3]}" for y in YEARS],
+    "notes in brackets": [f"{y}{' [note 1]' * (y > 2016)}" for y in YEARS],
+    "marked months": [f"{t:%b %Y}{('', '*', ' (p)')[t.month % 3]}" for t in MONTHS],
     "seasons": [f"{y}/{(y + 1) % 100:02}" for y in YEARS],
     "decimal years": [f"{2001 + i / 12:.3f}" for i in range(48)],
     "excel serials": (WEEKDAYS - pd.Timestamp("1899-12-30")).days,
@@ -244,11 +261,13 @@ def test_going_on_across_a_gap_says_so(read):
         (dated(MONTHS, "%m/%d/%Y"), "month, day, year"),
         (PLAIN.replace(f",{X[5]}", ",-9999"), "-9999 was read as a value"),
         (PLAIN.replace("2018,", "2O18,"), "Skipped line 49"),
+        (pd.Series(X).to_csv(index=False), "Line 1 ('0') was read as data"),
+        ("2020\n" + rows("{x}"), "Line 1 ('2020') was read as data"),
         ("when,v\n" + rows("term {t},{x}"), "not understood as dates"),
         ("site,v\n" + rows("A,{x}") + rows("B,{x}"), "2 blocks by 'site'"),
         ("year;v\n" + european(rows("{t};{x:,}", values=WHOLE)), "--decimal"),
     ],
-    ids=range(6),
+    ids=range(8),
 )
 def test_doubts_are_noted(read, content, note):
     assert note in " ".join(read(content).notes)
