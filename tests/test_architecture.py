@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 PACKAGE = Path(__file__).parents[1] / "dwsym"
-BASE = {"errors", "files", "progress", "bundled", "figures"}
+BASE = {"errors", "files", "progress", "bundled", "figures", "summaries"}
 #: What each part may import, besides itself and the base.
 ALLOWED = {
     **{name: set() for name in BASE},

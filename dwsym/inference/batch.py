@@ -6,6 +6,7 @@ on paths that are too short or that the trend and lags fit exactly. Otherwise na
 
 root             never.
 durbin_h         rho0 is not 0, or rows * se² >= 1, so that h is not real.
+textbook_h       the same.
 breusch_godfrey  rho0 is not 0.
 durbin_watson    rho0 is not 0. This is the naive test, which ignores the lagged regressor.
 theorem_4_4      the estimate of theta² is 0 or outside (-1, 1). The null is theta = -rho, and
@@ -71,6 +72,7 @@ def _of_the_paper(statistic: Callable[[Floats, float, float], Floats]) -> _Rule:
 TESTS: Mapping[str, Test] = {
     "root": _test(_root),
     "durbin_h": _test(_of_zero(classical.durbin_h, normal_pvalue)),
+    "textbook_h": _test(_of_zero(classical.textbook_h, normal_pvalue)),
     "breusch_godfrey": _test(_of_zero(classical.breusch_godfrey, chi_square_pvalue)),
     "durbin_watson": _test(_of_zero(classical.naive_z, normal_pvalue)),
     "theorem_4_4": _test(_of_the_paper(lambda x, rho0, _: theorems.theorem_4_4(x))),

@@ -24,8 +24,17 @@ def naive_z(fit: Fit) -> Floats:
 
 def durbin_h(fit: Fit) -> Floats:
     """r sqrt(rows / (1 - rows se²)), or nan where the root is not real."""
+    return _h(fit, autocorrelation(fit.residuals))
+
+
+def textbook_h(fit: Fit) -> Floats:
+    """Durbin's h with 1 - DW/2 for r."""
+    return _h(fit, 1 - durbin_watson(fit) / 2)
+
+
+def _h(fit: Fit, r: Floats) -> Floats:
     share = 1 - fit.rows * fit.variance_of_lag_one()
-    return np.where(share > 0, autocorrelation(fit.residuals) * np.sqrt(fit.rows / share), np.nan)
+    return np.where(share > 0, r * np.sqrt(fit.rows / share), np.nan)
 
 
 def breusch_godfrey(fit: Fit) -> Floats:

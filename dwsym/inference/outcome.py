@@ -5,7 +5,8 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Iterable
 from dataclasses import dataclass
-from html import escape
+
+from dwsym.summaries import Summarised
 
 WIDTH = 92
 
@@ -18,25 +19,12 @@ def remarks(warnings: Iterable[str], notes: Iterable[str]) -> list[str]:
     return [f"Warning: {text}" for text in warnings] + [f"Note: {text}" for text in notes]
 
 
-class Summarised:
-    """A result that shows its summary at the prompt and in Jupyter."""
-
-    def summary(self) -> str:
-        raise NotImplementedError
-
-    def __repr__(self) -> str:
-        return self.summary()
-
-    def _repr_html_(self) -> str:
-        return f"<pre>{escape(self.summary())}</pre>"
-
-
 @dataclass(frozen=True, repr=False)
 class Outcome(Summarised):
     """A statistic and its p-value, or None for both and the `reason`."""
 
     method: str
-    null: str
+    _null: str
     convention: str
     statistic: float | None = None
     pvalue: float | None = None
@@ -49,5 +37,5 @@ class Outcome(Summarised):
         found = f"Undefined: {self.reason}"
         if self.reason is None:
             found = f"Statistic {self.statistic:.4g}, p-value {self.pvalue:.3g}. {self.convention}"
-        lines = [f"{self.method}, of {self.null}", found, *remarks(self.warnings, self.notes)]
+        lines = [f"{self.method}, of {self._null}", found, *remarks(self.warnings, self.notes)]
         return "\n".join(wrap(line, "  ") for line in lines)

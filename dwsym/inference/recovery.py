@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 from dwsym.generated import bercu_proia as generated
 from dwsym.inference.estimates import less_trend
 from dwsym.inference.inputs import check_settings
-from dwsym.inference.outcome import Summarised, remarks, wrap
+from dwsym.inference.outcome import remarks, wrap
 from dwsym.inference.regression import Floats, quietly
 from dwsym.inference.theorems import is_near_zero
+from dwsym.summaries import Summarised
 
 _UNORDERED = "The data cannot tell which root is theta and which is rho: theta is the smaller here."
 

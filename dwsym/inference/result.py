@@ -8,9 +8,10 @@ from html import escape
 from typing import TYPE_CHECKING, Any
 
 from dwsym.inference.confidence import Intervals, confidence_set, digits
-from dwsym.inference.outcome import Outcome, Summarised, remarks, wrap
+from dwsym.inference.outcome import Outcome, remarks, wrap
 from dwsym.inference.regression import Fit, quietly
 from dwsym.inference.series import Series
+from dwsym.summaries import Summarised, html_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -96,21 +97,10 @@ class SerialTest(Summarised):
             )
 
     def _repr_html_(self) -> str:
-        def row(tag: str, cells: tuple[str, ...]) -> str:
-            sides = ("left", "right", "right", "left")
-            return "<tr>{}</tr>".format(
-                "".join(
-                    f'<{tag} style="text-align:{side}">{escape(cell)}</{tag}>'
-                    for side, cell in zip(sides, cells, strict=True)
-                )
-            )
-
-        table = row("th", _HEADINGS) + "".join(row("td", cells) for cells in self._table())
+        table = html_table(_HEADINGS, "<>><", self._table())
         above, below = ("<br>".join(map(escape, part)) for part in (self._above(), self._below()))
-        return (
-            f"<div><p><b>{escape(self.conclusion)}</b></p><p>{above}</p>"
-            f"<table>{table}</table><p>{below}</p></div>"
-        )
+        lead = f"<p><b>{escape(self.conclusion)}</b></p>"
+        return f"<div>{lead}<p>{above}</p>{table}<p>{below}</p></div>"
 
     def _document(self) -> dict[str, Any]:
         """Everything, for JSON."""

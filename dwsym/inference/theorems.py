@@ -94,7 +94,7 @@ def for_rho(x: Floats, rho0: float, order: int) -> Outcome:
     outcome = _general(x, rho0) if rho0 else _zero(x)
     if order == 1:
         return outcome
-    return Outcome(outcome.method, outcome.null, _CHI_SQUARE, reason="it covers only order 1.")
+    return Outcome(outcome.method, outcome._null, _CHI_SQUARE, reason="it covers only order 1.")
 
 
 def _outcome(name: str, null: str, statistic: Floats, reason: str, *warnings: str) -> Outcome:

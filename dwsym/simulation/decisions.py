@@ -9,9 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from dwsym.inference import batch
-from dwsym.inference.classical import durbin_watson
-from dwsym.inference.laws import decide, normal_pvalue
-from dwsym.inference.regression import autoregress, rescale
 from dwsym.simulation.noise import Floats
 
 
@@ -24,17 +21,6 @@ class Test(NamedTuple):
     decide: batch.Test
 
 
-def _h_from_durbin_watson(
-    x: Floats, *, rho0: float, order: int, trend: str, level: float
-) -> Floats:
-    """Durbin's h as textbooks give it, with 1 - DW/2 for the residuals' autocorrelation."""
-    fit = autoregress(rescale(x), order, trend)
-    h = (1 - durbin_watson(fit) / 2) * np.sqrt(
-        fit.rows / (1 - fit.rows * fit.variance_of_lag_one())
-    )
-    return np.where(fit.degenerate(), np.nan, decide(normal_pvalue(h), level))
-
-
 TESTS = {
     "theorem_4_4": Test(
         "4.4", "Theorem 4.4, of theta = -rho", "critical", batch.TESTS["theorem_4_4"]
@@ -43,7 +29,7 @@ TESTS = {
     "theorem_4_6": Test("4.6", "Theorem 4.6", "zero", batch.TESTS["theorem_4_6"]),
     "two_stage": Test("2-stage", "two stages", "rho0", batch.TESTS["two_stage"]),
     "root": Test("root", "root test", "rho0", batch.TESTS["root"]),
-    "durbin_h": Test("h", "Durbin's h, from DW", "zero", _h_from_durbin_watson),
+    "durbin_h": Test("h", "Durbin's h, from DW", "zero", batch.TESTS["textbook_h"]),
     "durbin_h_r": Test("h(r)", "Durbin's h, from r", "zero", batch.TESTS["durbin_h"]),
     "breusch_godfrey": Test("BG", "Breusch–Godfrey", "zero", batch.TESTS["breusch_godfrey"]),
     "durbin_watson": Test("DW", "naive Durbin–Watson", "zero", batch.TESTS["durbin_watson"]),

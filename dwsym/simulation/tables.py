@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from html import escape
 from typing import Any
 
+from dwsym.summaries import Summarised, html_table
+
 
 @dataclass(frozen=True)
 class Table:
@@ -31,22 +33,12 @@ class Table:
         return "\n\n".join(filter(None, parts))
 
     def html(self) -> str:
-        def line(cells: Sequence[str], tag: str) -> str:
-            sides = ["left" if side == "<" else "right" for side in self.align]
-            return "<tr>{}</tr>".format(
-                "".join(
-                    f'<{tag} style="text-align: {side}">{escape(cell)}</{tag}>'
-                    for cell, side in zip(cells, sides, strict=True)
-                )
-            )
-
-        head, body = line(self.columns, "th"), "".join(line(row, "td") for row in self.rows)
         notes = "".join(f"<p>{escape(note)}</p>" for note in self.notes)
         heading = escape(self.heading).replace("\n", "<br>")
-        return f"<p>{heading}</p><table><thead>{head}</thead><tbody>{body}</tbody></table>{notes}"
+        return f"<p>{heading}</p>{html_table(self.columns, self.align, self.rows)}{notes}"
 
 
-class Tabulated:
+class Tabulated(Summarised):
     """A result that prints, and shows itself in Jupyter, as its table."""
 
     def _table(self) -> Table:
@@ -55,9 +47,6 @@ class Tabulated:
     def summary(self) -> str:
         """The table as text."""
         return self._table().text()
-
-    def __repr__(self) -> str:
-        return self.summary()
 
     def _repr_html_(self) -> str:
         return self._table().html()

@@ -125,7 +125,9 @@ def test_batches_decide_as_single_series_do(rho0):
         }
         for path in x
     ]
-    for name in TESTS.keys() - {"durbin_watson"} - ({"theorem_4_6"} if rho0 else set()):
+    for name in (
+        TESTS.keys() - {"durbin_watson", "textbook_h"} - ({"theorem_4_6"} if rho0 else set())
+    ):
         pvalues = [tests[name.replace("theorem_4_6", "bercu_proia")].pvalue for tests in single]
         expected = [np.nan if p is None else p <= 0.2 for p in pvalues]
         found = TESTS[name](np.vstack([x, np.ones(30)]), rho0=rho0, order=1, trend="c", level=0.2)
