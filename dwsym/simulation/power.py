@@ -95,7 +95,12 @@ class PowerStudy(Tabulated):
         if any(row.null for row in self.rows):
             yield "* The null holds, so this is the size. The model is symmetric in theta and rho."
         if any(row.undefined for row in self.rows):
-            yield "In brackets: the per cent of paths where the test is undefined. None rejects."
+            infinite = any(x.undefined and _divides_by_zero(x.test, x.rho0) for x in self.rows)
+            but = ", except in two stages: there a division by rho0 = 0 does" * infinite
+            yield (
+                "In brackets: the per cent of paths where the test is undefined."
+                f" None rejects{but}."
+            )
         yield f"Standard errors are at most {100 * max(row.se for row in self.rows):.2f}."
 
 
@@ -167,10 +172,16 @@ def power(
     return PowerStudy(tuple(rows), interrupted, level, setting)
 
 
+def _divides_by_zero(test: str, rho0: float) -> bool:
+    """Whether the test is undefined by having an infinite statistic, which its rule rejects."""
+    return test == "two_stage" and not rho0
+
+
 def _rate(
     name: str, theta: float, rho: float, rho0: float, n: int, yes: int, blank: int, paths: int
 ) -> Rate:
     null = theta == -rho if TESTS[name].null == "critical" else rho0 in (theta, rho)
+    yes += blank * _divides_by_zero(name, rho0)
     se = sqrt(yes * (paths - yes) / paths**3)
     return Rate(name, theta, rho, rho0, n, null, yes / paths, se, blank / paths, paths)
 

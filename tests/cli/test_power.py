@@ -25,8 +25,7 @@ def test_the_default_grid_reproduces_the_known_sizes(run):
     for test, table in SIZES.items():
         found = [x for x in rates if x["test"] == test]
         for rate, size in zip(found, table.replace("/", " ").split(), strict=True):
-            # That table counts the second stage's division by zero as a rejection.
-            share = rate["rejected"] + rate["undefined"] * (test == "two_stage")
+            share = rate["rejected"]
             assert rate["null"]
             assert abs(share - int(size) / 100) < 4 * sqrt(share * (1 - share) / 3000) + 0.01, rate
 
