@@ -83,7 +83,7 @@ class Simulation(Tabulated):
             label, last = name, None
             for row in group:
                 estimate, new = _estimate(row), row.quantity != last
-                derived = "" if row.derived is None or not new else f"{row.derived:.6g}"
+                derived = "" if row.derived is None or not new else estimate.figures(row.derived, 6)
                 shown = estimate.rounded(estimate.value), estimate.rounded(estimate.se)
                 lines.append([label, row.quantity * new, str(row.n), derived, *shown, row.verdict])
                 label, last = "", row.quantity

@@ -55,10 +55,22 @@ class Estimate:
         """`value` down to the first `digits` of the standard error, or to six figures."""
         if not isfinite(value):
             return {inf: "infinity", -inf: "-infinity"}.get(value, "undefined")
-        if not (isfinite(self.se) and self.se > 1e-9 * abs(value)):
+        if not self._has_error(value):
             return f"{value + 0.0:.6g}"
         places = digits - 1 - floor(log10(self.se))
-        return f"{round(value, places) + 0.0:.{places}f}" if 0 <= places <= 9 else f"{value:.4g}"
+        if 0 <= places <= 9:
+            return f"{round(value, places) + 0.0:.{places}f}"
+        return self.figures(value, 4, digits)
+
+    def figures(self, value: float, least: int, digits: int = 2) -> str:
+        """`value` to `least` significant figures, or to more if the standard error is smaller."""
+        if value and self._has_error(value):
+            least = max(least, floor(log10(abs(value))) - floor(log10(self.se)) + digits)
+        return f"{value:.{least}g}"
+
+    def _has_error(self, value: float) -> bool:
+        """Beyond that of rounding."""
+        return isfinite(self.se) and self.se > 1e-13 * abs(value)
 
     def show(self, digits: int = 2) -> str:
         return f"{self.rounded(self.value, digits)} ± {self.rounded(self.se, digits)}"

@@ -108,3 +108,12 @@ def test_bad_input_gets_one_message(run, words, message):
 def test_one_option_takes_several_statistics(run, words):
     _, out, _ = run("simulate", *words.split(), *AT, *QUICK, "--json")
     assert [x["expression"] for x in json.loads(out)] == ["theta_hat", "rho_hat"]
+
+
+@pytest.mark.parametrize("scale", [1, 10**6])
+def test_a_high_level_is_shown_down_to_its_error(run, scale):
+    statistic = f"{scale}*(12345678 + theta_hat)"
+    _, out, _ = run("simulate", "-e", statistic, *AT, *QUICK)
+    derived, simulated = (float(x) / scale - 12345678 for x in out.splitlines()[3].split()[-4:-2])
+    assert derived == pytest.approx(16 / 23, abs=1e-4)
+    assert simulated == pytest.approx(16 / 23, abs=0.02)
