@@ -445,70 +445,6 @@ def zero_statistic(x: ArrayLike) -> Floats:
 
 
 @np.errstate(all="ignore")
-def sum_hat(x: ArrayLike) -> Floats:
-    """sum_hat = theta_hat + rho_hat
-
-    where
-    theta_hat = P[n]/S[n-1]
-    P[n] = sum(X[k]*X[k-1], k, 1, n)
-    S[n-1] = sum(X[k]^2, k, 0, n-1)
-    rho_hat = sum(res[k]*res[k-1], k, 1, n)/sum(res[k-1]^2, k, 1, n)
-    res[k] = X[k] - theta_hat*X[k-1]
-    res[0] = X[0]
-    """
-    shape, last, [x] = _tables([x], [], shortest=2)
-    _, [x] = _rescale([x])
-    P_n = _column(x, 0)
-    S_nm1 = _column(x, 0)
-    for i, a, b in _blocks(x, 1, last):
-        P_n[i] += _dot(x[i, a:b], x[i, a - 1 : b - 1])
-        S_nm1[i] += _sum_of_squares(x[i, a - 1 : b - 1])
-    theta_hat = P_n / S_nm1
-    sum1 = _column(x, 0)
-    sum2 = _column(x, 0)
-    for i, a, b in _blocks(x, 2, last):
-        res = x[i, a - 1 : b] - theta_hat[i] * x[i, a - 2 : b - 1]
-        sum1[i] += _dot(res[..., 1:], res[..., :-1])
-        sum2[i] += _sum_of_squares(res[..., :-1])
-    res_1 = x[:, 1, None] - theta_hat * x[:, 0, None]
-    rho_hat = (res_1 * x[:, 0, None] + sum1) / (x[:, 0, None] ** 2 + sum2)
-    sum_hat = theta_hat + rho_hat
-    return _per_path(sum_hat, shape)
-
-
-@np.errstate(all="ignore")
-def product_hat(x: ArrayLike) -> Floats:
-    """product_hat = rho_hat/theta_hat
-
-    where
-    rho_hat = sum(res[k]*res[k-1], k, 1, n)/sum(res[k-1]^2, k, 1, n)
-    res[k] = X[k] - theta_hat*X[k-1]
-    res[0] = X[0]
-    theta_hat = P[n]/S[n-1]
-    P[n] = sum(X[k]*X[k-1], k, 1, n)
-    S[n-1] = sum(X[k]^2, k, 0, n-1)
-    """
-    shape, last, [x] = _tables([x], [], shortest=2)
-    _, [x] = _rescale([x])
-    P_n = _column(x, 0)
-    S_nm1 = _column(x, 0)
-    for i, a, b in _blocks(x, 1, last):
-        P_n[i] += _dot(x[i, a:b], x[i, a - 1 : b - 1])
-        S_nm1[i] += _sum_of_squares(x[i, a - 1 : b - 1])
-    theta_hat = P_n / S_nm1
-    sum1 = _column(x, 0)
-    sum2 = _column(x, 0)
-    for i, a, b in _blocks(x, 2, last):
-        res = x[i, a - 1 : b] - theta_hat[i] * x[i, a - 2 : b - 1]
-        sum1[i] += _dot(res[..., 1:], res[..., :-1])
-        sum2[i] += _sum_of_squares(res[..., :-1])
-    res_1 = x[:, 1, None] - theta_hat * x[:, 0, None]
-    rho_hat = (res_1 * x[:, 0, None] + sum1) / (x[:, 0, None] ** 2 + sum2)
-    product_hat = rho_hat / theta_hat
-    return _per_path(product_hat, shape)
-
-
-@np.errstate(all="ignore")
 def discriminant(x: ArrayLike) -> Floats:
     """discriminant = sum_hat^2 - 4*product_hat
 
@@ -668,45 +604,6 @@ def sigma2_tilde(x: ArrayLike) -> Floats:
         (1 - product_hat) * t1 ** 3 * sigma2_hat / (t1 ** 2 - (sum_hat * product_hat) ** 2)
     )
     return _per_path(sigma2_tilde * unit * unit, shape)
-
-
-@np.errstate(all="ignore")
-def fourth_moment_hat(x: ArrayLike) -> Floats:
-    """fourth_moment_hat = sum(V_hat[k]^4, k, 1, n)/n
-
-    where
-    V_hat[k] = res[k] - rho_hat*res[k-1]
-    res[k] = X[k] - theta_hat*X[k-1]
-    res[0] = X[0]
-    theta_hat = P[n]/S[n-1]
-    P[n] = sum(X[k]*X[k-1], k, 1, n)
-    S[n-1] = sum(X[k]^2, k, 0, n-1)
-    rho_hat = sum(res[k]*res[k-1], k, 1, n)/sum(res[k-1]^2, k, 1, n)
-    """
-    shape, last, [x] = _tables([x], [], shortest=2)
-    unit, [x] = _rescale([x])
-    P_n = _column(x, 0)
-    S_nm1 = _column(x, 0)
-    for i, a, b in _blocks(x, 1, last):
-        P_n[i] += _dot(x[i, a:b], x[i, a - 1 : b - 1])
-        S_nm1[i] += _sum_of_squares(x[i, a - 1 : b - 1])
-    theta_hat = P_n / S_nm1
-    sum1 = _column(x, 0)
-    sum2 = _column(x, 0)
-    for i, a, b in _blocks(x, 2, last):
-        res = x[i, a - 1 : b] - theta_hat[i] * x[i, a - 2 : b - 1]
-        sum1[i] += _dot(res[..., 1:], res[..., :-1])
-        sum2[i] += _sum_of_squares(res[..., :-1])
-    res_1 = x[:, 1, None] - theta_hat * x[:, 0, None]
-    rho_hat = (res_1 * x[:, 0, None] + sum1) / (x[:, 0, None] ** 2 + sum2)
-    sum3 = _column(x, 0)
-    for i, a, b in _blocks(x, 2, last):
-        res = x[i, a - 1 : b] - theta_hat[i] * x[i, a - 2 : b - 1]
-        V_hat = res[..., 1:] - rho_hat[i] * res[..., :-1]
-        sum3[i] += _sum_of_squares(V_hat ** 2)
-    V_hat_1 = res_1 - rho_hat * x[:, 0, None]
-    n = np.float64(last)
-    return _per_path((V_hat_1 ** 4 + sum3) / n * unit * unit * unit * unit, shape)
 
 
 @np.errstate(all="ignore")

@@ -75,13 +75,10 @@ def by_definition(values, rho0):
         "tau2_hat": tau2,
         "rho0_statistic": n / tau2 * (d - 2 * (1 - u * (t + r0) / (1 + u))) ** 2,
         "zero_statistic": n / (4 * theta**2) * (d - 2) ** 2,
-        "sum_hat": s,
-        "product_hat": p,
         "discriminant": s**2 - 4 * p,
         "root_low": (s - mpmath.sqrt(s**2 - 4 * p)) / 2,
         "root_high": (s + mpmath.sqrt(s**2 - 4 * p)) / 2,
         "sigma2_tilde": (1 - p) * (1 + p) ** 3 / ((1 + p) ** 2 - (s * p) ** 2) * sigma2,
-        "fourth_moment_hat": sum(v**4 for v in noise) / n,
     }
 
 
