@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from dwsym.algebra import expr as e
+from dwsym.algebra.printing import text as printed
 from dwsym.errors import DwsymError
 from dwsym.latex.brackets import relations, split
 from dwsym.latex.conditions import COMPARISONS, scripted_letters, subject
@@ -17,20 +18,25 @@ from dwsym.latex.hypotheses import Hypothesis
 from dwsym.latex.indices import is_infinite
 from dwsym.latex.layout import Clause
 from dwsym.latex.lexemes import Lexeme, Lexemes, Unreadable, shown
+from dwsym.latex.meanings import Definition
+from dwsym.latex.noises import is_noise_law, other_moments
 from dwsym.latex.operators import NORMAL, ORDERS, Translator
 from dwsym.latex.provisos import conditions_on, require_any_start
 from dwsym.latex.ranged import limit_letter
-from dwsym.latex.text import times
+from dwsym.latex.text import added, times
 
 _ARROWS = ("->", "=>", "~>", "~")
 _LIMIT = re.compile(r"\b(limit|plim|limsup|liminf)\(")
 _LAW = re.compile(r"(normal|chi2)\(")
-_NOISE_LAW = re.compile(r"(?i)i\.?i\.?d\.?|WN|NID|white noise")
+_DECIMAL = re.compile(r"-?\d*\.\d{2,}")
 
 
 @dataclass
 class Link:
-    """What one relation of a display comes to. `row` is the row that it stands in."""
+    """What one relation of a display comes to. `row` is the row that it stands in.
+
+    `presumed` is a closed form that was taken for a definition only because its symbol is new.
+    """
 
     row: int
     remarks: Remarks = field(default_factory=Remarks)
@@ -38,6 +44,7 @@ class Link:
     where: list[str] = field(default_factory=list)
     definition: str | None = None
     fault: Unreadable | None = None
+    presumed: Definition | None = None
 
 
 @dataclass(frozen=True)
@@ -77,13 +84,15 @@ class Chain:
                 self._read(link, left, relation, right)
             except Unreadable as error:
                 link.fault = error
-            left, carried = (left, relation) if _is_inexact(right) else (right, None)
+            left, carried = (left, relation) if is_inexact(right) else (right, None)
             yield link
 
     def _read(self, link: Link, left: Lexemes, relation: Lexeme, right: Lexemes) -> None:
         line = relation.line
-        if relation.text == "~" and self._is_noise_law(left, right, line):
-            link.definition = f"the law of the noise, {shown(left)} ~ {shown(right)}"
+        if relation.text == "~" and is_noise_law(self.glossary, left, right):
+            link.says = other_moments(self.glossary, left, right)
+            if link.says is None:
+                link.definition = f"the law of the noise, {shown(left)} ~ {shown(right)}"
             return
         context, texts = self._sides(link, left, relation, right)
         text = self._statement(context, texts, relation, right)
@@ -96,13 +105,21 @@ class Chain:
         where = conditions_on(statement, context, self.clause, self.hypotheses)
         require_any_start(statement, self.glossary, where, self.hypotheses, line)
         link.says, link.where = text, where
+        if (
+            relation.text == "="
+            and _DECIMAL.fullmatch(texts[1])
+            and self._never_ends(statement, where)
+        ):
+            link.says = _rounds_to(*texts)
 
-    def _is_noise_law(self, left: Lexemes, right: Lexemes, line: int) -> bool:
-        if _NOISE_LAW.search(shown(right)):
-            return True
-        context = Context(self.glossary)
-        found = context.compile(Translator(context).read(left, line), line)
-        return isinstance(found, e.Value) and found.name in self.glossary.file.engine.spec.noises
+    def _never_ends(self, statement: e.Expr, where: list[str]) -> bool:
+        """Whether the left side is a fraction such as 1/3, which a decimal can only round."""
+        fixed = (x for x in map(self.glossary.statement, where) if not x.free)
+        try:
+            value = self.glossary.file.engine.assuming(fixed).closed(statement.children[0]).rational
+        except DwsymError:
+            return False
+        return value is not None and pow(10, value.denominator, value.denominator) != 0
 
     def _sides(
         self, link: Link, left: Lexemes, relation: Lexeme, right: Lexemes
@@ -123,7 +140,19 @@ class Chain:
             uses_n = (_LIMIT.search(x) or "n" in context.compile(x, line).free for x in texts)
             roles[time] = "k" if sizes or any(uses_n) else "n"
             texts = [read(left, line), read(right, line)]
+        others = set(link.remarks.times) - {time}
+        has_two = len(others) == 1 and roles.get(time or "") == "n" and "h" not in scripted
+        if has_two and not any(context.compile(x, line).series for x in texts):
+            texts = self._by_lag(context, others.pop(), [left, right])
         return context, texts
+
+    def _by_lag(self, context: Context, second: str, sides: list[Lexemes]) -> list[str]:
+        """A stationary moment at two times depends on their distance alone, of either sign."""
+        lag = self.glossary.integers["h"]
+        context.bound[second] = e.N.plus(e.index(lag), -1)
+        context.unbounded.add(lag)
+        context.remarks.notes.append(f"The time {second} is written n - {lag}.")
+        return [Translator(context).read(x) for x in sides]
 
     def _statement(
         self, context: Context, texts: list[str], relation: Lexeme, second: Lexemes
@@ -132,7 +161,9 @@ class Chain:
         op, is_law = relation.text.strip(":"), _LAW.match(right) is not None
         if op in COMPARISONS or context.remarks.analytic:
             return f"{left} {op} {right}"
-        if op in ("approx", "= in law") or (op == "~" and is_law):
+        if op == "~ asymptotically" and is_law:
+            return _standardised(context, left, right, relation.line)
+        if op in ("approx", "= in law", "~ asymptotically") or (op == "~" and is_law):
             return context.cite("it is an approximation, or a law at a finite sample size")
         if op not in _ARROWS:
             raise Unreadable(f"the relation '{op}' is not read", relation.line)
@@ -147,13 +178,29 @@ class Chain:
         return f"plim({left}) = {right}" if diverges else f"{left} -> {right}"
 
 
+def _rounds_to(value: str, decimal: str) -> str:
+    half = "0." + "0" * len(decimal.partition(".")[2]) + "5"
+    return f"abs({added([('+', value), ('-', decimal)])}) <= {half}"
+
+
+def _standardised(context: Context, left: str, law: str, line: int) -> str:
+    """That x is asymptotically N(m, v/n) means that sqrt(n) (x - m) tends to N(0, v)."""
+    found = context.compile(law, line)
+    if "n" not in found.free:
+        return f"{left} -> {law}"
+    if not isinstance(found, e.Call) or any(isinstance(x, e.Matrix) for x in found.args):
+        return context.cite("it is an approximation by a law that depends on the sample size")
+    mean, variance = map(printed, found.args)
+    return f"({added([('+', left), ('-', mean)])})/sqrt({variance}) -> normal(0, 1)"
+
+
 def _steps(lexemes: Lexemes) -> tuple[list[Lexemes], list[Lexeme]]:
     """The parts between implications. A double arrow before a law is convergence."""
     (first, *sides), between = split(lexemes, "REL")
     steps, arrows = [first], []
     for relation, side in zip(between, sides, strict=True):
         converges = relation.text == "=>" and steps[-1] and not relations(steps[-1])
-        if relation.text in ("=>", "<=>") and not (converges and _is_inexact(side)):
+        if relation.text in ("=>", "<=>") and not (converges and is_inexact(side)):
             steps.append(side)
             arrows.append(relation)
         else:
@@ -161,7 +208,7 @@ def _steps(lexemes: Lexemes) -> tuple[list[Lexemes], list[Lexeme]]:
     return (steps, arrows) if first else (steps[1:] or steps, arrows[1:])
 
 
-def _is_inexact(side: Lexemes) -> bool:
+def is_inexact(side: Lexemes) -> bool:
     """Whether it holds an o or O term, or is a law."""
     bare = [x for x in side if x.kind not in ("SUB", "SUP")]
     pairs = pairwise(bare)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from dwsym.algebra import expr as e
+from dwsym.algebra.printing import text as printed
 from dwsym.latex.brackets import pair_bars, relations, split
 from dwsym.latex.context import Context
 from dwsym.latex.formula import everything
@@ -32,6 +33,9 @@ class Comparison:
         return self.left + self.right
 
     def text(self, context: Context) -> str:
+        a, b = context.index(self.left), context.index(self.right)
+        if a and b and a.slope("n") and a.slope("n") == b.slope("n"):  # two times, a lag apart
+            return f"{printed(a.plus(b, -1))} {self.op} 0"
         read = Translator(context).read
         return f"{read(self.left)} {self.op} {read(self.right)}"
 

@@ -19,6 +19,7 @@ class Remarks:
     """`missing` are symbols without a meaning. `analytic` is why the formula cannot be stated.
 
     `letters` are the free integers that were met, and `times` those that lead a series' index.
+    `names` are those that the symbols stood for.
     """
 
     missing: list[tuple[str, int]] = field(default_factory=list)
@@ -26,6 +27,7 @@ class Remarks:
     notes: list[str] = field(default_factory=list)
     letters: set[str] = field(default_factory=set)
     times: list[str] = field(default_factory=list)
+    names: set[str] = field(default_factory=set)
 
 
 @dataclass
@@ -39,6 +41,9 @@ class Context:
     remarks: Remarks = field(default_factory=Remarks)
     bound: dict[str, e.Index] = field(default_factory=dict)
     lowest: dict[str, e.Index] = field(default_factory=dict)
+    #: Integers that take all values, unless the text bounds them.
+    unbounded: set[str] = field(default_factory=set)
+    has_coefficients: bool = False
     lag: e.Index = field(default_factory=lambda: e.index(0))
 
     def integer(self, letter: str) -> e.Index | None:
@@ -89,6 +94,16 @@ class Context:
             yield
         finally:
             self.bound = outer
+
+    @contextmanager
+    def in_finite_sum(self, variable: str, low: e.Index) -> Iterator[None]:
+        """Here a model's coefficients theta_1, theta_2 make a sequence."""
+        outer = self.lowest, self.has_coefficients
+        self.lowest, self.has_coefficients = {**self.lowest, variable: low}, True
+        try:
+            yield
+        finally:
+            self.lowest, self.has_coefficients = outer
 
     @contextmanager
     def shifted(self, lag: e.Index) -> Iterator[None]:

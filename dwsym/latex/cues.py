@@ -12,7 +12,8 @@ _KINDS = re.compile(
     r"|leads?|since|hence|thus|therefore|so|then|becomes?|reduces?|satisf\w+|equals?|means|note"
     r"|can (?:be |re)?writ\w+|rewrit\w+|recall\w*|holds?|that)"
     r"|(?P<naming>denot\w+|defin(?:es?|ed|ing)(?! in\b| above| earlier)|let(?! us)|introduc\w+"
-    r"|propose|convention|call|(?:set|put|take|setting|putting|letting|writing)(?= \$|[ :]*$))"
+    r"|propose|(?<!this )(?<!that )convention|call"
+    r"|(?:set|put|take|setting|putting|letting|writing)(?= \$|[ :]*$))"
     r"|(?P<where>where|(?:^|(?<=\$ )|(?<=\$ , ))with)"
     r"|(?P<case>when|whenever)|(?P<neutral>if))\b"
 )
@@ -30,7 +31,14 @@ _TRAILING = re.compile(
     r"(if|when|whenever|provided|for|under|where|with|as long as|as)\b[a-z ]{0,30}"
 )
 _CONDITION = re.compile(
-    r"\b(if|whenever|unless|(assum|suppos)\w+|condition|restriction)\b(?P<between>[a-z ]*):?$"
+    r"\b(if|whenever|unless|(assum|suppos)(e[sd]?|ing)|(?P<noun>assumption|condition|restriction)s?)"
+    r"\b(?P<between>[a-z ]*):?$"
+)
+_REASON = re.compile(r"\b(by|from|using|above|these|this|same)\b")
+_RESULT = re.compile(r"\b(we (\w+ )?(have|get|obtain|find|see)|hence|thus|therefore|follows)\b")
+_OF_CONDITIONS = re.compile(
+    r"\b(assum|suppos|condition|requir|restrict|constrain|provided|region|when\b"
+    r"|(?<!this )(?<!that )case\b)"
 )
 _NUMBERS = ("one", "two", "three", "four", "five", "six")
 
@@ -51,8 +59,15 @@ def role(sentence: Sentence, formula: Formula, conditions: Container[Formula]) -
     *_, last = None, *_KINDS.finditer(prose)
     if last is None:
         return None
+    if formula.kind and last.lastgroup != "claim" and _is_closed(prose[last.end() :]):
+        return None
     led_to = sentence.formulas[prose.count("$", 0, last.start())]
     return None if led_to in conditions else last.lastgroup
+
+
+def _is_closed(clause: str) -> bool:
+    """Of "the sum," in "denoting by Q the sum, W = ...": the display is not part of it."""
+    return re.search(r"[a-z] ?,$", re.sub(r", for [^,]*,", "", clause)) is not None
 
 
 def reach(sentence: Sentence, formula: Formula) -> str | None:
@@ -77,17 +92,24 @@ def trails(formula: Formula, continued: bool) -> bool:
 
 
 def is_condition(formula: Formula, is_equation: bool) -> bool:
-    """Of a display that follows "if" or "assume that"."""
+    """Of a display that follows "if" or "assume that". "By the condition" leads to a result."""
     if (found := _CONDITION.search(formula.before)) is None:
         return False
+    if found["noun"] and "that" not in found["between"]:
+        return not (is_equation or found["between"] or _REASON.search(formula.before))
     between = set(found["between"].split()) - {"that", "now", "further", "also", "is"}
     bounds = found[1] == "if" and not is_equation and not _KINDS.search(found["between"])
     return not between or bounds
 
 
 def speaks_of_conditions(sentence: Sentence) -> bool:
-    words = r"\b(assum|suppos|condition|requir|restrict|constrain|provided|region|when\b|case\b)"
-    return re.search(words, sentence.prose) is not None
+    return _OF_CONDITIONS.search(sentence.prose) is not None
+
+
+def states_result(formula: Formula) -> bool:
+    """Whether "hence" or "we have" leads to it, with no word of a condition in between."""
+    *_, last = None, *_RESULT.finditer(formula.before)
+    return last is not None and not _OF_CONDITIONS.search(formula.before, last.end())
 
 
 def lifts_hypotheses(sentence: Sentence) -> bool:
@@ -100,6 +122,11 @@ def starts_proof(sentence: Sentence) -> bool:
 
 def draws_conclusion(sentence: Sentence) -> bool:
     return re.match(r"then\b|in (this|that) case", sentence.prose) is not None
+
+
+def explains(formula: Formula) -> bool:
+    """Whether "where" leads straight to it. "With" and "for" may as well pick a case."""
+    return formula.before.strip(" ,(") == "where"
 
 
 def quantifies(formula: Formula) -> bool:

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import replace
+from itertools import pairwise
 
 from dwsym.latex import cues
 from dwsym.latex.brackets import levels, mended, split
+from dwsym.latex.chains import is_inexact
 from dwsym.latex.conditions import subject
 from dwsym.latex.context import Context
 from dwsym.latex.document import Formula, Sentence
@@ -17,15 +19,20 @@ from dwsym.latex.layout import Clause
 from dwsym.latex.lexemes import Lexemes, Unreadable, shown
 from dwsym.latex.lookup import look_up
 from dwsym.latex.meanings import Definition
-from dwsym.latex.symbols import ANY, SLOT, Head, Key, Meaning
+from dwsym.latex.symbols import ANY, SLOT, Head, Key, Meaning, Reading
 
 _NAMING = ("naming", "where")
+_EQUALS = ("=", ":=", "=:")
 
 
 class Definer:
-    """Enters all of a sentence's definitions before any is read, since "where" comes last."""
+    """Enters all of a sentence's definitions before any is read, since "where" comes last.
+
+    `restated` are its inline formulas that define what has a meaning already: they are claims.
+    """
 
     def __init__(self, glossary: Glossary) -> None:
+        self.restated: set[Formula] = set()
         self._glossary = glossary
         self._recent: list[Definition] = []
         self._free: list[Entry] = []
@@ -56,6 +63,15 @@ class Definer:
             if sequence := _sequence_of(x, [*self._recent, *entries]):
                 x.start(*sequence)
         self._recent = list(entries)
+        for x in entries:
+            x.is_announced = roles[x] in _NAMING
+            if earlier := self._glossary.replaced(entries[x]):
+                line = earlier.formula.first.line
+                x.remarks.notes.append(
+                    f"{shown(x.head.source)} had another meaning at line {line}."
+                )
+        unused = (x for x in new if x not in entries and x not in starts)
+        self.restated = {x.formula for x in unused if self._restates(x, roles[x])}
         return [*entries, *(x for x in starts if x.text or x.fault)]
 
     def _roles(
@@ -66,21 +82,19 @@ class Definer:
         return roles | {x: "naming" for x in new if x.is_explicit}
 
     def _candidate(self, formula: Formula, clause: Clause) -> Definition | None:
-        """A chain that starts with a lone symbol, or ends with one after := or =:."""
+        """A chain with a lone symbol at its start, after := or =:, or a new one on its way."""
         self._glossary.move_to(formula)
         try:
             sides, links = split(mended(clause.lexemes, lambda _: None), "REL")
             implies = any(x.text in ("=>", "<=>") for x in links)
-            if not links or implies or links[0].text not in ("=", ":=", "=:"):
+            if not links or implies:
                 return None
-            head, body, position = Head.of(parse(sides[0])), sides[1], 0
-            if links[-1].text == "=:" or (links[-1].text == ":=" and (len(links) > 1 or not head)):
-                head, body, position = Head.of(parse(sides[-1])), sides[-2], len(links) - 1
+            head, body, position = self._named_side(sides, [x.text for x in links])
         except Unreadable:
             return None
         if head is None or not body or any(x.text in ("o", "O", r"\mathcal{O}") for x in body):
             return None
-        if head.key.argument and self._is_applied(head):
+        if self._is_applied(head):
             return None
         listed = any(x.kind in ("COMMA", "BEGIN") for x in body)
         transposed = head.key.mark == r"\top" or (head.key.mark == "'" and listed)
@@ -88,11 +102,32 @@ class Definer:
         head = _at_one_index(self._as_function(head, body), clause)
         return Definition(self._glossary, head, body, clause, formula, position, transposed)
 
+    def _named_side(
+        self, sides: list[Lexemes], signs: list[str]
+    ) -> tuple[Head | None, Lexemes, int]:
+        r"""The symbol, its formula, and their link. In ``x \to Q = a`` that is the second."""
+        first = Head.of(parse(sides[0])) if signs[0] in _EQUALS else None
+        if signs[-1] == "=:" or (
+            signs[-1] == ":=" and signs[-2:-1] != ["->"] and (signs[1:] or not first)
+        ):
+            return Head.of(parse(sides[-1])), sides[-2], len(signs) - 1
+        if first is None or self._is_applied(first) or self._known(first):
+            for i, (before, after) in enumerate(pairwise(signs), 1):
+                head = (
+                    Head.of(parse(sides[i]))
+                    if after in ("=", ":=") and not is_inexact(sides[i])
+                    else None
+                )
+                if head and not (self._is_applied(head) or self._known(head)):
+                    return (head, sides[i - 1], i - 1) if before == "=" else (head, sides[i + 1], i)
+        return first, sides[1], 0
+
     def _is_applied(self, head: Head) -> bool:
         """``E(X_t)`` is no new symbol, as ``R(x)`` may be."""
         named = self._glossary.fixed(Key(head.key.base))
         scripted = any("_" in x or "^" in x for x in head.key.argument)
-        return scripted or head.key.base == "E" or bool(named and named.operator)
+        is_operator = head.key.base in ("E", "diag") or bool(named and named.operator)
+        return scripted or (is_operator and bool(head.key.argument))
 
     def _as_function(self, head: Head, body: Lexemes) -> Head:
         r"""In ``\phi(z) = 1 - z`` the z is a variable, unless it means something."""
@@ -110,12 +145,7 @@ class Definer:
             return False
         if numeric and key in self._ever_free:  # "by the lemma with a = 2"
             return False
-        symbol, *argument = parse(new.head.source).factors()
-        context = Context(glossary, scripted=frozenset(new.head.letters))
-        try:
-            found = look_up(context, symbol, argument[0] if argument else None)
-        except Unreadable:  # it has had several meanings, and the text now says which
-            return True
+        found = self._known(new.head)
         if found is None or ANY in key.argument or not found[0].key.is_like(key):
             return not (inline and role == "case")
         known, meaning = found[0].key, found[1]
@@ -126,6 +156,32 @@ class Definer:
             return role == "naming" or (role == "where" and not derived)
         claimed = inline and role in ("claim", "case") and meaning.power == new.head.power
         return not (claimed or derived)  # only the file has this name
+
+    def _restates(self, new: Definition, role: str | None) -> bool:
+        """A value for a parameter, an integer or the start is a hypothesis instead."""
+        glossary, head = self._glossary, new.head
+        glossary.move_to(new.formula)
+        if new.formula.kind or role not in _NAMING or _is_list(new.body):
+            return False
+        if subject(glossary, new.clause.lexemes) or (found := self._known(head)) is None:
+            return False
+        key, meaning = found[0].key, found[1]
+        if meaning.text in glossary.file.scope.series:
+            return bool(head.letters) and role == "where"
+        is_parameter = meaning.text in glossary.file.scope.constants
+        is_order = meaning.text.isdecimal() or meaning.text in ("n", "k")
+        is_case = _is_number(new.body) and not cues.explains(new.formula)
+        return bool(glossary.fixed(key) or meaning.is_derived) and not (
+            is_parameter or is_order or is_case
+        )
+
+    def _known(self, head: Head) -> tuple[Reading, Meaning] | None:
+        symbol, *argument = parse(head.source).factors()
+        context = Context(self._glossary, scripted=frozenset(head.letters))
+        try:
+            return look_up(context, symbol, argument[0] if argument else None)
+        except Unreadable:  # it has had several meanings, and the text may now say which
+            return None
 
     def _starts(self, new: Definition, own: list[Definition], role: str | None) -> bool:
         """Whether it sets the first term of a sequence that has just been defined."""
@@ -168,8 +224,11 @@ def _is_instance(new: Definition, role: str | None, sentence: Sentence) -> bool:
         return new.clause.is_case and not new.head.letters
     earlier = sentence.formulas[: sentence.formulas.index(new.formula)]
     explains = role == "naming" or (role == "where" and any(x.kind for x in earlier))
-    lists = any(x.kind == "COMMA" and not depth for x, depth in levels(new.body))
-    return lists or (_is_number(new.body) and not explains)
+    return _is_list(new.body) or (_is_number(new.body) and not explains)
+
+
+def _is_list(lexemes: Lexemes) -> bool:
+    return any(x.kind == "COMMA" and not depth for x, depth in levels(lexemes))
 
 
 def _at_one_index(head: Head, clause: Clause) -> Head:

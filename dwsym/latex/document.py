@@ -14,7 +14,8 @@ from dwsym.latex.numbering import HEADINGS, Counters
 from dwsym.latex.tokens import PARAGRAPH, ROW_SPACING, Stream, Token, spell
 
 _DISPLAYS = re.compile(
-    r"(equation|eqnarray|(fl|x|xx)?align(at)?|multline|gather|displaymath|dmath|IEEEeqnarray)\*?"
+    r"(equation|eqnarray|(fl|x|xx)?align(at)?|multline|gather|displaymath|dmath|IEEEeqnarray"
+    r"|(sub)?numcases|empheq)\*?"
 )
 _ONE_NUMBER = ("equation", "multline", "dmath")
 #: Environments that only lay text out. Any other is a statement, with hypotheses of its own.
@@ -24,6 +25,7 @@ _LAYOUT = re.compile(
 )
 _REFERENCES = (r"\ref", r"\eqref", r"\cref", r"\Cref", r"\autoref")
 _UNSPOKEN = re.compile(r"\\([vh]space|cite\w*|includegraphics|bibliography\w*|index|color)")
+_FINAL_STOP = re.compile(r"(?<!\\)(?<!\\right)([.,;])(\s|\\\\|\\end\{\w+\})*$")
 _ABBREVIATION = re.compile(r"\b(e\.g|i\.e|i\.i\.d|cf|[Ee]qs?|resp|al|vs|Fig|Sec|Thm|[A-Z])\.\s*$")
 
 
@@ -174,7 +176,11 @@ class _Walker:
         elif opened and _DISPLAYS.fullmatch(opened):
             if opened.rstrip("*").endswith(("alignat", "IEEEeqnarray")):
                 stream.argument()
-            self._formula(token, opened, rf"\end{{{opened}}}")
+            kind = opened
+            if opened == "empheq":
+                stream.optional()
+                kind = stream.word().partition("=")[0]
+            self._formula(token, kind, rf"\end{{{opened}}}")
         elif (name := opened or closed) and not _LAYOUT.fullmatch(name):
             self._statement(name, bool(opened))
         elif text[1:] in HEADINGS:
@@ -189,12 +195,23 @@ class _Walker:
             self._sentences[-1].references += stream.word().split(",")
         elif text == r"\label":
             self._label(stream.word())
-        elif text == r"\footnote" or _UNSPOKEN.fullmatch(text):
+        elif text == r"\footnote":
+            self._footnote(token)
+        elif _UNSPOKEN.fullmatch(text):
             stream.accept("*")
             stream.optional()
             stream.argument()
         else:
             self._prose.append(" ")
+
+    def _footnote(self, token: Token) -> None:
+        """Its words would cut the sentence, so it is left out."""
+        self._stream.optional()
+        body = self._stream.argument()
+        if re.search(r"\\\[|\$\$|\\begin", spell(body)):
+            self._expander.warnings.append(
+                f"{token.origin}, line {token.line}: the displays in a footnote were left out."
+            )
 
     def _label(self, label: str) -> None:
         if self._statements:
@@ -230,7 +247,7 @@ class _Walker:
         self._stream.push([*title, token._replace(text=r"\endheading")])
 
     def _formula(self, first: Token, kind: str | None, closing: str) -> None:
-        if self._may_end and kind is None:
+        if self._ends_before(kind):
             self._end_sentence(self._may_break)
         tokens, last, closed = self._mathematics(first, closing)
         rows = list(self._rows(tokens, kind)) if kind else [Row(tokens)]
@@ -238,8 +255,18 @@ class _Walker:
         formula = Formula(kind, rows, first, last, self._spoken(), position, self._sections)
         if not closed:
             formula.fault = f"{closing} is missing"
+        elif kind and kind.endswith("numcases"):
+            formula.fault = f"{kind} is not read; use cases"
         self._sentences[-1].formulas.append(formula)
         self._may_end, self._may_break = kind is not None, False
+
+    def _ends_before(self, kind: str | None) -> bool:
+        """Between two formulas with no word, the first one's punctuation tells, or a blank line."""
+        formulas = self._sentences[-1].formulas
+        if not (formulas and formulas[-1].kind) or "".join(self._prose).strip():
+            return self._may_end and kind is None
+        last = _FINAL_STOP.search(spell([x for row in formulas[-1].rows for x in row.tokens]))
+        return last[1] == "." if last else self._may_break
 
     def _mathematics(self, last: Token, closing: str) -> tuple[list[Token], Token, bool]:
         tokens: list[Token] = []

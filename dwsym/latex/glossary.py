@@ -57,14 +57,19 @@ class Glossary:
         self.statement = cache(lambda text: self.scope.statement(text, place))
         self._entries: dict[Key, list[Entry]] = {}
         self._order = 0
+        #: What a name stands for, where that is not plain from its spelling.
+        self.legend: dict[str, str] = {}
         self.parameter_letters = {x for x in LETTERS if x.lstrip("\\") in scope.constants}
         #: The ends of the last sum over the sample, by its letter.
         self.last_range: dict[str, tuple[Lexemes, Lexemes]] = {}
         self._given = {
             part: dict(starmap(self._given_meaning, part.meanings)) for part in self.parts
         }
+        #: Names of several capitals.
+        self.acronyms = {head.key.base for part in self.parts for head, _ in part.meanings}
         self.active = self.parts[:1]
         self._section: Section | None = None
+        self.sequence = cache(self._define_sequence)
         self._own_name = cache(self._find_own_name)
         self.is_assumed = cache(self._follows_from_model)
         for item in (x for part in self.parts for x in part.where):
@@ -74,6 +79,8 @@ class Glossary:
     def _integer_name(self, letter: str) -> str:
         wanted = {head.name for part in self.parts for head, _ in part.meanings if head.letters}
         name = letter.lstrip("\\").replace("_", "u")
+        if letter in ("T", "N"):  # they are written n, and leave their names to the paper's sums
+            wanted.add(name)
         return e.fresh_variable(name, frozenset(self.taken | wanted))
 
     def move_to(self, formula: Formula) -> None:
@@ -84,6 +91,13 @@ class Glossary:
         """A meaning that the paper's text cannot change."""
         given = (self._given[part].get(key) for part in reversed(self.active))
         return next((x for x in given if x), None) or self._own_name(key, True)
+
+    @property
+    def dimension(self) -> int | None:
+        """The order of the square matrices that have a name, if they all have the same."""
+        found = (self.compile(self.scope.usual(x)) for x in self.scope.defined)
+        orders = {x.shape[0] for x in found if isinstance(x, e.Matrix) and len(set(x.shape)) == 1}
+        return orders.pop() if len(orders) == 1 else None
 
     def from_file(self, key: Key) -> Meaning | None:
         """The file's definition under the name that the symbol spells. One letter is too little."""
@@ -113,6 +127,11 @@ class Glossary:
     def had_meaning(self, entry: Entry) -> bool:
         return len(self._entries[entry.key]) > 1 or self.from_file(entry.key) is not None
 
+    def replaced(self, entry: Entry) -> Entry | None:
+        """The definition before this one, if it differs."""
+        *_, last = None, *self._entries[entry.key][:-1]
+        return last if last and last.read().text != entry.read().text else None
+
     def withdraw(self, entry: Entry) -> None:
         self._entries[entry.key].remove(entry)
 
@@ -137,6 +156,14 @@ class Glossary:
             self.statement.cache_clear()
         self.definitions.append(Text(written, place))
         self.taken.add(name)
+
+    def _define_sequence(self, stem: str, values: tuple[tuple[int, str], ...]) -> str:
+        name, place = self.fresh_name(f"{stem}s", None), Place(str(self.paper.path))
+        for index, text in (("k", "0"), *values):
+            self.define(name, str(index), text, place)
+        listed = ", ".join(f"{text} at {j}" for j, text in sorted(values))
+        self.legend[name] = f"{name} is {listed}, and 0 elsewhere."
+        return name
 
     def describe(self, name: str, roles: tuple[str, ...], power: int) -> Meaning:
         """The meaning of a name of the scope that takes an index."""

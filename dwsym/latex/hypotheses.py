@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 from dwsym.algebra import expr as e
 from dwsym.latex import cues
@@ -160,6 +161,13 @@ class Hypotheses:
             if found := subject(self._glossary, part):
                 yield Hypothesis(found[1], (part,), is_range=found[0] == "integers")
 
+    def lapse(self, sentence: Sentence, results: list[Lexemes]) -> list[str]:
+        r"""A result in terms of rho shows that an earlier ``\rho = 0`` is over. Gives notes."""
+        loose = (x for x in self._held if x.is_used and x.reach != "section" and not x.is_denied)
+        over = [x for x in loose if not sentence.in_statement and _is_belied(x, results)]
+        self._held = [x for x in self._held if x not in over]
+        return [f"{shown(x.alternatives[0])} was taken to hold no longer." for x in over]
+
     def at(self, later: Sequence[tuple[Formula, Lexemes]]) -> tuple[list[Hypothesis], set[Formula]]:
         """Those on a display, given the rest of its sentence; and the formulas that trail it."""
         own: list[Hypothesis] = []
@@ -178,6 +186,22 @@ class Hypotheses:
         theorem.hypotheses = [x for x in theorem.hypotheses if x in self._held and not x.is_range]
         theorem.named = named
         return [*held, *own, *self._starts], trailing
+
+
+def _is_belied(hypothesis: Hypothesis, results: list[Lexemes]) -> bool:
+    if len(hypothesis.alternatives) != 1 or hypothesis.is_range:
+        return False
+    zero = hypothesis.alternatives[0]
+    if shown(zero[-2:]) != "=0" or any(x.kind not in ("SUB", "SUP") for x in zero[1:-2]):
+        return False
+    return any(_letter_at(x, i) == _letter_at(zero, 0) for x in results for i in range(len(x)))
+
+
+def _letter_at(lexemes: Lexemes, start: int) -> str:
+    """With its subscript and its star, but not its power."""
+    scripts = takewhile(lambda x: x.kind in ("SUB", "SUP"), lexemes[start + 1 :])
+    marks = [x for x in scripts if x.kind == "SUB" or x.inner[0].kind == "STAR"]
+    return shown([lexemes[start], *marks])
 
 
 def _replaces(new: Hypothesis, old: Hypothesis) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from functools import lru_cache
 
@@ -14,6 +15,7 @@ from dwsym.latex.lexemes import Lexeme, Lexemes, Unreadable, shown
 SIZES = ("n", "T", "N")
 LETTERS = (*SIZES, *"hijklmrst", r"\ell", r"\tau")
 
+_INTEGERS = r"in(\\math(bb|bf)\{Z\}|\\?Z)"
 _REVERSED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
 
@@ -70,23 +72,33 @@ def is_infinite(lexemes: Lexemes, sign: str = "+") -> bool:
 def ranges(below: Lexemes, above: Lexemes, line: int) -> list[tuple[str, Lexemes, Lexemes]]:
     r"""Each letter under a sum sign, with its two ends. What is not written is empty.
 
-    Reads ``k=1``, ``j,l=0``, ``1 \leq k \leq n``, ``j \geq 0`` and ``j : 0 \leq j, j+h \leq q``.
+    Reads ``k=1``, ``j,l=0``, ``1 \leq k \leq n``, ``j \geq 0``, ``|h| < n``,
+    ``h \in \mathbb{Z}`` and ``j : 0 \leq j, j+h \leq q``.
     """
     (*named, body), _ = split(below, "COLON", "MID")
-    parts = [split(part, "REL") for part in split(body, "COMMA", "ROW")[0]]
+    parts = [split(_two_sided(part), "REL") for part in split(body, "COMMA", "ROW")[0]]
     *others, (sides, links) = parts
+    infinity = Lexeme("INFINITY", "oo", line)
     if not links and not others:
         return [(name, (), above)] if (name := letter(body)) else [("", body, above)]
+    if not others and (name := letter(sides[0])) and re.fullmatch(_INTEGERS, shown(body[1:])):
+        return [(name, (Lexeme("SIGN", "-", line), infinity), (infinity,))]
     letters = [name for part, _ in parts if (name := letter(part[0]))]
     if [x.text for x in links] == ["="] and len(letters) == len(parts):
         return [(name, sides[1], above) for name in letters]
     running = letter(named[0]) if named else letter(parts[0][0][len(parts[0][0]) > 2])
     if running and all(x.text in _REVERSED for _, found in parts for x in found):
         lows, highs = _bounds(running, parts, line)
-        infinity = (Lexeme("INFINITY", "oo", line),)
         if len(lows) == 1 and len(highs) + bool(above) <= 1:
-            return [(running, lows[0], highs[0] if highs else above or infinity)]
+            return [(running, lows[0], highs[0] if highs else above or (infinity,))]
     raise Unreadable(f"the range '{shown(below)}' is not read", line)
+
+
+def _two_sided(part: Lexemes) -> Lexemes:
+    """``|h| < n`` as ``-n < h < n``."""
+    if shown(part[:1] + part[2:4]) not in ("||<", "||<=") or not (bound := affine(part[4:])):
+        return part
+    return (*as_lexemes(e.index(0).plus(bound, -1), part[0].line), part[3], part[1], *part[3:])
 
 
 def _bounds(

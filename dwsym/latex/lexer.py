@@ -146,6 +146,15 @@ class _Lexer:
         word = re.sub(r"\\math[a-z]+|[^a-z0-9!]", "", shown(label).lower())
         if relation.text == "=" and word in ("def", "delta", "triangle", "df"):
             return relation._replace(text=":=")
+        if relation.text in ("~", "approx") and word in (
+            "a",
+            "as",
+            "asy",
+            "asym",
+            "asymp",
+            "approx",
+        ):
+            return relation._replace(text="~ asymptotically")
         modes = [mode for mode, words in v.MODES.items() if re.fullmatch(words, word)]
         if relation.text == "=" and modes == ["in law"]:
             return relation._replace(text="= in law")

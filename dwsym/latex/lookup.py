@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import count, takewhile
 
 from dwsym.algebra import expr as e
 from dwsym.latex.context import Context
@@ -35,7 +36,28 @@ def look_up(context: Context, symbol: Node, after: Node | None) -> tuple[Reading
             note = f"{shown(symbol.lexemes)} was taken to be the file's {meaning.text}."
             context.remarks.notes.append(note)
             return reading, meaning
+    for reading in options if context.has_coefficients else ():
+        if reading.key.parts == (SLOT,) and (meaning := _coefficients(context, reading)):
+            return reading, meaning
     return next((found for x in options if (found := _other_size(context, x))), None)
+
+
+def _coefficients(context: Context, reading: Reading) -> Meaning | None:
+    """Parameters theta_1 to theta_q, and theta_0 if the paper gives it. All others are zero."""
+    glossary, key = context.glossary, reading.key
+    listed = takewhile(bool, (glossary.fixed(key.filled([str(j)])) for j in count(1)))
+    values = {j: x.text for j, x in enumerate(listed, 1) if x}
+    if not values or not set(values.values()) <= set(glossary.file.scope.constants):
+        return None
+    entry = glossary.entry(key.filled(["0"]))
+    first = glossary.fixed(key.filled(["0"])) or (entry.read() if entry else None)
+    index = context.index(reading.slots[0])
+    if first and first.text:
+        values[0] = first.text
+    elif index is None or not 1 <= _least(context, index) < float("inf"):
+        return None
+    name = glossary.sequence(next(key.spellings(())), tuple(values.items()))
+    return Meaning(name, ("index",))
 
 
 def _is_called(context: Context, symbol: Node, after: Node | None) -> bool:
@@ -92,6 +114,8 @@ def instance(context: Context, reading: Reading, meaning: Meaning, symbol: Node)
         raise Unreadable(cause, symbol.line)
     if meaning.analytic:
         return context.cite(meaning.analytic)
+    context.remarks.names.add(meaning.text)
+    context.remarks.notes += filter(None, [context.glossary.legend.get(meaning.text)])
     indices = [index for part in reading.slots if (index := context.index(part))]
     for part in reading.slots:
         context.use(part)

@@ -37,6 +37,8 @@ class Definition:
     fault: Unreadable | None = None
     is_circular: bool = False
     is_closed_form: bool = False
+    #: Whether a word such as "let", or a sign such as :=, says that it defines.
+    is_announced: bool = False
     _meaning: Meaning | None = None
     _is_being_read: bool = False
 
@@ -116,6 +118,10 @@ class Definition:
         if name is None:
             name = glossary.fresh_name(stem, self._line)
             glossary.define(name, index, text, self._place)
+            if name != stem:
+                glossary.legend[name] = (
+                    f"{name} is the {shown(self.head.source)} of line {self._line}."
+                )
         self.text = name + rest
         return name
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -71,8 +72,9 @@ def _meanings(table: Table, paper: Paper, other: tuple[str, ...]) -> Iterator[tu
 
 
 def _head(key: str, paper: Paper) -> Head | None:
+    typed = re.sub(r"^[A-Z]{2,}", r"\\mathrm{\g<0>}", key.strip().strip("$"))
     try:
-        lexemes = lex(paper.expander.expanded(tokenize(key.strip().strip("$"))))
+        lexemes = lex(paper.expander.expanded(tokenize(typed)))
         return Head.of(parse(lexemes)) if key.isprintable() else None
     except Unreadable:
         return None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from itertools import takewhile
 
 from dwsym.algebra import expr as e
 from dwsym.algebra.printing import text as printed
@@ -11,9 +12,10 @@ from dwsym.latex.dots import without_dots
 from dwsym.latex.formula import Node, parse
 from dwsym.latex.lexemes import Lexeme, Lexemes, Unreadable, group, shown
 from dwsym.latex.lookup import look_up
+from dwsym.latex.markov import is_sufficient
 from dwsym.latex.ranged import Ranged
 from dwsym.latex.symbols import ANY, Key, is_argument, replaced
-from dwsym.latex.text import added, times
+from dwsym.latex.text import added, raised, times
 from dwsym.latex.translate import Factors, Taken
 
 NORMAL = ("N", r"\mathcal{N}", "Normal", r"\N")
@@ -21,6 +23,7 @@ ORDERS = {"o": "o", "O": "O", r"\mathcal{O}": "O"}
 _INDICATOR = re.compile(r"(\\math[a-z]+\{)?(I|1|\\chi|\\ind\w*|\\one)\}?")
 _FIELD = re.compile(r"(\\math[a-z]+\{)?[FGI]\}?|\\Omega")
 _LAGS, _DIFFERENCES = ("B", "L"), (r"\nabla", r"\Delta")
+_IDENTITIES = ("I", r"\mathbf{I}", r"\mathbb{I}", "Id")
 _MOST_REPEATS = 4
 
 
@@ -48,10 +51,12 @@ class Translator(Ranged):
         called = bool(rest) and rest[0].kind == "bracket" and "|" not in rest[0].text
         if name == "E" and rest:
             return self._function("mean", node, rest)
+        if name == "V" and called and not node.scripts and self._is_random_bracket(rest[0]):
+            return self._function("var", node, rest)
         if name == "P" and called and _has_relation(rest[0].source):
             return self._function("probability", node, rest)
         if name in ORDERS and called and not above and not rest[0].scripts:
-            modes = {"": "", "p": "p", "as": ""}
+            modes = {"": "", "p": "p", "probability": "p", "as": ""}
             mode = modes.get(re.sub(r"\\math[a-z]+|[^a-z]", "", below.lower()))
             if mode is not None:
                 return f"{ORDERS[name]}{mode}({self.atom(rest[0])})", rest[1:]
@@ -61,9 +66,13 @@ class Translator(Ranged):
             return f"chi2({given})", rest[called and not below :]
         if name == "e" and above and not below:
             return f"exp({self.read(above)})", rest
-        if name in ("I", r"\mathbf{I}") and below in list("23456") and not above:
-            size = range(int(below))
-            return str([[int(i == j) for j in size] for i in size]), rest
+        if name in _IDENTITIES and below in list("23456") and not above:
+            return _diagonal(["1"] * int(below)), rest
+        if name in _IDENTITIES and not node.scripts and self.context.glossary.dimension:
+            return _diagonal(["1"] * self.context.glossary.dimension), rest
+        if name in ("diag", r"\diag") and called and rest[0].items[1:] and not node.scripts:
+            entries = [self.sum(x) for x in rest[0].items]
+            return self.powers(_diagonal(entries), rest[0].scripts), rest[1:]
         return super().unknown(node, rest)
 
     def symbol(self, node: Node, rest: Factors) -> Taken:
@@ -104,8 +113,13 @@ class Translator(Ranged):
             self._visit(rest[0])
             return self.context.cite("it is about the probability of an event"), rest[1:]
         if rest[0].kind == "bracket" and rest[0].text in ("(", "[", r"\{"):
+            if rest[0].script("SUB"):
+                raise Unreadable(f"a subscript on '{name}' is not read", rest[0].line)
+            if name == "mean" and (end := self._reach(node, rest)):
+                whole = f"{shown(node.lexemes)}[{''.join(shown(x.lexemes) for x in rest[:end])}]"
+                self.context.remarks.notes.append(f"An expectation was read as {whole}.")
+                return f"mean({self.product(rest[:end])})", rest[end:]
             text = self._call(name, node, rest[0])
-            self._require_closed(name, rest[0], rest[1:])
             return self.powers(text, node.scripts + rest[0].scripts), rest[1:]
         if name == "mean":  # it takes the rest of the product
             stops = (i for i, x in enumerate(rest) if i and x.text in (node.text, "/"))
@@ -117,34 +131,49 @@ class Translator(Ranged):
                 raise Unreadable(f"it is not clear how far '{name}' reaches", node.line)
         return self.powers(self._applied_to(name, [inner], node.script("SUB")), node.scripts), rest
 
-    def _require_closed(self, name: str, argument: Node, rest: Factors) -> None:
-        """``E(X - m)^2`` and ``E(X - m)(Y - m)`` are often meant with all of it inside."""
-        if argument.script("SUB"):
-            raise Unreadable(f"a subscript on '{name}' is not read", argument.line)
-        if name != "mean" or len(argument.children) > 1:
-            return
-        power = shown(argument.script("SUP"))
-        loose = argument.text == "(" or len(argument.items[0].children) > 2
-        unclear = loose and power not in ("", "-1")
-        if rest and rest[0].kind == "bracket" and loose:
-            unclear = unclear or bool(
-                self.context.compile(self.first(rest)[0], argument.line).series
-            )
-        if unclear:
+    def _reach(self, node: Node, factors: Factors) -> int:
+        """How many factors ``E(X - m)^2`` or ``E(X - m)(Y - m)`` takes; 0 for just its bracket."""
+        argument = factors[0]
+        if len(argument.children) > 1:
+            return 0
+        is_sum = len(argument.items[0].children) > 2
+        has_power = shown(argument.script("SUP")) not in ("", "-1")
+        more = len(list(takewhile(self._is_random_bracket, factors[1:])))
+        if not (has_power or more) or not (is_sum or argument.text == "("):
+            return 0
+        if not more and [x.kind for x in argument.items[0].factors()] == ["SYMBOL"]:
+            return 0  # as in E(X^2) - E(X)^2
+        if node.scripts or not is_sum or len(argument.items) > 1:
             raise Unreadable("it is not clear how far the expectation reaches", argument.line)
+        return 1 + more
+
+    def _is_random_bracket(self, node: Node) -> bool:
+        return node.kind == "bracket" and bool(
+            self.context.compile(self.atom(node), node.line).series
+        )
 
     def _call(self, name: str, node: Node, argument: Node) -> str:
         values = [self.sum(x) for x in argument.items]
         time = node.script("SUB")
         if len(argument.children) > 1:
-            (field, *others), line = argument.children[1].children, argument.line
-            symbol, *more = field.factors() or (field,)
+            given = argument.children[1].children
+            symbol, *more = given[0].factors() or given[:1]
             time = symbol.script("SUB")
-            if others or more or not time or not _FIELD.fullmatch(symbol.text):
-                raise Unreadable(
-                    r"only conditioning on the past, as in \mathcal{F}_{t-1}, is read", line
-                )
+            is_field = not given[1:] and _FIELD.fullmatch(symbol.text)
+            if more or not time or not (is_field or self._is_whole_past(given, values)):
+                cause = r"only conditioning on the past, as in \mathcal{F}_{t-1}, is read"
+                raise Unreadable(cause, argument.line)
         return self._applied_to(name, values, time)
+
+    def _is_whole_past(self, given: Factors, values: list[str]) -> bool:
+        """Whether ``X_t, X_{t-1}, ...`` tells all that the past does about the `values`."""
+        context, line = self.context, given[0].line
+        endless = shown(given[-1].source) == "..."
+        if any(shown(x.source) == "..." for x in given[:-1]):
+            return False
+        listed = [context.compile(self.sum(x), line) for x in given[: -1 if endless else None]]
+        asked = [context.compile(x, line) for x in values]
+        return is_sufficient(context.glossary.file.engine.spec, listed, endless, asked)
 
     def _applied_to(self, name: str, values: list[str], time: Lexemes) -> str:
         if not time:
@@ -213,6 +242,8 @@ class Translator(Ranged):
                 return self.product(operand), rest[1:]
         if rest[0].script("SUP"):
             raise Unreadable("the power may be taken before the operator, or after", node.line)
+        if node.kind == "bracket" and shown(power) == "-1":
+            return self._inverse(node, operand), rest[1:]
         repeats = self.whole_number(power) if power else e.index(1)
         if repeats.terms or not 0 <= repeats.offset <= _MOST_REPEATS:
             raise Unreadable(f"an operator takes the powers 0 to {_MOST_REPEATS}", node.line)
@@ -226,6 +257,28 @@ class Translator(Ranged):
         with self.context.shifted(self.whole_number(season) if season else e.index(1)):
             earlier = self.product(operand)
         return self.checked(added([("+", self.product(operand)), ("-", earlier)]), node), rest[1:]
+
+    def _inverse(self, node: Node, operand: Factors) -> str:
+        """``(1 - a L)^{-1} X_t`` is the sum of ``a^j X_{t-j}``."""
+        (plus, one), *others = node.items[0].terms()
+        sign, (*weight, lag) = others[-1] if others else (plus, one)
+        is_simple = plus == "+" and not _without_one(one) and len(others) == 1
+        if not is_simple or not weight or shown(lag.lexemes) not in _LAGS or operand[1:]:
+            raise Unreadable(
+                "only the inverse of a lag polynomial of degree one is read", node.line
+            )
+        ratio = added([("-" if sign == "+" else "+", self.product(tuple(weight)))])
+        is_free = "j" not in (*self.context.scripted, *self.context.bound)
+        j = self.context.variable("j" if is_free and not self.context.lag.terms else "_")
+        with self.context.shifted(e.index(j)):
+            return f"sum({times(raised(ratio, j), '*', self.product(operand))}, {j}, 0, oo)"
+
+
+def _diagonal(entries: list[str]) -> str:
+    rows = (
+        ", ".join(x if i == j else "0" for j in range(len(entries))) for i, x in enumerate(entries)
+    )
+    return f"[[{'], ['.join(rows)}]]"
 
 
 def _without_one(factors: Factors) -> Factors:

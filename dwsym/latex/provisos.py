@@ -43,7 +43,11 @@ def conditions_on(
     known = [
         x for item in (*kept.values(), *glossary.file.engine.spec.assume) for x in conjuncts(item)
     ]
-    bare = [x for x in sorted(free - {"n", "k"}) if not _has_floor(x, known, statement)]
+    bare = [
+        x
+        for x in sorted(free - {"n", "k", *context.unbounded})
+        if not _has_floor(x, known, statement)
+    ]
     context.remarks.notes += [f"No first value of {x} is stated, so 0 was taken." for x in bare]
     limiting = [x for x in kept if not re.fullmatch(r"abs\(\w+\) >= 0", x)]
     return [*limiting, *(f"{x} >= 0" for x in bare)]

@@ -125,6 +125,10 @@ class Ranged(Arithmetic):
         if high and short and node.text == "sum" and len(context.remarks.missing) > missing:
             del context.remarks.missing[missing:]
             return added([("+", term(e.index(j))) for j in range(low.offset, high.offset + 1)])
+        if high and not context.has_coefficients and len(context.remarks.missing) > missing:
+            del context.remarks.missing[missing:]
+            with context.in_finite_sum(variable, low):
+                text = term(running)
         ends = f"{variable}, {printed(low)}, {printed(high) if high else 'oo'}"
         if node.text == "inf":
             return f"-sup({added([('-', text)])}, {ends})"

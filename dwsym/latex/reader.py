@@ -19,6 +19,7 @@ from dwsym.latex.chains import Link
 from dwsym.latex.document import Formula, Paper, read_document
 from dwsym.latex.glossary import Glossary
 from dwsym.latex.indices import LETTERS
+from dwsym.latex.lexemes import Unreadable, shown
 from dwsym.latex.notation import read_notation
 from dwsym.latex.sentences import SentenceReader
 
@@ -48,6 +49,7 @@ def read_paper(path: Path, file: DerivationFile) -> Reading:
     glossary = Glossary(file, paper, read_notation(file.document, paper, warnings))
     reader = SentenceReader(glossary)
     displays = {formula: links for x in paper.sentences for formula, links in reader.read(x)}
+    _question_idle_definitions([x for links in displays.values() for x in links], glossary)
     missing = _missing(displays.values())
     for reason, count in reader.skipped.items():
         warnings.append(f"[notation] skips {count} display{'s' * (count > 1)}: {reason}.")
@@ -59,8 +61,26 @@ def read_paper(path: Path, file: DerivationFile) -> Reading:
         tuple(warnings),
         tuple(glossary.definitions),
         missing,
-        tuple(dict.fromkeys(reader.closed_forms)),
+        tuple(x for x in dict.fromkeys(reader.closed_forms) if x not in missing),
     )
+
+
+def _question_idle_definitions(links: list[Link], glossary: Glossary) -> None:
+    """A closed form that is neither announced nor used is a result about an unknown symbol."""
+    used = {name for x in links if x.fault or not x.definition for name in x.remarks.names}
+    for item in reversed(glossary.definitions):
+        name, *others = re.findall(r"\w+", item.text)
+        used.update(others if name in used else ())
+    for link in links:
+        if link.presumed is None:
+            continue
+        symbol, line = shown(link.presumed.head.source), link.presumed.body[0].line
+        if link.presumed.meaning().text in used:
+            link.remarks.notes.append(f"If {symbol} is a limit or a moment, say so in [notation].")
+        else:
+            link.remarks.missing.append((symbol, line))
+            cause = f"{symbol} has no meaning yet, and nothing says that this defines it"
+            link.fault = Unreadable(cause, line)
 
 
 def _missing(displays: Iterable[list[Link]]) -> Counter[str]:

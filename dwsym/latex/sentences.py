@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from dwsym.errors import DwsymError
 from dwsym.latex import cues
+from dwsym.latex.acronyms import with_acronyms
 from dwsym.latex.brackets import mended, relations, split
 from dwsym.latex.chains import Chain, Link
 from dwsym.latex.conditions import scripted_letters, subject
@@ -51,9 +52,15 @@ class SentenceReader:
         trailing: set[Formula] = set()
         for i, (formula, lexemes) in enumerate(formulas):
             self._glossary.move_to(formula)
-            if formula.kind:
-                hypotheses, trailing = self._hypotheses.at(formulas[i + 1 :])
-                yield formula, self._display(sentence, formula, lexemes, hypotheses)
+            if formula.kind or formula in self._definer.restated:
+                results = [split(x.lexemes, "REL")[0][-1] for x in self._clauses[formula]]
+                notes = self._hypotheses.lapse(sentence, results)
+                hypotheses, behind = self._hypotheses.at(formulas[i + 1 :])
+                trailing |= behind
+                links = self._display(sentence, formula, lexemes, hypotheses)
+                for link in links:
+                    link.remarks.notes += notes
+                yield formula, links
             if formula not in trailing and (
                 not formula.kind or self._is_condition(sentence, formula, lexemes)
             ):
@@ -70,7 +77,7 @@ class SentenceReader:
         self._clauses[formula] = []
         lexemes: Lexemes = ()
         try:
-            rows = [lex(row.tokens) for row in formula.rows]
+            rows = [with_acronyms(lex(row.tokens), self._glossary) for row in formula.rows]
             lexemes = tuple(x for row in rows for x in row)
             self._clauses[formula] = clauses(formula, rows, self._is_side_condition)
         except Unreadable as error:
@@ -108,7 +115,7 @@ class SentenceReader:
     def _clause(self, sentence: Sentence, formula: Formula, chain: Chain) -> list[Link]:
         clause = chain.clause
         own = next((x for x in self._definitions if x.clause is clause), None)
-        if own is None and self._is_condition(sentence, formula, clause.lexemes):
+        if own is None and formula.kind and self._is_condition(sentence, formula, clause.lexemes):
             return [Link(clause.lexemes[0].row, definition=f"a condition, {shown(clause.lexemes)}")]
         if clause.follows("or"):
             raise Unreadable("alternatives joined by 'or' are not read", clause.lexemes[0].line)
@@ -118,7 +125,9 @@ class SentenceReader:
         if own:
             row = links[own.position].row
             links[own.position] = Link(row, own.remarks, definition=own.text, fault=own.fault)
-            self.closed_forms += [shown(own.head.source)] * own.is_closed_form
+            if own.is_closed_form and not own.fault:
+                self.closed_forms.append(shown(own.head.source))
+                links[own.position].presumed = None if own.is_announced else own
         for link in links:
             link.remarks.notes += notes
         return links
@@ -129,7 +138,8 @@ class SentenceReader:
         if cues.is_condition(formula, is_equation) or self._hypotheses.initial_value(lexemes):
             return True
         alone = sum(x.kind == "SYMBOL" for x in lexemes) == 1
-        return (alone or cues.speaks_of_conditions(sentence)) and self._is_side_condition(lexemes)
+        likely = (alone or cues.speaks_of_conditions(sentence)) and not cues.states_result(formula)
+        return likely and self._is_side_condition(lexemes)
 
     def _alone(self, lexemes: Lexemes) -> Link:
         link = Link(lexemes[0].row)

@@ -219,6 +219,8 @@ def _fits(parts: list[Lexemes], symbol: Node) -> bool:
 
 
 def _is_formula(part: Lexemes) -> bool:
+    if re.fullmatch(r"-\d+", shown(part)):
+        return False
     return any(x.kind in ("SIGN", "FRAC", "BIG", "SLASH", "BAR", "MID") for x in part)
 
 

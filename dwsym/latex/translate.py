@@ -37,6 +37,8 @@ class Arithmetic:
             raise Unreadable("the formula is nested too deeply", tree.line) from None
 
     def sum(self, node: Node) -> str:
+        if self.context.unbounded and (index := self.context.index(node.source)):
+            return printed(index)  # so that the time drops out of t - s
         terms = without_dots(node.terms())
         if any(sign == "±" for sign, _ in terms):
             raise Unreadable("a formula with ± has two values", node.line)
@@ -154,6 +156,8 @@ class Arithmetic:
         reading, meaning = found
         text, scripts = instance(context, reading, meaning, node), reading.rest
         mark = scripts[0].inner[0].text if scripts else ""
+        if mark == "'" and not meaning.text:  # whether it is a matrix cannot be told
+            return text, rest
         if mark == "*" or (mark == "'" and not self.shape(text, node.line)):  # another symbol
             return self.unknown(node, rest)
         if after is not None and reading.takes_argument:

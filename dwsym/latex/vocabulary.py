@@ -136,7 +136,7 @@ LENGTH = re.compile(r" ?[-+]? ?[0-9.]+ ?(pt|e[mx]|mu|[cm]m|in)")
 
 #: Words in a display, by what they do to the clause after them.
 PHRASES = {
-    "a.s.": r"(P?-)?a\. ?s\.?|almost surely|w\.?p\.? ?1|with probability (one|1)|p\.s\.",
+    "a.s.": r"(P?-)?[ap]\. ?s\.?|almost surely|w\.?p\.? ?1|with probability (one|1)",
     "in probability": "in probability|in prob.?",
     "in law": "in (distribution|law)",
     "otherwise": "otherwise|else|elsewhere",

@@ -40,7 +40,9 @@ def test_the_mended_note_passes(run, tmp_path):
 def test_symbols_come_most_used_first_as_a_block_to_paste(run, tmp_path):
     model = 'model = "X[k] = phi*X[k-1] + V[k]"\nnoise = { V = "1" }\n'
     (tmp_path / "m.toml").write_text(model)
-    (tmp_path / "p.tex").write_text(r"\[ 2\mu' = r_{t-1} \] \[ 2r_t = \rho(h-1) \] \[ c = \phi \]")
+    (tmp_path / "p.tex").write_text(
+        r"\[ 2\mu' = r_{t-1} \] \[ 2r_t = \rho(h-1) \] Let \[ c = \phi \]"
+    )
     status, out, _ = run("verify", "m.toml", "--tex", "p.tex", "--symbols")
     assert status == 0
     assert list(tomllib.loads(out)["notation"]) == ["r_{t}", r"\mu^{'}", r"\rho(h)"]

@@ -27,6 +27,11 @@ WHITE = r"\[ \gamma(0) = \sigma^2 \]"
     [
         (rf"If $\phi=0$, {WHITE} We also have {WHITE}", [["phi = 0"], []]),
         (rf"Suppose $\phi=0$. We get {WHITE} Hence {WHITE}" + f"\n\nNow {WHITE}", [["phi = 0"]] * 2 + [[]]),
+        (rf"If $\phi=0$, {WHITE}" + f"\n\n{WHITE}", [["phi = 0"], []]),
+        (rf"If $\phi=0$, \[ \gamma(1) = 0. \] {WHITE}", [["phi = 0"], []]),
+        (r"If $\phi=0$, \[ \gamma(1) = 0, \]" + f"\n\n{WHITE}", [["phi = 0"]] * 2),
+        (rf"Suppose $\phi=0$. Then {WHITE} Also \[ \gamma(1) = \phi \] So {WHITE}", [["phi = 0"], [], []]),
+        (r"Suppose $\phi=0$. Then \[ \gamma(1) = \phi\gamma(0) = 0 = \phi^* \]", [["phi = 0"]] * 3),
         (rf"Assume $\phi=0$. In general, {WHITE}", [[]]),
         (rf"Here {WHITE} if $\phi=0$, and {WHITE} if $\mu=0$.", [["phi = 0"], ["mu = 0"]]),
         (rf"It is null if and only if $\phi=0$ or $\mu=0$, since {WHITE}", [[]]),
@@ -61,6 +66,29 @@ def test_how_far_a_hypothesis_reaches(note, text, expected):
         (r"Let $a = \phi^* + \mu$. Also \[ 2a = 2\phi \] where $a = \phi$.", ["proved"]),
         (r"\[ \phi^2 + 1 =: c \] Thus \[ c - 1 = \phi^2 \]", ["definition", "proved"]),
         (r"Let $T_n = \sum_{k=1}^n X_k$, with \[ T_n = T_{n-1} + X_n \]", ["proved"]),
+        (r"So \[ \hat\phi_n \to \phi^* \] where $\phi^* = -\phi$.", ["proved", "refuted"]),
+        (r"Let $S_n = \sum_{k=1}^n X_k^2$. So \[ S_n = S_{n-1} + X_n^2 \]", ["refuted", "proved"]),
+        (r"So \[ E\epsilon_t = 0 \] where $\epsilon_t = X_t - \phi X_{t-1}$.", ["proved", "refuted"]),
+        (r"Let $v = Var(X_t)$. So \[ v > 0 \] where $v = \sigma^2$.", ["proved", "refuted"]),
+        (r"So \[ \gamma(1) = a b, \] $a = \phi$ and $b = \gamma(0)$.", ["proved"]),
+        (r"We get \[ a = \phi \] and \[ b = a^2 \]", ["unreadable"] * 2),
+        (r"We get \[ a = \phi \] and \[ b = a^2 \] so \[ 2b = 2\phi^2 \]", ["definition", "definition", "proved"]),
+        (r"So \[ n^{-1}\sum_{t=1}^n X_t \to m = \frac{\mu}{1+\phi} \]", ["refuted", "definition"]),
+        (r"So \[ Var(X_t) = v = \sigma^2 \]", ["definition", "refuted"]),
+        (r"Let $\bar X_{-1} = \sum_{t=1}^n X_{t-1}/n$. So \[ \bar X_{-1} \to E(X_t) \]", ["proved"]),
+        (r"Put \[ SSR = \sum_{t=1}^n \epsilon_t^2. \] So \[ SSR/n \to \sigma^2, \quad BX_t = X_{t-1} \]", ["definition", "proved", "proved"]),
+        (r"Let $A = \pmatrix{\phi & 1 \cr 0 & \mu}$. So \[ \det(I - A) = (1-\phi)(1-\mu) \]", ["proved"]),
+        (r"If $\phi = 0.5$, \[ \frac{\gamma(0)}{\sigma^2} = 1.33, \quad \frac{\gamma(0)}{\sigma^2} = 1.34, \quad \gamma(3) / \gamma(0) = 0.13 \]", ["proved", "refuted", "refuted"]),
+        (r"So \[ E(\epsilon_t\epsilon_s) = \begin{cases} \sigma^2 & s = t \\ 0 & s \le t \end{cases} \]", ["proved", "refuted"]),
+        (r"\begin{empheq}[box=\fbox]{align} X_t &= 2X_t \end{empheq}", ["refuted"]),
+        (r"\begin{numcases}{X_t =} 1 & a \end{numcases}", ["unreadable"]),
+        (r"By the orthogonality condition \[ E(X_t\epsilon_t) = 0 \]", ["refuted"]),
+        (r"Under the above assumptions \[ \gamma(0) < \sigma^2 \]", ["refuted"]),
+        (r"We make the assumption that \[ E(X_t) = 0 \]", ["definition"]),
+        (r"By the assumption we have \[ \frac{1}{1-\phi^2} < 1. \] Hence \[ \phi^2 < 1 \]", ["refuted", "proved"]),
+        (r"Let $c = \mu$. Denoting by $d$ the root, \[ c = \phi \]", ["refuted"]),
+        (r"Let $c = \mu$. On the event where all is finite, \[ c = \phi \]", ["refuted"]),
+        (r"\[ \{\epsilon_t\} \sim WN(0, \sigma^2), \quad \epsilon_t \sim N(0, \sigma), \quad \epsilon_t \sim U(-1, 1) \]", ["definition", "refuted", "definition"]),
         (r"Let $u_0 = 1$ and $u_t = X_t$. Then \[ u_0 + u_1 = 1 + X_1 \]", ["proved"]),
         (r"Let \[ a_j = \phi^{j-1}, \quad j \ge 1. \] So \[ a_0 = 1 \]", ["definition", "unreadable"]),
         (
@@ -159,3 +187,29 @@ def test_a_2_in_a_name_is_a_square_only_for_a_scale(tmp_path):
 def test_a_model_in_other_letters_asks_for_them(note):
     reading = note(r"\[ y_t = \mu + \phi y_{t-1} + u_t \] So \[ E(y_t) = \mu/(1-\phi) \]")
     assert reading.missing == {"y_{t}": 2, "u_{t}": 2}
+
+
+def test_the_coefficients_of_a_model_make_a_sequence(tmp_path):
+    model = 'model = "X[k] = V[k] + b1*V[k-1] + b2*V[k-2]"\nnoise = { V = "1" }'
+    display = r"\[ Cov(X_t, X_{t+h}) = \sum_{j=%s}^{2-h} b_j b_{j+h} \]"
+    (tmp_path / "p.tex").write_text(
+        display % 0 + "Now let $b_0 = 1$. So" + display % 0 + display % 1
+    )
+    reading = read_paper(tmp_path / "p.tex", from_text(model, "m.toml", "m"))
+    assert verdicts(reading) == ["unreadable", "proved", "refuted"]
+
+
+def test_a_name_of_capitals_in_the_notation(note):
+    assert verdicts(note(r"\[ 2TSS = 2\sum_{k=0}^n X_k^2 \]", "TSS = 'S[n]'")) == ["proved"]
+
+
+def test_a_name_with_its_line_is_explained(note):
+    first, second = note(
+        "Let $c = \\mu$. \\[ 2c = 1 \\]\nLet $c = \\phi$. \\[ 2c = 1 \\]"
+    ).file.claims
+    assert (first.note, second.note) == (None, "c_2 is the c of line 2.")
+
+
+def test_a_display_in_a_footnote_is_not_lost_in_silence(note):
+    (warning,) = note(rf"Here\footnote{{As {WHITE}}} {WHITE}").warnings
+    assert warning.endswith("line 1: the displays in a footnote were left out.")
