@@ -8,7 +8,7 @@ from functools import cache, partial
 
 from dwsym.algebra import expr as e
 from dwsym.algebra.cumulants import moment
-from dwsym.algebra.expansion import EDGE, Expansion, Sense, precisions
+from dwsym.algebra.expansion import BOUNDED, EDGE, Expansion, Sense, precisions
 from dwsym.algebra.frac import ZERO, Frac, dot, total
 from dwsym.algebra.functions import is_random
 from dwsym.algebra.linalg import Elimination
@@ -62,6 +62,8 @@ class Asymptotics:
     def settled(self, lead: Leading, x: e.Expr) -> Frac:
         if lead.scale < FINITE:
             return ZERO
+        if any(name.startswith(BOUNDED) for name in lead.coefficient.names):
+            raise Imprecise(f"the size of {text(x)} has a bound here, but its limit is not found.")
         if self._functions.is_random(lead.coefficient):
             raise NoLimit(
                 f"{text(x)} stays random and has no limit; law(...) gives a limit in law."

@@ -28,7 +28,7 @@ from dwsym.algebra.series import CONSTANT, NEGLIGIBLE, ROOT_N, UNIT, Series, ser
 from dwsym.algebra.setting import Setting
 from dwsym.algebra.stationary import source_atom
 
-EDGE = "#d"
+EDGE, BOUNDED = "#d", "#b"  # edge terms of mean zero; a term of which only a bound is known
 _QUARTER = Fraction(1, 4)
 
 
@@ -82,7 +82,7 @@ class Expansion(Evaluator[Series]):
             case e.Sum(body, var, e.Index(first, ()), e.Index(offset, (("n", 1),))):
                 return self._sum(body, var, first, offset)
             case e.Call("mean" | "cov") if expr.free == {"n"}:
-                unknown = Frac.symbol(f"#r{next(self._edge_names)}")
+                unknown = Frac.symbol(f"{BOUNDED}{next(self._edge_names)}")
                 return moment_series(self._setting, e.anchored(expr), unknown, self)
             case e.Sum(_, _, _, None):
                 raise Analytic(f"{text(expr)} is an infinite sum of random terms.")

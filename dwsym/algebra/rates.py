@@ -9,7 +9,7 @@ from math import inf
 from typing import TypeAlias
 
 from dwsym.algebra import expr as e
-from dwsym.algebra.expansion import Sense
+from dwsym.algebra.expansion import BOUNDED, Sense
 from dwsym.algebra.frac import ONE, ZERO, Frac, product, total
 from dwsym.algebra.functions import is_random
 from dwsym.algebra.martingales import is_martingale
@@ -22,7 +22,6 @@ from dwsym.algebra.setting import Setting
 Scale: TypeAlias = tuple[Fraction, Fraction, Fraction]
 _0, _1 = Fraction(0), Fraction(1)
 FINITE: Scale = (_0, _0, _0)
-BOUNDED = "#b"
 QUADRATIC_LAW = "the quadratic strong law for martingales"
 
 

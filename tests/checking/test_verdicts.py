@@ -234,6 +234,12 @@ def test_no_value_is_given_under_a_condition_that_never_holds(formula):
         derivation(AR1).derive(formula)
 
 
+@pytest.mark.parametrize("formula", ["sum(1/k^2, k, 1, n)", "n^2*mean(m^4)"])
+def test_a_limit_that_is_not_found_is_not_said_not_to_exist(formula):
+    with pytest.raises(dwsym.DwsymError, match="limit is not found"):
+        derivation(AR1).derive(f"limit({formula})")
+
+
 def test_a_model_may_hold_an_infinite_sum_but_not_its_own_moments():
     model = toml("X[k] = sum(a^j, j, 1, oo)*X[k-1] + V[k]", assume='["sum(a^j, j, 0, oo) > 0"]')
     assert check(model, "limit(slope) = a/(1 - a) and abs(a) < 1")["verdict"] == "proved"
