@@ -66,19 +66,30 @@ def find_body(grid: Grid) -> Body | None:
 def _with_every_year(grid: Grid) -> Grid:
     """A table by month or quarter often gives each year once, as merged cells do."""
     for j in range(3):
-        years = [i for i, row in enumerate(grid.rows) if is_year(row.cell(j)) and row.cell(j + 2)]
-        if len(years) < 2:
+        if not _gives_years_once(grid.rows[:SAMPLE], j):
             continue
-        rows, periods = list(grid.rows), []
-        for i in years:
-            year = rows[i].cell(j)
-            while (i := i + 1) < len(rows) and not rows[i].cell(j) and rows[i].cell(j + 1):
-                rows[i] = Row(rows[i].line, [*rows[i].cells[:j], year, *rows[i].cells[j + 1 :]])
-                periods.append(rows[i].cell(j + 1))
-        if len(periods) > len(years) and len(set(periods)) <= min(12, len(periods) - 1):
-            return replace(grid, rows=rows)
-        break
+        rows, year = [], ""
+        for line, cells in grid.rows:
+            here, period = (*cells[j : j + 2], "", "")[:2]
+            if here or not period:
+                year = here if is_year(here) else ""
+            rows.append(Row(line, [*cells[:j], year, *cells[j + 1 :]] if year else cells))
+        return replace(grid, rows=rows)
     return grid
+
+
+def _gives_years_once(rows: list[Row], j: int) -> bool:
+    """Whether column j has successive years, each above blanks, beside periods that recur.
+
+    Anything less may be a series with gaps, which must never be filled.
+    """
+    rows = [row for row in rows if row.cell(j + 1) and row.cell(j + 2)]
+    years = [row.cell(j) for row in rows if is_year(row.cell(j))]
+    periods = [row.cell(j + 1) for row in rows if not row.cell(j)]
+    if not 1 < len(years) <= len(periods) or len(set(periods)) > min(12, len(periods) - 1):
+        return False
+    numbers = [int(re.findall(r"\d{4}", year)[0]) for year in years]
+    return 2 * sum(abs(b - a) == 1 for a, b in pairwise(numbers)) >= len(years)
 
 
 def _doubtful_heading(body: list[Row], titles: list[str]) -> tuple[str, ...]:

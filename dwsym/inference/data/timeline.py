@@ -26,6 +26,7 @@ _TIME = re.compile(
 )
 _DECIMAL_YEAR = re.compile(r"[12]\d{3}[.,]\d+")
 _YEAR_AND_QUARTER = re.compile(r"[12]\d{3}[-/:., ][1-4]")
+_ROMAN = {"I": "1", "II": "2", "III": "3", "IV": "4"}
 _EXCEL_EPOCH = np.datetime64("1899-12-30", "s")
 
 
@@ -122,7 +123,7 @@ def compose(body: Sequence[Row], j: int, titles: Sequence[str]) -> tuple[list[st
             join("{}-{:0>2}", [str(month_number(m) or m.lstrip("M")) for m in months])
             join("{}-{:0>2}", part(ranging(_DAY, 31)))
         elif quarters := part(ranging(_QUARTER, 4)):
-            join("{}Q{}", [quarter.lstrip("Qq") for quarter in quarters])
+            join("{}Q{}", [_ROMAN.get(q, q) for q in (q.lstrip("Qq") for q in quarters)])
         elif weeks := part(lambda title, _: title.lower() == "week"):
             join("{}W{}", [week.lstrip("Ww") for week in weeks])
         else:

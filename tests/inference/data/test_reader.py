@@ -125,6 +125,8 @@ LAYOUTS = {
             for t, x in zip(MONTHS, X, strict=True)
         ),
     ),
+    "year and roman quarter": "Year,Quarter,v\n"
+    + rows("{t},{x}", [f"{y},{q}" for y in range(2001, 2013) for q in ("I", "II", "III", "IV")]),
     "total on the right": "flow,\n" + rows("{x},") + "4000,Total\n",
     "pandas, further right": workbook(
         a=[[None] * 3 + [0], *([None, None, *x] for x in enumerate(X))]
@@ -344,3 +346,11 @@ def test_bundled_series_and_a_file_of_the_same_name(tmp_path, monkeypatch):
         read_series("nil")
     (tmp_path / "nile").write_text(PLAIN)
     assert list(read_series("nile")) == X.tolist()
+
+
+def test_values_that_look_like_years_are_never_filled_down(read):
+    text = "a,b,c\n" + "".join(
+        f"{'' if i % 4 else 1500 + i},{i % 3},{x}\n" for i, x in enumerate(X)
+    )
+    with pytest.raises(DwsymError):
+        read(text, "a")
