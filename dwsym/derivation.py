@@ -61,7 +61,7 @@ class Derivation:
         """The value as a SymPy expression or matrix, factored."""
         engine, expr = self._read(expression, at)
         with located(Place("the expression", None, expression)):
-            return self.model._bridge.write(engine.value(expr))
+            return self.model._answer(engine, expr)
 
     def conditions(self, expression: str, at: str = "") -> list[Any]:
         """What that value needs beyond the model's assumptions, as SymPy relations."""

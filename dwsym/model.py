@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from dwsym.algebra import expr as e
 from dwsym.algebra.breaking import display
-from dwsym.algebra.bridge import Bridge, Sympy, k, n
+from dwsym.algebra.bridge import Bridge, Sympy, k, n, two_sided
 from dwsym.algebra.dynamics import processes
 from dwsym.algebra.engine import Engine
 from dwsym.algebra.operators import apply, least_squares
@@ -69,8 +69,20 @@ class Model:
         return expr
 
     def _apply(self, operator: str, *args: Sympy) -> Sympy:
-        question = apply(operator, *(self._read(arg) for arg in args if arg is not None))
-        return self._bridge.write(self._engine.value(question))
+        question = apply(operator, *map(self._read, args))
+        return self._answer(self._engine, question)
+
+    def _answer(self, engine: Engine, question: e.Expr) -> Sympy:
+        """SymPy carries no conditions, so a formula in a lag must hold at negative lags too."""
+        forward = self._bridge.write(engine.value(question))
+        bounded = {"n", "k"}.union(*(statement.free for statement in engine.spec.assume))
+        if question.series or len(question.free) != 1 or question.free & bounded:
+            return forward
+        lag = e.index(min(question.free))
+        mirrored = e.substitute(question, min(lag.free), e.index(0).plus(lag, -1))
+        return two_sided(
+            self._bridge.write(lag), forward, self._bridge.write(engine.value(mirrored))
+        )
 
     def limit(self, statistic: Sympy) -> Sympy:
         """The almost-sure limit as n grows, which may be infinite."""
@@ -82,7 +94,7 @@ class Model:
 
     def acov(self, statistics: Sympy, others: Sympy = None) -> Sympy:
         """The asymptotic covariance matrix of a list, or the covariance between two arguments."""
-        return self._apply("acov", statistics, others)
+        return self._apply("acov", statistics, statistics if others is None else others)
 
     def bias(self, statistic: Sympy) -> Sympy:
         """The limit of n (mean - limit) from a stationary start, as the expansion gives it."""
@@ -110,7 +122,7 @@ class Model:
 
     def cov(self, first: Sympy, second: Sympy = None) -> Sympy:
         """The stationary covariance, as in ``cov(X[k], X[k - h])`` for lags h >= 0."""
-        return self._apply("cov", first, second)
+        return self._apply("cov", first, first if second is None else second)
 
     def ols(self, target: Sympy, regressors: Sequence[Sympy], *over: Sympy) -> list[Sympy]:
         """The least-squares coefficients over ``(k, lo, hi)``. A regressor 1 is an intercept."""

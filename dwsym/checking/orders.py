@@ -61,10 +61,15 @@ class Order(Question):
 
     def __init__(self, relation: e.Relation) -> None:
         left, right = relation.children
-        self._sides = (left, right) if has_orders(right) else (right, left)
+        self._is_reversed = not has_orders(right)
+        self._sides = (right, left) if self._is_reversed else (left, right)
 
     def _parts(self) -> tuple[e.Expr, list[_Term], list[_Term]]:
         (left, given), (right, allowed) = map(split_orders, self._sides)
+        if self._is_reversed and not (left.series or left.free):
+            raise Unsupported(
+                "an o or O term is not equal to a constant; put it on the right side."
+            )
         return left - right, given, allowed
 
     def sufficient(self, engine: Engine) -> Condition:

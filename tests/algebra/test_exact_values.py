@@ -112,7 +112,7 @@ GAMMA0 = sigma**2 / (1 - theta**2)
         ("acov(sum(V[k], k, 1, n)/n, sum(V[k]^2, k, 1, n)/n)", kappa3),
         ("mean(X[k]^3)", kappa3 / (1 - theta**3)),
         ("mean(X[k]^4)", 3 * GAMMA0**2 + kappa4 / (1 - theta**4)),
-        ("cov(X[k], X[k-h])", GAMMA0 * theta**h),
+        ("cov(X[k], X[k-h])", GAMMA0 * theta ** abs(h)),
         ("avar(log((1 + slope)/(1 - slope))/2)", 1 / (1 - theta**2)),
         ("avar(exp(m))", sigma**2 / (1 - theta) ** 2),
         ("bias(m^2)", sigma**2 / (1 - theta) ** 2),
@@ -124,6 +124,11 @@ GAMMA0 = sigma**2 / (1 - theta**2)
 )
 def test_ar1_by_hand(expression, expected):
     assert same(derivation(AR1).derive(expression), expected)
+
+
+def test_a_formula_in_a_lag_holds_on_both_sides():
+    found = derivation(AR1).derive("cov(X[k], V[k-h])")
+    assert [found.subs(h, lag) for lag in (-1, 0, 2)] == [0, sigma**2, sigma**2 * theta**2]
 
 
 def test_divergence_has_its_sign():

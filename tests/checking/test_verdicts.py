@@ -160,6 +160,7 @@ FALSE = [
 OPEN = [
     (PAPER, "limit(X[n]^2/n^(1/4)) = 0"),
     (PAPER, "S[n] >= 0"),
+    (PAPER, "o(1) = 0"),
     (PAPER, "(S[n] - S[n-1] - X[n]^2)/(S[n] - S[n-1] - X[n]^2) = 1"),
     (PAPER, "0/(theta_hat - P[n]/S[n-1]) = 0"),
     (PAPER, "1/(theta*rho) = 1/(theta*rho) | theta*rho = 0"),
