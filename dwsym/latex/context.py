@@ -44,6 +44,8 @@ class Context:
     #: Integers that take all values, unless the text bounds them.
     unbounded: set[str] = field(default_factory=set)
     has_coefficients: bool = False
+    #: Whether a bracket holds a series.
+    random: dict[Lexemes, bool] = field(default_factory=dict)
     lag: e.Index = field(default_factory=lambda: e.index(0))
 
     def integer(self, letter: str) -> e.Index | None:

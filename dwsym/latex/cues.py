@@ -106,6 +106,11 @@ def speaks_of_conditions(sentence: Sentence) -> bool:
     return _OF_CONDITIONS.search(sentence.prose) is not None
 
 
+def speaks_of_names(sentence: Sentence) -> bool:
+    words = r"\b(write|notation|abbreviat|shorthand|brevity|short\b|constant|consider|definition)"
+    return re.search(words, sentence.prose) is not None
+
+
 def states_result(formula: Formula) -> bool:
     """Whether "hence" or "we have" leads to it, with no word of a condition in between."""
     *_, last = None, *_RESULT.finditer(formula.before)

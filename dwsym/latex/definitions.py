@@ -16,7 +16,7 @@ from dwsym.latex.formula import everything, parse
 from dwsym.latex.glossary import Entry, Glossary
 from dwsym.latex.indices import LETTERS, affine, letter
 from dwsym.latex.layout import Clause
-from dwsym.latex.lexemes import Lexemes, Unreadable, shown
+from dwsym.latex.lexemes import Lexemes, Unreadable, letters, shown
 from dwsym.latex.lookup import look_up
 from dwsym.latex.meanings import Definition
 from dwsym.latex.symbols import ANY, SLOT, Head, Key, Meaning, Reading
@@ -37,11 +37,15 @@ class Definer:
         self._recent: list[Definition] = []
         self._free: list[Entry] = []
         self._ever_free: set[Key] = set()
+        self._first_use: dict[str, Formula] = {}
 
     def read(self, sentence: Sentence, found: list[tuple[Formula, Clause]]) -> list[Definition]:
         while sentence.is_heading and self._free:
             self._glossary.withdraw(self._free.pop())
         self._free_numbers(found)
+        for formula, clause in found:
+            for symbol in letters(clause.lexemes):
+                self._first_use.setdefault(symbol, formula)
         new = [x for formula, clause in found if (x := self._candidate(formula, clause))]
         roles = self._roles(sentence, found, new)
         entries: dict[Definition, Entry] = {}
@@ -64,7 +68,8 @@ class Definer:
                 x.start(*sequence)
         self._recent = list(entries)
         for x in entries:
-            x.is_announced = roles[x] in _NAMING
+            x.is_announced = roles[x] in _NAMING or cues.speaks_of_names(sentence)
+            x.is_announced |= any(y.style == "identically" for y in x.clause.lexemes)
             if earlier := self._glossary.replaced(entries[x]):
                 line = earlier.formula.first.line
                 x.remarks.notes.append(
@@ -89,7 +94,11 @@ class Definer:
             implies = any(x.text in ("=>", "<=>") for x in links)
             if not links or implies:
                 return None
-            head, body, position = self._named_side(sides, [x.text for x in links])
+            signs = [x.text for x in links]
+            last = Head.of(parse(sides[-1])) if links[-1].style == "identically" else None
+            if last and not (self._is_applied(last) or self._known(last)):
+                signs[-1] = "=:"
+            head, body, position = self._named_side(sides, signs)
         except Unreadable:
             return None
         if head is None or not body or any(x.text in ("o", "O", r"\mathcal{O}") for x in body):
@@ -161,7 +170,9 @@ class Definer:
         """A value for a parameter, an integer or the start is a hypothesis instead."""
         glossary, head = self._glossary, new.head
         glossary.move_to(new.formula)
-        if new.formula.kind or role not in _NAMING or _is_list(new.body):
+        is_first = all(self._first_use.get(x) is new.formula for x in letters(head.source))
+        introduces = role in _NAMING or (is_first and role != "case" and not head.key.argument)
+        if new.formula.kind or not introduces or _is_list(new.body):
             return False
         if subject(glossary, new.clause.lexemes) or (found := self._known(head)) is None:
             return False

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import takewhile
 
 from dwsym.algebra import expr as e
 from dwsym.latex import cues
@@ -14,7 +13,7 @@ from dwsym.latex.conditions import subject
 from dwsym.latex.context import Context
 from dwsym.latex.document import Formula, Section, Sentence
 from dwsym.latex.glossary import Glossary, is_hypothesis
-from dwsym.latex.lexemes import Lexemes, Unreadable, shown
+from dwsym.latex.lexemes import Lexemes, Unreadable, letters, shown
 from dwsym.latex.operators import Translator
 from dwsym.latex.symbols import Key
 
@@ -194,14 +193,7 @@ def _is_belied(hypothesis: Hypothesis, results: list[Lexemes]) -> bool:
     zero = hypothesis.alternatives[0]
     if shown(zero[-2:]) != "=0" or any(x.kind not in ("SUB", "SUP") for x in zero[1:-2]):
         return False
-    return any(_letter_at(x, i) == _letter_at(zero, 0) for x in results for i in range(len(x)))
-
-
-def _letter_at(lexemes: Lexemes, start: int) -> str:
-    """With its subscript and its star, but not its power."""
-    scripts = takewhile(lambda x: x.kind in ("SUB", "SUP"), lexemes[start + 1 :])
-    marks = [x for x in scripts if x.kind == "SUB" or x.inner[0].kind == "STAR"]
-    return shown([lexemes[start], *marks])
+    return any(letters(zero) & letters(x) for x in results)
 
 
 def _replaces(new: Hypothesis, old: Hypothesis) -> bool:

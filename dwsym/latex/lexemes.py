@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import NamedTuple, TypeAlias
 
 #: Bounds on one display, far above real use.
@@ -51,6 +52,16 @@ def _shown(x: Lexeme) -> str:
     if x.kind == "CLOSE":
         return x.text.translate(str.maketrans("([{<", ")]}>"))
     return r"\infty" if x.kind == "INFINITY" else x.text
+
+
+def letters(lexemes: Lexemes) -> set[str]:
+    """Its symbols, each with its subscript and its star, but not its power."""
+    found = set()
+    for i, symbol in enumerate(lexemes):
+        scripts = takewhile(lambda x: x.kind in ("SUB", "SUP"), lexemes[i + 1 : i + 4])
+        marks = (x for x in scripts if x.kind == "SUB" or shown(x.inner[:1]) == "*")
+        found |= {shown([symbol, *marks])} if symbol.kind == "SYMBOL" else set()
+    return found
 
 
 def group(lexemes: Sequence[Lexeme], line: int) -> Lexemes:

@@ -66,6 +66,8 @@ class _Lexer:
 
     def _read(self, token: Token) -> Sequence[Lexeme]:
         text = token.text
+        if text == r"\equiv":
+            return [self._new("REL", "=", style="identically")]
         if text in v.RELATIONS:
             return [self._relation(v.RELATIONS[text])]
         if text.isascii() and text.isalnum():

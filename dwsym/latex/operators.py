@@ -24,11 +24,14 @@ _INDICATOR = re.compile(r"(\\math[a-z]+\{)?(I|1|\\chi|\\ind\w*|\\one)\}?")
 _FIELD = re.compile(r"(\\math[a-z]+\{)?[FGI]\}?|\\Omega")
 _LAGS, _DIFFERENCES = ("B", "L"), (r"\nabla", r"\Delta")
 _IDENTITIES = ("I", r"\mathbf{I}", r"\mathbb{I}", "Id")
-_MOST_REPEATS = 4
+_MOST_REPEATS, _MOST_OPERATORS = 4, 7
 
 
 class Translator(Ranged):
     """All of the notation that needs no entry in a derivation file."""
+
+    def terms(self, terms: list[tuple[str, Factors]]) -> str:
+        return super().terms([(s, _squared_mean(x) if s == "-" else x) for s, x in terms])
 
     def first(self, factors: Factors) -> Taken:
         factors = self._written_out(factors)
@@ -141,16 +144,16 @@ class Translator(Ranged):
         more = len(list(takewhile(self._is_random_bracket, factors[1:])))
         if not (has_power or more) or not (is_sum or argument.text == "("):
             return 0
-        if not more and [x.kind for x in argument.items[0].factors()] == ["SYMBOL"]:
-            return 0  # as in E(X^2) - E(X)^2
         if node.scripts or not is_sum or len(argument.items) > 1:
             raise Unreadable("it is not clear how far the expectation reaches", argument.line)
         return 1 + more
 
     def _is_random_bracket(self, node: Node) -> bool:
-        return node.kind == "bracket" and bool(
-            self.context.compile(self.atom(node), node.line).series
-        )
+        """Remembered, or nested brackets would be read twice at each level."""
+        known = self.context.random
+        if node.kind == "bracket" and node.source not in known:
+            known[node.source] = bool(self.context.compile(self.atom(node), node.line).series)
+        return known.get(node.source, False)
 
     def _call(self, name: str, node: Node, argument: Node) -> str:
         values = [self.sum(x) for x in argument.items]
@@ -233,6 +236,8 @@ class Translator(Ranged):
         operators: Factors = ()
         while (rest := self._written_out(rest)) and self._is_operator(rest[0]):
             operators, rest = (*operators, rest[0]), rest[1:]
+        if len(operators) > _MOST_OPERATORS:
+            raise Unreadable("written out, the formula is too long", node.line)
         if not rest or not self.context.compile(self.first(rest[:1])[0], node.line).series:
             self.context.require_meanings()
             raise Unreadable("an operator is not followed by a series", node.line)
@@ -272,6 +277,14 @@ class Translator(Ranged):
         j = self.context.variable("j" if is_free and not self.context.lag.terms else "_")
         with self.context.shifted(e.index(j)):
             return f"sum({times(raised(ratio, j), '*', self.product(operand))}, {j}, 0, oo)"
+
+
+def _squared_mean(factors: Factors) -> Factors:
+    """What is taken away in ``E(X^2) - E(X)^2`` is ``E[X]^2``."""
+    if len(factors) != 2 or factors[0].text not in ("E", "mean") or not is_argument(factors[1]):
+        return factors
+    opening, *rest = factors[1].source
+    return factors[0], replace(factors[1], source=(opening._replace(text="["), *rest))
 
 
 def _diagonal(entries: list[str]) -> str:

@@ -18,6 +18,7 @@ from dwsym.latex.translate import Arithmetic, Factors, Taken
 LIMITS = ("limit", "plim", "limsup", "liminf")
 #: A sum with this many terms at most is written out if its coefficients have names of their own.
 _WRITTEN_OUT = 30
+_WRITTEN_DEPTH = 2
 
 
 def limit_letter(lexemes: Lexemes) -> str | None:
@@ -122,7 +123,8 @@ class Ranged(Arithmetic):
         text = term(running)
         context.lowest = outer
         short = high and not (low.terms or high.terms) and high.offset - low.offset < _WRITTEN_OUT
-        if high and short and node.text == "sum" and len(context.remarks.missing) > missing:
+        short = short and node.text == "sum" and len(context.bound) < _WRITTEN_DEPTH
+        if high and short and len(context.remarks.missing) > missing:
             del context.remarks.missing[missing:]
             return added([("+", term(e.index(j))) for j in range(low.offset, high.offset + 1)])
         if high and not context.has_coefficients and len(context.remarks.missing) > missing:

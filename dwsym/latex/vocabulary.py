@@ -12,7 +12,7 @@ def _table(groups: dict[str, str]) -> dict[str, str]:
 
 RELATIONS = _table(
     {
-        "=": r"= \equiv",
+        "=": "=",
         ":=": r"\coloneqq \coloneq \triangleq \doteq ≔",
         "=:": r"\eqqcolon",
         "!=": r"\neq \ne ≠",

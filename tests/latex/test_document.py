@@ -93,8 +93,10 @@ def test_refusals(note, text, message):
         (r"\log" * 900 + " 2", "nested"),
         (r"\Delta" * 11 + " X_n", "too long"),
         ("|1|+" * 5000, "at most 5,000 symbols"),
+        ("".join(rf"\sum_{{{x}=0}}^9" for x in "ijlmrs") + " a_i", "no meaning"),
+        ("V(X_t + " * 18 + "a" + ")" * 18, "no meaning"),
     ],
-    ids=range(5),
+    ids=range(7),
 )
 def test_an_enormous_formula_is_unreadable(note, formula, cause):
     (claim,) = note(rf"\[ X_n = {formula} \]").file.claims

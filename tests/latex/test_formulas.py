@@ -52,7 +52,7 @@ def readings(reading):
         (r"\pmatrix{\mu \cr 1} = (\mu, 1)' \quad \mathbb{P}\text{-a.s.}", "[mu,1]=transpose([[mu,1]])"),
         (r"E(\epsilon_t\epsilon_s) = 0\ (s \ne t)", "mean(eps[n]*eps[n-h])=0@-h!=0"),
         (r"Corr(X_t, X_s) = \phi^{|t-s|}", "corr(X[n],X[n-h])=phi^abs(h)"),
-        (r"E(X_t-\mu)^2 = E(X_t)^2", "mean((X[n]-mu)^2)=mean(X[n])^2"),
+        (r"E(X_t-\mu)^2 = E(X_t^2) - E(X_t)^2", "mean((X[n]-mu)^2)=mean(X[n]^2)-mean(X[n])^2"),
         (r"E(X_t-\mu)(X_{t-1}-\mu)(1-\phi) = V(X_t)", "mean((X[n]-mu)*(X[n-1]-mu))*(1-phi)=var(X[n])"),
         (r"E(X_t | X_{t-1}) = E(X_t | X_{t-2}, X_{t-3}, \dots)", "given(X[n],n-1)=given(X[n],n-2)"),
         (r"\sum_{|h|<n} \gamma(h) = \sum_{|h| \le 2} \gamma(h)", "sum(gamma[h],h,-n+1,n-1)=sum(gamma[h],h,-2,2)"),
@@ -75,7 +75,7 @@ def test_one_reading(note, latex, expected):
     ("latex", "cause"),
     [
         (r"\gamma(0) = \sigma^2/2\phi", "how far the / reaches"),
-        (r"E(\phi X_t)^2 = \gamma(0)", "how far the expectation reaches"),
+        (r"E(X_t)^2 = \gamma(0)", "how far the expectation reaches"),
         (r"E(X_t)(X_{t-1}-\mu) = \gamma(1)", "how far the expectation reaches"),
         (r"E(X_t \mid X_{t-2}, X_{t-1}) = \mu", "only conditioning on the past"),
         (r"E(X_{t-3} \mid X_{t-1}) = \mu", "only conditioning on the past"),

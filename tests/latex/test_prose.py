@@ -89,6 +89,9 @@ def test_how_far_a_hypothesis_reaches(note, text, expected):
         (r"Let $c = \mu$. Denoting by $d$ the root, \[ c = \phi \]", ["refuted"]),
         (r"Let $c = \mu$. On the event where all is finite, \[ c = \phi \]", ["refuted"]),
         (r"\[ \{\epsilon_t\} \sim WN(0, \sigma^2), \quad \epsilon_t \sim N(0, \sigma), \quad \epsilon_t \sim U(-1, 1) \]", ["definition", "refuted", "definition"]),
+        (r"If $\phi^* = -\phi$, then \[ \hat\phi_n \to \phi^* \] and if $\phi^* = \mu$, all is well.", ["refuted", "proved"]),
+        (r"For short, write \[ c = 1 - \phi \]", ["definition"]),
+        (r"So \[ Var(X_t) = \frac{\sigma^2}{1-\phi^2} \equiv v, \quad \gamma(1) \equiv \phi \]", ["proved", "definition", "refuted"]),
         (r"Let $u_0 = 1$ and $u_t = X_t$. Then \[ u_0 + u_1 = 1 + X_1 \]", ["proved"]),
         (r"Let \[ a_j = \phi^{j-1}, \quad j \ge 1. \] So \[ a_0 = 1 \]", ["definition", "unreadable"]),
         (
