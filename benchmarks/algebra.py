@@ -104,7 +104,11 @@ def with_sympy(p: int) -> list[Any]:
 def command(folder: Path, p: int, values: bool) -> list[str]:
     (path := folder / f"ar{p}.toml").write_text(derivation(p))
     at = ",".join(
-        ["rho=3/10", "sigma=1", *(f"a{i}={(-1) ** i}/{2 * i + 11}" for i in range(1, p + 1))]
+        [
+            "rho=3/10",
+            "sigma=1",
+            *(f"a{i}={(-1) ** i * (1 + i % 3)}/{3 * p}" for i in range(1, p + 1)),
+        ]
     )
     asked = [word for question in QUESTIONS for word in ("-e", question)]
     return ["-m", "dwsym", "derive", str(path), *asked, *(["--at", at] if values else [])]
@@ -167,7 +171,7 @@ def main() -> None:
         )
         if "--growth" in sys.argv:
             growth(folder, list(range(1, 12)), values=False)
-            growth(folder, [12, 24, 48, 96, 192], values=True)
+            growth(folder, [12, 24, 48, 96, 144], values=True)
 
 
 if __name__ == "__main__":

@@ -59,6 +59,7 @@ class Sampler(ABC):
         self.constraints = tuple(constraints)
         self._functions = functions
         self._points: list[Point] = []
+        self._truths: dict[object, bool | None] = {}
         self._more = (point for point in self._candidates() if self.contains(point))
 
     @abstractmethod
@@ -96,7 +97,17 @@ class Sampler(ABC):
         return result
 
     def contains(self, point: Point) -> bool:
-        return all(self.holds(c.condition, point) for c in self.constraints)
+        for constraint, names in self._involved.items():
+            # Neighbouring points share most coordinates, and a long stability test is slow.
+            if (key := (constraint, *(point[name] for name in names))) not in self._truths:
+                self._truths[key] = self.holds(constraint.condition, point)
+            if not self._truths[key]:
+                return False
+        return True
+
+    @cached_property
+    def _involved(self) -> dict[Constraint, set[str]]:
+        return {c: self.variables(c.condition) for c in self.constraints}
 
     def points(self) -> Iterator[Point]:
         """Finitely many points of the region, the same on every run."""
@@ -110,7 +121,7 @@ class Sampler(ABC):
     @cached_property
     def _axes(self) -> dict[str, list[Fraction]]:
         """For each parameter, the simple values that the constraints on it alone allow."""
-        own = [(self.variables(c.condition), c.condition) for c in self.constraints]
+        own = [(names, c.condition) for c, names in self._involved.items()]
         return {
             name: [
                 x for x in _SIMPLE if all(self.holds(c, {name: x}) for v, c in own if v == {name})
@@ -123,6 +134,8 @@ class Sampler(ABC):
         return (rest | dict(zip(names, values, strict=True)) for values in islice(ranked, _GRID))
 
     def _candidates(self) -> Iterator[Point]:
+        if any(self.holds(c.condition, {}) is False for c, v in self._involved.items() if not v):
+            return
         yield from self._grid(self.names, {})
         if self.names and not self._points:
             yield from self._solutions(TRUE)

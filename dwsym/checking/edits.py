@@ -89,6 +89,9 @@ class Mender:
             parts = [link for link, _ in links(statement)]
             if all(e.bare(x.children[0]) is e.bare(x.children[-1]) for x in parts):
                 return False  # true, but it no longer says anything
+            limits = (x for x in e.walk(statement) if isinstance(x, e.Call) and x.name in e.LIMITS)
+            if any(not (x.args[0].series or x.args[0].free) for x in limits):
+                return False  # nor does the limit of a constant
             for point in self._points:
                 if any(question(x, self._ranges).clash(self._engine.at(point)) for x in parts):
                     return False
