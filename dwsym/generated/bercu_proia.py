@@ -857,7 +857,9 @@ def _tables(
 def _blocks(x: Floats, first: int, last: int) -> list[tuple[slice, int, int]]:
     """Rows, and times from a up to but not including b: few enough values to stay in the cache."""
     width = max(1, min(last + 1 - first, 10_000))  # BLAS would start threads for a longer row
-    height = 32_768 // width
+    height = 65_536 // width
+    if width > 256:  # or NumPy copies rows into its buffer; the caller's errstate undoes this
+        np.setbufsize(256)
     return [
         (slice(top, top + height), a, min(a + width, last + 1))
         for top in range(0, len(x), height)
