@@ -53,7 +53,7 @@ def test_no_imports_run_in_a_circle():
     assert len(list(graphlib.TopologicalSorter(GRAPH).static_order())) == len(MODULES)
 
 
-@pytest.mark.parametrize("part", ALLOWED)
+@pytest.mark.parametrize("part", sorted(ALLOWED))
 def test_each_part_imports_only_those_below_it(part):
     members = [name for name in MODULES if name.split(".")[1:2] == [part]]
     used = {x.split(".")[1] for name in members for x in GRAPH[name]}
