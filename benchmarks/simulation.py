@@ -59,8 +59,8 @@ def main() -> None:
     fresh = best(lambda: study(sigma=next(SIGMAS)), 7)
     report("the same at new values, with its algebra and code / default normals", fresh / default)
     report("statsmodels loop / study", best(lambda: statsmodels_loop(PATHS), 1) / own, at_least=25)
-    one, two = (best(partial(study, 40 * PATHS, j), 2) for j in (1, 2))
-    report("800,000 paths: one worker / two workers", one / two, at_least=1.6)
+    one, two = (best(partial(study, 100 * PATHS, j), 2) for j in (1, 2))
+    report("2,000,000 paths: one worker / two workers", one / two, at_least=1.6)
     growth = peak_memory(10 * PATHS) / peak_memory(PATHS)
     report("peak memory, 200,000 paths / 20,000 paths", growth, at_most=1.1)
 
