@@ -26,6 +26,7 @@ _LAYOUT = re.compile(
 _REFERENCES = (r"\ref", r"\eqref", r"\cref", r"\Cref", r"\autoref")
 _UNSPOKEN = re.compile(r"\\([vh]space|cite\w*|includegraphics|bibliography\w*|index|color)")
 _FINAL_STOP = re.compile(r"(?<!\\)(?<!\\right)([.,;])(\s|\\\\|\\end\{\w+\})*$")
+_RELATION = re.compile(r"[=<>]|\\([lgn]eq?|in)\b")
 _ABBREVIATION = re.compile(r"\b(e\.g|i\.e|i\.i\.d|cf|[Ee]qs?|resp|al|vs|Fig|Sec|Thm|[A-Z])\.\s*$")
 
 
@@ -42,6 +43,7 @@ class Row:
     tokens: list[Token] = field(default_factory=list)
     number: str | None = None
     labels: list[str] = field(default_factory=list)
+    interjection: str = ""
 
 
 @dataclass(eq=False)
@@ -257,6 +259,8 @@ class _Walker:
             formula.fault = f"{closing} is missing"
         elif kind and kind.endswith("numcases"):
             formula.fault = f"{kind} is not read; use cases"
+        elif any(_RELATION.search(row.interjection) for row in rows):
+            formula.fault = r"its \intertext may state a condition; split the display there"
         self._sentences[-1].formulas.append(formula)
         self._may_end, self._may_break = kind is not None, False
 
@@ -308,7 +312,7 @@ class _Walker:
                 yield self._numbered(row, numbered)
                 row, numbered = Row(), always
             elif text in (r"\intertext", r"\shortintertext"):
-                stream.argument()
+                row.interjection += spell(stream.argument())
             elif not self._counters.obey(token, stream):
                 row.tokens.append(token)
         yield self._numbered(row, numbered)

@@ -101,3 +101,10 @@ def test_refusals(note, text, message):
 def test_an_enormous_formula_is_unreadable(note, formula, cause):
     (claim,) = note(rf"\[ X_n = {formula} \]").file.claims
     assert cause in claim.unreadable
+
+
+@pytest.mark.parametrize(("words", "read"), [("and so", True), (r"and if $\phi = 0$,", False)])
+def test_words_between_rows_are_skipped_unless_they_may_be_a_condition(note, words, read):
+    rows = rf"\gamma(1) &= \phi \gamma(0) \\ \intertext{{{words}}} &= 0"
+    claims = note(rf"\begin{{align}} {rows} \end{{align}}").file.claims
+    assert claims and all((claim.unreadable is None) == read for claim in claims)
