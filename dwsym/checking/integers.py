@@ -62,6 +62,13 @@ class Ranges:
         far = self.horizon(engine, variable)
         return None if self.admits(engine, {variable: far + 1}) else far
 
+    def extremes(self, engine: Engine, variable: str, far: int) -> list[int]:
+        """The least and the greatest admitted value, with `far` standing for no bound."""
+        near = self.horizon(engine, variable)
+        candidates = (-far, *range(-near, near + 1), far)
+        admitted = [x for x in candidates if self.admits(engine, {variable: x})]
+        return admitted[:1] + admitted[-1:]
+
     def samples(
         self, engine: Engine, variables: Sequence[str], reach: int
     ) -> Iterator[dict[str, int]]:

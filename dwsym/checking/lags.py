@@ -4,20 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import chain, islice
+from itertools import chain, islice, product
 
 from dwsym.algebra import expr as e
 from dwsym.algebra.conditions import Condition, Sign, every
 from dwsym.algebra.engine import Engine
 from dwsym.algebra.lag_formula import lag_formula
+from dwsym.algebra.limits import LAG
 from dwsym.algebra.recurrences import is_polynomial
 from dwsym.algebra.refusals import Analytic, Undefined, Unsupported
 from dwsym.checking.closed import Comparison
 from dwsym.checking.direct import clash_on_paths
-from dwsym.checking.integers import Ranges, along
+from dwsym.checking.integers import Ranges, along, first_sensible
 from dwsym.checking.question import Clash, Question, shown, truth, vanishes
 
 _SAMPLES = 30
+_FAR = 10 * LAG  # past any offset that a formula can hold
 _RECURRENCE = "a linear recurrence that both sides satisfy"
 _STATIONARY = "the stationary solution, which has run for ever"
 
@@ -46,11 +48,31 @@ class AtEveryLag(Question):
         assert isinstance(relation, e.Relation)
         return relation
 
+    def _reaches_before_the_start(self, engine: Engine) -> bool:
+        """Then a path need not do as the stationary solution does. The extreme lags tell."""
+        ranges, lags = self._ranges, sorted(self._relation.free - {"n", "k"})
+        far = _FAR + max((ranges.horizon(engine, lag) for lag in lags), default=0)
+        for values in product(*(ranges.extremes(engine, lag, far) for lag in lags)):
+            fixed = e.bind(self._relation, dict(zip(lags, values, strict=True)))
+            times = (
+                x.time for x in e.walk(fixed, lambda y: bool(y.series)) if isinstance(x, e.Value)
+            )
+            if any(not time.terms and time.offset < 0 for time in times):
+                return True
+            for time in fixed.free:
+                if max(ranges.first(engine, fixed, time) or 0, 1) < first_sensible(fixed, time):
+                    return True
+        return False
+
     def sufficient(self, engine: Engine) -> Condition:
         relation = self._anchored()
         if relation.series:
             if not is_polynomial(relation, 1) or relation.op != "=":
                 raise Analytic("only linear identities are proved for the stationary solution.")
+            if self.needs_a_sample and self._reaches_before_the_start(engine):
+                raise Unsupported(
+                    "at some lags it speaks of times before 0, where the values are arbitrary."
+                )
             engine.ledger.note(_STATIONARY)
         if not any(True for _ in self._ranges.samples(engine, sorted(relation.free), 1)):
             raise Unsupported("no integers were found in the stated range.")

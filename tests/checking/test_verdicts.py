@@ -57,6 +57,8 @@ TRUE = [
     (AR1, "cov(X[k]^2, X[k-h]^2) = theta^(2*h)*var(X[k]^2) | h >= 0"),
     (AR1, "X[n] = theta^h*X[n-h] + sum(theta^j*V[n-j], j, 0, h-1) | h >= 0"),
     (AR1, "X[n] = sum(theta^j*V[n-j], j, 0, oo)"),
+    (AR1, "X[h] = theta^h*X[0] + sum(theta^j*V[h-j], j, 0, h-1) | h >= 0"),
+    (AR1, "X[n+h] = theta^h*X[n] + sum(theta^j*V[n+h-j], j, 0, h-1) | h >= 0, n >= 0"),
     (AR1, "sum(sum(theta^j*theta^l*cov(V[k-j], V[k+h-l]), l, 0, oo), j, 0, oo)"
           " = cov(X[k], X[k+h]) | h >= 0"),
     (AR1, "sum(theta^j, j, 0, h) = (1 - theta^(h+1))/(1 - theta) | h >= 0"),
@@ -159,6 +161,9 @@ FALSE = [
 #: True or false, these are beyond the algebra, and must not be called proved.
 OPEN = [
     (PAPER, "limit(X[n]^2/n^(1/4)) = 0"),
+    (AR1, "X[20-h] = theta*X[19-h] + V[20-h] | h >= 0"),
+    (AR1, "X[h+20] = theta*X[h+19] + V[h+20] | h >= -30"),
+    (AR1, "X[n+20-h] = theta*X[n+19-h] + V[n+20-h] | h >= 0, n >= 1"),
     (PAPER, "S[n] >= 0"),
     (PAPER, "o(1) = 0"),
     (PAPER, "(S[n] - S[n-1] - X[n]^2)/(S[n] - S[n-1] - X[n]^2) = 1"),
