@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import reduce
 from typing import Any, Generic, Protocol, Self, TypeAlias, TypeVar
@@ -132,6 +132,19 @@ class Evaluator(ABC, Generic[T]):
             [[moment(i, j) for j in places] for i in places], [moment(0, j) for j in places], fit
         )
 
+    def past_overrides(self, body: e.Expr, var: str, first: int) -> int:
+        """The first value of `var`, from `first`, after all overrides such as ``res[0]``."""
+        for node in e.walk(body, lambda node: var in node.free):
+            if var not in node.free:
+                continue
+            if isinstance(node, e.Call) and node.name == "given":
+                first = self.past_overrides(self.scalars.conditional(node), var, first)
+            elif isinstance(node, e.Sum) and (terms := unrolled(node)):
+                first = self.past_overrides(e.add(*terms), var, first)
+            elif isinstance(node, e.Cases) and node.time.terms == ((var, 1),):
+                first = max([first, *(time - node.time.offset + 1 for time, _ in node.special)])
+        return first
+
     def polynomial(self, expr: e.Expr, var: str) -> dict[Lags, T]:
         """A summand as a polynomial of degree at most two in the values near time `var`."""
         result: dict[Lags, T] = self.scalars.ledger.cached(
@@ -218,21 +231,6 @@ def unrolled(node: e.Ranged) -> list[e.Expr] | None:
     if node.hi is None or (length := node.hi.plus(node.lo, -1)).terms:
         return None
     return [e.substitute(node.body, node.var, node.lo.plus(i)) for i in range(length.offset + 1)]
-
-
-def last_special(body: e.Expr, var: str, lower: Callable[[e.Call], e.Expr]) -> int | None:
-    """The last value of `var` at which an override such as ``res[0]`` applies."""
-    found: list[int | None] = []
-    for node in e.walk(body, lambda node: var in node.free):
-        if var not in node.free:
-            continue
-        if isinstance(node, e.Call) and node.name == "given":
-            found.append(last_special(lower(node), var, lower))
-        elif isinstance(node, e.Sum) and (terms := unrolled(node)):
-            found.append(last_special(e.add(*terms), var, lower))
-        elif isinstance(node, e.Cases) and node.time.terms == ((var, 1),):
-            found += [time - node.time.offset for time, _ in node.special]
-    return max((time for time in found if time is not None), default=None)
 
 
 def not_polynomial(expr: e.Expr, var: str) -> Irregular:

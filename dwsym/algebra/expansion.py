@@ -16,7 +16,7 @@ from math import factorial, inf
 
 from dwsym.algebra import expr as e
 from dwsym.algebra.conditions import Stable
-from dwsym.algebra.evaluate import Evaluator, Lags, last_special, regular
+from dwsym.algebra.evaluate import Evaluator, Lags, regular
 from dwsym.algebra.finite_moments import moment_series
 from dwsym.algebra.frac import ONE, ZERO, Frac, total
 from dwsym.algebra.functions import COUNT
@@ -113,8 +113,7 @@ class Expansion(Evaluator[Series]):
 
     def _sum(self, body: e.Expr, var: str, first: int, offset: int) -> Series:
         polynomial = self.polynomial(body, var)
-        special = last_special(body, var, self._setting.conditional)
-        start = first if special is None else max(first, special + 1)
+        start = self.past_overrides(body, var, first)
         edges = [self._edges(polynomial)] if self._sense is Sense.IN_MEAN else []
         if not self._with_edges:  # a shift in time moves only the edges, so add such terms first
             shifts = defaultdict(list)

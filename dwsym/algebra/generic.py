@@ -5,7 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 
 from dwsym.algebra import expr as e
-from dwsym.algebra.evaluate import Exact, last_special
+from dwsym.algebra.evaluate import Exact
 from dwsym.algebra.frac import ONE, Frac, dot, total
 from dwsym.algebra.functions import COUNT, is_random
 from dwsym.algebra.martingales import Martingale, is_martingale
@@ -126,8 +126,7 @@ class Generic(Postponing):
 
     def _sum(self, body: e.Expr, var: str, first: int, variable: str, offset: int) -> Frac:
         polynomial = self.polynomial(body, var)
-        special = last_special(body, var, self._setting.conditional)
-        start = first if special is None else max(first, special + 1)
+        start = self.past_overrides(body, var, first)
         sums = [
             self._at(
                 self._normal.sum(lags, start, offset),
@@ -162,14 +161,8 @@ def as_formula(setting: Setting, x: Frac) -> e.Expr:
         if not is_martingale(name):
             raise Unsupported("the normal form holds a function of random terms.")
         m = Martingale.named(name)
-        term: e.Expr = e.Value(dynamics.noises[m.a], e.K)
-        if m.b is not None and m.lag:
-            return e.Sum(source(m.b, e.K.plus(-m.lag)) * term, "k", e.index(first + m.lag), e.N)
-        if m.b == m.a:
-            term = term**2 - setting.present(normal.parts.cumulant(m.a, 2))
-        elif m.b is not None:
-            term *= e.Value(dynamics.noises[m.b], e.K)
-        return e.Sum(term, "k", e.index(1), e.N)
+        term = normal.parts.summand(m, source, setting.present)
+        return e.Sum(term, "k", e.index(first + m.lag if m.lag else 1), e.N)
 
     lagged = [Martingale.named(v) for v in x.names if is_martingale(v) and Martingale.named(v).lag]
     heads = {

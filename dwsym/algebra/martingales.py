@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from functools import cache, partial
 from typing import TypeAlias
 
+from dwsym.algebra import expr as e
 from dwsym.algebra.dynamics import Dynamics, Source
 from dwsym.algebra.evaluate import Lags
 from dwsym.algebra.frac import ONE, ZERO, Frac, dot, total
@@ -86,6 +87,23 @@ class Martingales:
     def cumulant(self, a: int, order: int) -> Frac:
         name = self.sources[a].noise
         return self.dynamics.cumulants[name][order] if name else ZERO
+
+    def summand(
+        self,
+        m: Martingale,
+        source: Callable[[int, e.Index], e.Expr],
+        present: Callable[[Frac], e.Expr],
+    ) -> e.Expr:
+        """A martingale's term at time k as a formula, given how to write a source and a number."""
+        noises = self.dynamics.noises
+        noise = e.Value(noises[m.a], e.K)
+        if m.b is None:
+            return noise
+        if m.lag:
+            return source(m.b, e.K.plus(-m.lag)) * noise
+        if m.b == m.a:
+            return noise**2 - present(self.cumulant(m.a, 2))
+        return noise * e.Value(noises[m.b], e.K)
 
     def _drift(self, lags: Lags) -> Frac:
         """The stationary mean of a product."""

@@ -155,14 +155,8 @@ class _Explanation:
                 yield _equal(_equal(self._gamma(a, h), moment), value)
 
     def _martingale(self, name: str) -> e.Expr:
-        m, noises = Martingale.named(name), self._engine.dynamics.noises
-        term: e.Expr = e.Value(noises[m.a], e.K)
-        if m.b is not None and m.lag:
-            term = self._source(m.b, e.K.plus(-m.lag)) * term
-        elif m.b == m.a:
-            term = term**2 - self._engine.present(self._engine.martingales.cumulant(m.a, 2))
-        elif m.b is not None:
-            term *= e.Value(noises[m.b], e.K)
+        engine = self._engine
+        term = engine.martingales.summand(Martingale.named(name), self._source, engine.present)
         return _equal(self._martingales[name], e.Sum(term, "k", e.index(1), e.N) / _ROOT)
 
     def _parts(self) -> list[tuple[e.Expr, Frac, Frac]]:
