@@ -141,7 +141,7 @@ def growth(folder: Path, orders: list[int], values: bool) -> None:
 def main() -> None:
     import sympy as sp
 
-    from dwsym.algebra.bridge import Bridge
+    from dwsym.formula.bridge import Bridge
 
     floor = python("-c", "import sympy")
     print(f"python -c 'import sympy' takes {floor:.2f} s")

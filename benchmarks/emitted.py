@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 
 from dwsym.codegen.emit import emit
-from dwsym.files import write_whole
 from dwsym.language.file import read
+from dwsym.support.files import write_whole
 
 SIZE = 10_000_000
 STATISTICS = ("theta_hat", "rho_hat", "D_hat", "sigma2_hat")

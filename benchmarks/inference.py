@@ -14,10 +14,10 @@ import numpy as np
 from statsmodels.regression.linear_model import OLS
 from statsmodels.stats.stattools import durbin_watson
 
-from dwsym.inference.data.reader import read_series
-from dwsym.inference.estimates import estimate
-from dwsym.inference.regression import Floats
-from dwsym.inference.serial import serial_test
+from dwsym.data.reader import read_series
+from dwsym.serial.estimates import estimate
+from dwsym.serial.serial import serial_test
+from dwsym.support.arrays import Floats
 
 
 def with_statsmodels(batch: Floats) -> None:

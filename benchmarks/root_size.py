@@ -7,8 +7,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from dwsym.inference.batch import TESTS
-from dwsym.inference.regression import Floats
+from dwsym.serial.batch import TESTS
+from dwsym.support.arrays import Floats
 
 LENGTH = 30
 PATHS = 10_000

@@ -10,16 +10,16 @@ from typing import Any
 from dwsym.errors import DwsymError
 
 _HOME = {
-    "Model": "dwsym.model",
-    "k": "dwsym.model",
-    "n": "dwsym.model",
-    "load": "dwsym.derivation",
+    "Model": "dwsym.api.model",
+    "k": "dwsym.api.model",
+    "n": "dwsym.api.model",
+    "load": "dwsym.api.derivation",
     "power": "dwsym.simulation.power",
-    "estimate": "dwsym.inference.estimates",
-    "serial_test": "dwsym.inference.serial",
-    "paper_test": "dwsym.inference.theorems",
-    "recover": "dwsym.inference.recovery",
-    "read_series": "dwsym.inference.data.reader",
+    "estimate": "dwsym.serial.estimates",
+    "serial_test": "dwsym.serial.serial",
+    "paper_test": "dwsym.serial.theorems",
+    "recover": "dwsym.serial.recovery",
+    "read_series": "dwsym.data.reader",
 }
 
 __all__ = ["DwsymError", "paper"]

@@ -10,8 +10,8 @@ from __future__ import annotations
 from functools import cache
 from typing import Any
 
-from dwsym.bundled import DEFAULT, bundled_folder
-from dwsym.derivation import Derivation, load
+from dwsym.api.derivation import Derivation, load
+from dwsym.support.bundled import DEFAULT, bundled_folder
 
 _NAMES = (
     "theta", "rho", "sigma", "ell", "ell_1", "ell_2", "theta_star", "rho_star", "D_star",

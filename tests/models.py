@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from dwsym.derivation import Derivation
+from dwsym.api.derivation import Derivation
 from dwsym.language.file import from_text
 
 SLOPE = "slope = sum(X[k]*X[k-1], k, 1, n) / sum(X[k-1]^2, k, 1, n)"

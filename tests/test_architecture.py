@@ -4,24 +4,19 @@ import ast
 import graphlib
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
 
 PACKAGE = Path(__file__).parents[1] / "dwsym"
-BASE = {"errors", "files", "progress", "bundled", "figures", "summaries"}
-#: What each part may import, besides itself and the base.
-ALLOWED = {
-    **{name: set() for name in BASE},
-    "algebra": set(),
-    "generated": set(),
-    "inference": {"generated"},
-    "language": {"algebra"},
-    "codegen": {"algebra", "language"},
-    "checking": {"algebra", "language"},
-    "latex": {"algebra", "language", "checking"},
-    "simulation": {"algebra", "language", "checking", "codegen", "inference"},
-}
+#: Each part imports only from those before it.
+ORDER = [
+    "errors", "support", "formula", "exact", "region", "process", "limits", "language", "checking",
+    "latex", "codegen", "generated", "data", "serial", "simulation", "api", "paper", "cli",
+]  # fmt: skip
+#: These run on data alone, so they must not load the algebra.
+NUMERIC = {"errors", "support", "generated", "data", "serial"}
 
 
 def module_name(path):
@@ -53,12 +48,20 @@ def test_no_imports_run_in_a_circle():
     assert len(list(graphlib.TopologicalSorter(GRAPH).static_order())) == len(MODULES)
 
 
-@pytest.mark.parametrize("part", sorted(ALLOWED))
-def test_each_part_imports_only_those_below_it(part):
+@pytest.mark.parametrize("part", ORDER)
+def test_each_part_imports_only_those_before_it(part):
     members = [name for name in MODULES if name.split(".")[1:2] == [part]]
     used = {x.split(".")[1] for name in members for x in GRAPH[name]}
     assert members
-    assert used <= {part, *BASE, *ALLOWED[part]}
+    assert used <= set(ORDER[: ORDER.index(part) + 1])
+    assert used <= NUMERIC or part not in NUMERIC
+
+
+def test_every_folder_is_a_known_part_and_is_packaged():
+    assert {name.split(".")[1] for name in MODULES if "." in name} == {*ORDER, "__main__"}
+    project = tomllib.loads((PACKAGE.parent / "pyproject.toml").read_text(encoding="utf-8"))
+    folders = {name for name, path in MODULES.items() if path.name == "__init__.py"}
+    assert set(project["tool"]["setuptools"]["packages"]) == {*folders, "dwsym.derivations"}
 
 
 def test_generated_code_needs_numpy_alone():

@@ -7,23 +7,23 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, islice
 
-from dwsym.algebra import expr as e
-from dwsym.algebra.conditions import Condition, Entry, Not, Sign, domain, every
-from dwsym.algebra.engine import Engine, conjuncts
-from dwsym.algebra.matrices import entrywise, rows
-from dwsym.algebra.printing import text
-from dwsym.algebra.provisos import divisors
-from dwsym.algebra.refusals import Analytic, HighDegree, Undefined, Unsupported
-from dwsym.algebra.sampling import Point
-from dwsym.checking.closed import Combination, Comparison
-from dwsym.checking.identities import Identity
 from dwsym.checking.integers import Ranges
-from dwsym.checking.lags import AtEveryLag, has_infinite_past
-from dwsym.checking.laws import Law, named_law
-from dwsym.checking.orders import Order, has_orders
 from dwsym.checking.outcome import Counterexample, Finding
-from dwsym.checking.question import Clash, Question
+from dwsym.checking.questions.closed import Combination, Comparison
+from dwsym.checking.questions.identities import Identity
+from dwsym.checking.questions.lags import AtEveryLag, has_infinite_past
+from dwsym.checking.questions.laws import Law, named_law
+from dwsym.checking.questions.orders import Order, has_orders
+from dwsym.checking.questions.question import Clash, Question
 from dwsym.errors import DwsymError
+from dwsym.exact.conditions import Condition, Entry, Not, Sign, domain, every
+from dwsym.exact.refusals import Analytic, HighDegree, Undefined, Unsupported
+from dwsym.formula import expr as e
+from dwsym.formula.matrices import entrywise, rows
+from dwsym.formula.printing import text
+from dwsym.limits.engine import Engine, conjuncts
+from dwsym.process.provisos import divisors
+from dwsym.region.sampling import Point
 
 _SUSPECTS, _TYPICAL, _ON_A_DIVISOR = 8, 3, 2
 

@@ -9,17 +9,17 @@ from itertools import islice
 
 from lark import Token, Tree
 
-from dwsym.algebra import expr as e
-from dwsym.algebra import printing
-from dwsym.algebra.engine import Engine
 from dwsym.checking.decide import decide, links, question
 from dwsym.checking.integers import Ranges
 from dwsym.checking.outcome import Counterexample, Edit
 from dwsym.errors import DwsymError
+from dwsym.formula import expr as e
+from dwsym.formula import printing
 from dwsym.language.builder import written
 from dwsym.language.document import Text
 from dwsym.language.scope import Scope
 from dwsym.language.syntax import Node, Source, head, parse, subtrees
+from dwsym.limits.engine import Engine
 
 #: Counts, not seconds, so that a report is the same on every machine.
 _IN_CLAIM, _IN_DEFINITIONS, _PROOFS = 400, 400, 3

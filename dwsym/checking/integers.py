@@ -6,12 +6,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 
-from dwsym.algebra import expr as e
-from dwsym.algebra.engine import Engine
-from dwsym.algebra.printing import text
-from dwsym.algebra.recurrences import settled
-from dwsym.algebra.refusals import Unsupported
-from dwsym.checking.question import truth
+from dwsym.checking.questions.question import truth
+from dwsym.exact.recurrences import settled
+from dwsym.exact.refusals import Unsupported
+from dwsym.formula import expr as e
+from dwsym.formula.printing import text
+from dwsym.limits.engine import Engine
 
 
 @dataclass(frozen=True)

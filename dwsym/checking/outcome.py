@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from dwsym.algebra.engine import Engine
-from dwsym.algebra.expr import Expr
+from dwsym.formula.expr import Expr
 from dwsym.language.claims import Claim
+from dwsym.limits.engine import Engine
 
 VERDICTS = ("proved", "refuted", "undecided", "unreadable", "definition", "cited")
 

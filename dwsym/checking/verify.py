@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from dwsym import progress
-from dwsym.algebra import expr as e
-from dwsym.algebra.engine import Engine, conjuncts
 from dwsym.checking.decide import decide, derived
 from dwsym.checking.edits import Mender
 from dwsym.checking.integers import Ranges
 from dwsym.checking.outcome import Finding, Outcome
-from dwsym.checking.report import Report, display_of
+from dwsym.checking.report.report import Report, display_of
 from dwsym.errors import DwsymError, Place, located, nearest
+from dwsym.formula import expr as e
 from dwsym.language.claims import Claim
 from dwsym.language.file import DerivationFile
+from dwsym.limits.engine import Engine, conjuncts
+from dwsym.support import progress
 
 
 def verify(

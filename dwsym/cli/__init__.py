@@ -31,7 +31,7 @@ class _Version(argparse.Action):
 
 
 def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
-    from dwsym.bundled import bundled_names
+    from dwsym.support.bundled import bundled_names
 
     parser = _Parser(
         prog="dwsym",

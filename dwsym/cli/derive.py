@@ -35,7 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def _derive(args: argparse.Namespace) -> list[dict[str, Any]]:
-    from dwsym.answers import answers, definitions
+    from dwsym.api.answers import answers, definitions
     from dwsym.language.file import read
 
     file = read(args.file)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from dwsym.cli import options
 from dwsym.cli.supervise import add_timeout, supervised
-from dwsym.files import write_whole
+from dwsym.support.files import write_whole
 
 HELP = "write Python, C or R code for the names in a file's emit list"
 EXAMPLES = """\

@@ -7,7 +7,7 @@ import json
 from fractions import Fraction
 from pathlib import Path
 
-from dwsym.bundled import DEFAULT, bundled_names
+from dwsym.support.bundled import DEFAULT, bundled_names
 
 
 def _fraction(text: str) -> Fraction:

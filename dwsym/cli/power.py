@@ -47,7 +47,7 @@ def run(args: argparse.Namespace) -> int:
     else:
         print(result.csv().rstrip("\n") if args.csv else result.summary())
     if args.plot:
-        from dwsym.figures import save
+        from dwsym.support.figures import save
 
         save(result.plot(), args.plot)
     if result.interrupted:

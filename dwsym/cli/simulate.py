@@ -6,13 +6,13 @@ import argparse
 import os
 from typing import TYPE_CHECKING
 
-from dwsym.bundled import DEFAULT, bundled_names
 from dwsym.cli import drawing, options
 from dwsym.errors import DwsymError
+from dwsym.support.bundled import DEFAULT, bundled_names
 
 if TYPE_CHECKING:
-    from dwsym.algebra.engine import Engine
-    from dwsym.algebra.expr import Expr
+    from dwsym.formula.expr import Expr
+    from dwsym.limits.engine import Engine
 
 HELP = "set simulated limits, variances and biases beside the derived ones"
 EXAMPLES = """\
@@ -89,7 +89,7 @@ def run(args: argparse.Namespace) -> int:
     else:
         print(result.summary())
     if args.plot:  # after the table, which a picture that fails must not take with it
-        from dwsym.figures import save
+        from dwsym.support.figures import save
 
         save(result.plot(args.picture or "law"), args.plot)
     if result.interrupted:
@@ -98,8 +98,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _map(engine: Engine, formulas: list[tuple[str, Expr]], args: argparse.Namespace) -> int:
-    from dwsym.figures import save
-    from dwsym.simulation.surface import parameter_map
+    from dwsym.simulation.plots.surface import parameter_map
+    from dwsym.support.figures import save
 
     if len(formulas) != 1 or args.picture not in (None, "map"):
         raise DwsymError("a map is of one closed form, as in --picture map -e 'avar(rho_hat)'.")

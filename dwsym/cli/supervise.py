@@ -14,8 +14,8 @@ import traceback
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from dwsym import progress
 from dwsym.errors import DwsymError
+from dwsym.support import progress
 
 T = TypeVar("T")
 _ADVICE = "Algebra on fewer symbols is far faster: give some parameters values"

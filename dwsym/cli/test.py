@@ -48,9 +48,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from dwsym.inference.data.reader import place_of, read_series
-    from dwsym.inference.inputs import check_settings
-    from dwsym.inference.serial import serial_test
+    from dwsym.data.reader import place_of, read_series
+    from dwsym.serial.inputs import check_settings
+    from dwsym.serial.serial import serial_test
 
     check_settings(args.rho0, args.trend, args.level, args.order)
     series = read_series(
@@ -63,7 +63,7 @@ def run(args: argparse.Namespace) -> int:
     with located(place_of(args.data)):
         result = serial_test(series, args.rho0, args.order, args.trend, level=args.level)
     if args.plot:
-        from dwsym.figures import save
+        from dwsym.support.figures import save
 
         save(result.plot(), args.plot)
     if args.json:

@@ -9,7 +9,7 @@ from typing import Any
 from dwsym.cli import options
 from dwsym.cli.supervise import add_timeout, supervised
 from dwsym.errors import DwsymError, Place
-from dwsym.files import write_whole
+from dwsym.support.files import write_whole
 
 HELP = "check a derivation file's claims, or a paper's own displays"
 EXAMPLES = """\
@@ -57,8 +57,8 @@ def _symbols(args: argparse.Namespace) -> tuple[dict[str, Any], str]:
 def _verify(args: argparse.Namespace) -> tuple[dict[str, Any], str, dict[Path, str]]:
     from dataclasses import replace
 
+    from dwsym.api.review import claims_file, review
     from dwsym.language.file import read
-    from dwsym.review import claims_file, review
 
     file = read(args.file)
     report = review(replace(file, engine=file.at(args.at)), args.tex, args.only, args.simulate)

@@ -12,12 +12,12 @@ import tomllib
 from collections.abc import Sequence
 from pathlib import Path
 
-from dwsym.bundled import bundled_folder
-from dwsym.codegen.function import function
-from dwsym.codegen.language import Module
-from dwsym.codegen.python import Python
-from dwsym.files import write_whole
+from dwsym.codegen.lowering.function import function
+from dwsym.codegen.targets.language import Module
+from dwsym.codegen.targets.python import Python
 from dwsym.language.file import read
+from dwsym.support.bundled import bundled_folder
+from dwsym.support.files import write_whole
 
 COMMAND = "python -m dwsym.codegen.bundle"
 FOLDER = Path(__file__).parent.parent / "generated"

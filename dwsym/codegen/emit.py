@@ -4,20 +4,20 @@ from __future__ import annotations
 
 import re
 
-from dwsym.algebra.engine import Engine
-from dwsym.algebra.printing import text
-from dwsym.codegen.c import C
-from dwsym.codegen.function import Function, function
-from dwsym.codegen.language import Language, Module
+from dwsym.codegen.lowering.function import Function, function
 from dwsym.codegen.names import identifier
-from dwsym.codegen.python import Python
-from dwsym.codegen.r import R
 from dwsym.codegen.references import cases
+from dwsym.codegen.targets.c import C
+from dwsym.codegen.targets.language import Language, Module
+from dwsym.codegen.targets.python import Python
+from dwsym.codegen.targets.r import R
 from dwsym.errors import DwsymError, located
+from dwsym.formula.printing import text
 from dwsym.language.document import Text
 from dwsym.language.file import DerivationFile
 from dwsym.language.syntax import plain
-from dwsym.progress import announce
+from dwsym.limits.engine import Engine
+from dwsym.support.progress import announce
 
 LANGUAGES: dict[str, type[Language]] = {"python": Python, "c": C, "r": R}
 

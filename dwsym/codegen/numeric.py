@@ -6,12 +6,12 @@ import inspect
 from collections.abc import Sequence
 from typing import Any
 
-from dwsym.algebra import expr as e
-from dwsym.algebra.engine import Engine
-from dwsym.codegen.function import function
-from dwsym.codegen.language import Module
-from dwsym.codegen.python import Python
+from dwsym.codegen.lowering.function import function
+from dwsym.codegen.targets.language import Module
+from dwsym.codegen.targets.python import Python
 from dwsym.errors import DwsymError
+from dwsym.formula import expr as e
+from dwsym.limits.engine import Engine
 
 
 class Lambdified:

@@ -13,15 +13,15 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import islice, product
 
-from dwsym.algebra import expr as e
-from dwsym.algebra.frac import Frac
-from dwsym.algebra.paths import OnPath
-from dwsym.algebra.refusals import Unsupported
-from dwsym.algebra.region import Region
-from dwsym.algebra.sampling import Point
-from dwsym.codegen.corners import simplices
-from dwsym.codegen.function import Function, resolved
+from dwsym.codegen.lowering.corners import simplices
+from dwsym.codegen.lowering.function import Function, resolved
 from dwsym.errors import DwsymError
+from dwsym.exact.frac import Frac
+from dwsym.exact.refusals import Unsupported
+from dwsym.formula import expr as e
+from dwsym.process.paths import OnPath
+from dwsym.region.region import Region
+from dwsym.region.sampling import Point
 
 _GRID = 64  # ordinary inputs are multiples of one over this
 _NEAR = Fraction(1, 10**9)

@@ -7,9 +7,9 @@ from fractions import Fraction
 from functools import reduce
 from typing import TypeAlias
 
-from dwsym.algebra import expr as e
-from dwsym.algebra import limits
 from dwsym.errors import DwsymError, Place, located
+from dwsym.formula import bounds
+from dwsym.formula import expr as e
 from dwsym.language.syntax import Node, Source, head, parse, subtrees
 
 #: The integer variables in force, and what each stands for.
@@ -44,7 +44,7 @@ class Builder:
 
     def build(self, node: Node, bound: Bound) -> e.Expr:
         try:
-            return limits.check_size(self._node(node, bound))
+            return bounds.check_size(self._node(node, bound))
         except DwsymError:
             with located(self.source.at(node)):
                 raise
@@ -125,10 +125,10 @@ class Builder:
 
     def integer(self, value: e.Expr, node: Node) -> e.Index:
         with located(self.source.at(node)):
-            number = limits.number(value)
+            number = bounds.number(value)
             if (time := e.as_index(value if number is None else e.lift(number))) is None:
                 raise DwsymError("a time must be an integer such as 0, k-1 or n.")
-            return limits.check_index(time)
+            return bounds.check_index(time)
 
     def end(self, node: Node, bound: Bound) -> e.Index | None:
         return None if node.data == "name" and head(node) == "oo" else self.time(node, bound)
@@ -158,7 +158,7 @@ class Builder:
 
 def _number(digits: str) -> Fraction:
     mantissa, _, exponent = digits.lower().partition("e")
-    if len(mantissa) > limits.EXPONENT or len(exponent) > 10:
-        raise DwsymError(f"a number may have at most {limits.EXPONENT:,} digits.")
-    limits.check_exponent(Fraction(exponent or 0))
+    if len(mantissa) > bounds.EXPONENT or len(exponent) > 10:
+        raise DwsymError(f"a number may have at most {bounds.EXPONENT:,} digits.")
+    bounds.check_exponent(Fraction(exponent or 0))
     return Fraction(digits)

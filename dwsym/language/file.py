@@ -7,16 +7,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from dwsym.algebra import expr as e
-from dwsym.algebra.engine import Engine
-from dwsym.bundled import locate
 from dwsym.errors import DwsymError, Place, located
-from dwsym.files import read_text
+from dwsym.formula import expr as e
 from dwsym.language.claims import Claim, read_claims, read_remarks
 from dwsym.language.document import Table, Text
 from dwsym.language.model_reader import ModelReader
 from dwsym.language.scope import Scope
 from dwsym.language.syntax import plain
+from dwsym.limits.engine import Engine
+from dwsym.support.bundled import locate
+from dwsym.support.files import read_text
 
 FORMAT = 1
 SIZE = 1_000_000

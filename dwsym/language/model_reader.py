@@ -5,14 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 
-from dwsym.algebra import expr as e
-from dwsym.algebra.dynamics import processes
-from dwsym.algebra.spec import Noise, Spec
 from dwsym.errors import DwsymError, Place, nearest
+from dwsym.formula import expr as e
 from dwsym.language.builder import RANGED, Builder
 from dwsym.language.document import Table, Text
 from dwsym.language.scope import RESERVED, Scope, split_definition
 from dwsym.language.syntax import Node, head, parse, plain, subtrees
+from dwsym.process.linear.dynamics import processes
+from dwsym.process.spec import Noise, Spec
 
 
 class ModelReader:

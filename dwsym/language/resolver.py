@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Protocol
 
-from dwsym.algebra import expr as e
-from dwsym.algebra import matrices as m
-from dwsym.algebra.operators import OPERATORS, least_squares
 from dwsym.errors import DwsymError, located, nearest
+from dwsym.formula import expr as e
+from dwsym.formula import matrices as m
+from dwsym.formula.operators import OPERATORS, least_squares
 from dwsym.language.builder import RANGED, Bound, Builder
 from dwsym.language.syntax import Node, Source, head, subtrees
 

@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from dwsym.algebra import expr as e
-from dwsym.algebra import matrices as m
-from dwsym.algebra.limits import DEPTH
 from dwsym.errors import DwsymError, Place, located, nearest
+from dwsym.formula import expr as e
+from dwsym.formula import matrices as m
+from dwsym.formula.bounds import DEPTH
 from dwsym.language.builder import Builder
 from dwsym.language.resolver import Resolver
 from dwsym.language.syntax import Node, Source, head, parse, plain, subtrees

@@ -12,8 +12,8 @@ from typing import TypeAlias
 
 from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
 
-from dwsym.algebra.limits import NESTING
 from dwsym.errors import DwsymError, Place
+from dwsym.formula.bounds import NESTING
 
 Node: TypeAlias = Tree[Token]
 LENGTH = 20_000

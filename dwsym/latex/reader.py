@@ -9,19 +9,19 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from dwsym import progress
-from dwsym.bundled import bundled_folder
 from dwsym.language.claims import Claim
 from dwsym.language.document import Text
 from dwsym.language.file import DerivationFile
 from dwsym.language.scope import Scope
-from dwsym.latex.chains import Link
-from dwsym.latex.document import Formula, Paper, read_document
-from dwsym.latex.glossary import Glossary
-from dwsym.latex.indices import LETTERS
-from dwsym.latex.lexemes import Unreadable, shown
-from dwsym.latex.notation import read_notation
-from dwsym.latex.sentences import SentenceReader
+from dwsym.latex.meaning.chains import Link
+from dwsym.latex.meaning.glossary import Glossary
+from dwsym.latex.meaning.notation import read_notation
+from dwsym.latex.parse.indices import LETTERS
+from dwsym.latex.parse.lexemes import Unreadable, shown
+from dwsym.latex.prose.sentences import SentenceReader
+from dwsym.latex.source.document import Formula, Paper, read_document
+from dwsym.support import progress
+from dwsym.support.bundled import bundled_folder
 
 _INDEX = re.compile(rf"(?:(?<=_\{{)|(?<=\())(?:-?\d+|{'|'.join(map(re.escape, LETTERS))})(?=[}})])")
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dwsym.inference import batch
-from dwsym.simulation.noise import Floats
+from dwsym.serial import batch
+from dwsym.support.arrays import Floats
 
 
 class Test(NamedTuple):

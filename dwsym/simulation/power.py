@@ -13,12 +13,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dwsym.errors import DwsymError, nearest
-from dwsym.inference.inputs import check_settings
-from dwsym.inference.root import shortest
 from dwsym.language.file import read
-from dwsym.simulation import blocks
+from dwsym.serial.inputs import check_settings
+from dwsym.serial.root import shortest
 from dwsym.simulation.decisions import TESTS, Decisions, Test
-from dwsym.simulation.experiment import Experiment, NoiseChoice, StartChoice
+from dwsym.simulation.sampling import blocks
+from dwsym.simulation.sampling.experiment import Experiment, NoiseChoice, StartChoice
 from dwsym.simulation.tables import Table, Tabulated, as_csv
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ class PowerStudy(Tabulated):
 
     def plot(self) -> Figure:
         """Rejection rates against rho, or against theta or n if rho has one value."""
-        from dwsym.simulation.curves import curves
+        from dwsym.simulation.plots.curves import curves
 
         titles = {name: test.title for name, test in TESTS.items()}
         return curves(self._document(), titles, self._level, self._setting)

@@ -8,13 +8,13 @@ from itertools import groupby
 from math import nan
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from dwsym.algebra.expr import Expr
 from dwsym.errors import DwsymError, nearest
-from dwsym.simulation.expected import Expected
-from dwsym.simulation.experiment import Experiment
+from dwsym.formula.expr import Expr
+from dwsym.simulation.compare.expected import Expected
+from dwsym.simulation.compare.verdict import Estimate, Verdict
+from dwsym.simulation.sampling.experiment import Experiment
+from dwsym.simulation.sampling.tally import Tally
 from dwsym.simulation.tables import Table, Tabulated
-from dwsym.simulation.tally import Tally
-from dwsym.simulation.verdict import Estimate, Verdict
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -64,7 +64,7 @@ class Simulation(Tabulated):
         `statistics` are names or positions among those simulated. `n` picks one of the sample
         sizes, by default the largest; for ``path`` and ``qsl`` it is the path's length.
         """
-        from dwsym.simulation.pictures import picture
+        from dwsym.simulation.plots.pictures import picture
 
         chosen = [self._statistic(x) for x in statistics] or list(self._statistics.values())
         return picture(kind, self._experiment, chosen, self._tallies, n, self._seed)

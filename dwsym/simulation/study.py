@@ -7,17 +7,17 @@ from concurrent.futures import Executor
 from math import inf, isfinite
 from typing import TypedDict
 
-from dwsym.algebra import expr as e
-from dwsym.algebra.engine import Engine
-from dwsym.algebra.printing import text
 from dwsym.errors import DwsymError
-from dwsym.simulation import blocks
-from dwsym.simulation.expected import expect
-from dwsym.simulation.experiment import Experiment, NoiseChoice, StartChoice
-from dwsym.simulation.noise import Floats
+from dwsym.formula import expr as e
+from dwsym.formula.printing import text
+from dwsym.limits.engine import Engine
+from dwsym.simulation.compare.expected import expect
+from dwsym.simulation.compare.verdict import Estimate, Verdict
 from dwsym.simulation.result import Comparison, Simulation, Statistic
-from dwsym.simulation.tally import Tally
-from dwsym.simulation.verdict import Estimate, Verdict
+from dwsym.simulation.sampling import blocks
+from dwsym.simulation.sampling.experiment import Experiment, NoiseChoice, StartChoice
+from dwsym.simulation.sampling.tally import Tally
+from dwsym.support.arrays import Floats
 
 _LONGER = 4
 _ENOUGH_PATHS = 20_000

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from html import escape
 from typing import Any
 
-from dwsym.summaries import Summarised, html_table
+from dwsym.support.summaries import Summarised, html_table
 
 
 @dataclass(frozen=True)

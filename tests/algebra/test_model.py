@@ -97,7 +97,7 @@ def test_a_bad_model_is_refused(equation, cause):
         Model([equation], noise={V: 1})
 
 
-@pytest.mark.parametrize("module", ["dwsym.model", "dwsym.paper"])
+@pytest.mark.parametrize("module", ["dwsym.api.model", "dwsym.paper"])
 def test_docstrings(module):
     result = doctest.testmod(__import__(module, fromlist=["_"]))
     assert result.attempted and not result.failed

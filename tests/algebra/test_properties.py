@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 from models import toml
 
-from dwsym.algebra.frac import Frac
-from dwsym.algebra.functions import COUNT
-from dwsym.algebra.martingales import Martingale, is_martingale
-from dwsym.algebra.normal_form import END, position
-from dwsym.algebra.paths import START
+from dwsym.exact.frac import Frac
+from dwsym.exact.functions import COUNT
 from dwsym.language.file import from_text
+from dwsym.process.linear.martingales import Martingale, is_martingale
+from dwsym.process.linear.normal_form import END, position
+from dwsym.process.paths import START
 
 CUMULANTS = {"V": (2, 1, 3), "W": (Fraction(1, 2), Fraction(-1, 4), 1)}
 WEIGHTS = 400

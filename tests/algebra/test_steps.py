@@ -7,7 +7,7 @@ import pytest
 import sympy as sp
 
 import dwsym
-from dwsym.algebra.breaking import display
+from dwsym.formula.breaking import display
 from dwsym.language.builder import written
 
 VAR = "a11=1/2,a12=0,a21=-3/10,a22=2/5,sigma=1,tau=2"

@@ -6,7 +6,7 @@ import sympy as sp
 from models import AR1, derivation
 
 import dwsym
-from dwsym.bundled import bundled_names
+from dwsym.support.bundled import bundled_names
 
 
 @pytest.fixture(scope="module")

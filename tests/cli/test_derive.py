@@ -9,8 +9,8 @@ from importlib.metadata import version
 import pytest
 from models import toml
 
-from dwsym.bundled import bundled_names
 from dwsym.cli import COMMANDS
+from dwsym.support.bundled import bundled_names
 
 LAGS = [f"X[k-{i}]" for i in range(1, 13)]
 SLOW = toml(

@@ -2,7 +2,8 @@ import json
 
 import pytest
 
-from dwsym.simulation import blocks, expected
+from dwsym.simulation.compare import expected
+from dwsym.simulation.sampling import blocks
 
 AT = "--at", "theta=1/2,rho=0.3,sigma=1"
 QUICK = "-n", 200, "--reps", 500

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from dwsym.codegen.emit import LANGUAGES
-from dwsym.codegen.function import function
-from dwsym.codegen.language import Module
-from dwsym.files import write_whole
+from dwsym.codegen.lowering.function import function
+from dwsym.codegen.targets.language import Module
+from dwsym.support.files import write_whole
 
 GCC = ["gcc", "-std=c99", "-Wall", "-Wextra", "-Werror", "-pedantic"]
 

@@ -34,7 +34,7 @@ def test_check_fails_on_a_stale_module_and_leaves_it(tmp_path, capsys):
 def test_the_module_loads_nothing_symbolic():
     code = "import sys, dwsym.generated.bercu_proia; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"sympy", "flint", "dwsym.algebra", "dwsym.codegen"} & set(loaded)
+    assert not {"sympy", "flint", "dwsym.formula", "dwsym.codegen"} & set(loaded)
 
 
 def test_the_exact_path():

@@ -9,11 +9,11 @@ from itertools import product
 import numpy as np
 import pytest
 
-from dwsym.bundled import bundled_names
 from dwsym.codegen.emit import emit
-from dwsym.codegen.function import function
+from dwsym.codegen.lowering.function import function
 from dwsym.codegen.references import cases, exact_values
 from dwsym.language.file import from_text, read
+from dwsym.support.bundled import bundled_names
 
 PAPER = read("bercu_proia")
 PATH = [1, 2, 0, -1, 1, 3]

@@ -5,7 +5,7 @@ import tomllib
 
 import pytest
 
-from dwsym.bundled import bundled_folder
+from dwsym.support.bundled import bundled_folder
 
 
 @pytest.fixture(autouse=True)

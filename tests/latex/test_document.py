@@ -6,7 +6,7 @@
 import pytest
 
 from dwsym.errors import DwsymError
-from dwsym.latex import macros
+from dwsym.latex.source import macros
 
 EQUATION = r"\begin{equation} X_n = \mu \end{equation}"
 

@@ -10,7 +10,7 @@ import pytest
 from paper_oracle import evaluate
 
 from dwsym.checking.edits import Mender
-from dwsym.checking.report import display_of
+from dwsym.checking.report.report import display_of
 from dwsym.checking.verify import verify
 from dwsym.language.file import from_text, read
 from dwsym.latex.reader import read_paper

@@ -10,11 +10,12 @@ import sympy as sp
 
 import dwsym
 from dwsym import DwsymError, Model, k, n
-from dwsym.bundled import bundled_names
 from dwsym.language.file import read
-from dwsym.simulation import blocks, expected
-from dwsym.simulation.points import telling_points
-from dwsym.simulation.tally import Tally
+from dwsym.simulation.compare import expected
+from dwsym.simulation.compare.points import telling_points
+from dwsym.simulation.sampling import blocks
+from dwsym.simulation.sampling.tally import Tally
+from dwsym.support.bundled import bundled_names
 
 AT = "theta=1/2,rho=3/10,sigma=1"
 #: Test statistics have a law only under their null.

@@ -8,7 +8,7 @@ import pytest
 from dwsym.checking.outcome import Finding
 from dwsym.checking.verify import verify
 from dwsym.language.file import from_text
-from dwsym.simulation.witness import with_witnesses
+from dwsym.simulation.compare.witness import with_witnesses
 
 MODEL = """
 model = "X[k] = theta*X[k-1] + V[k]"
@@ -56,7 +56,7 @@ def outcomes(*statements):
 def fewer_paths():
     with pytest.MonkeyPatch.context() as patch:
         for name, paths in ("_FEW", 1000), ("_MANY", 8000), ("_MOST", 20_000), ("_COMPARED", 4):
-            patch.setattr(f"dwsym.simulation.witness.{name}", paths)
+            patch.setattr(f"dwsym.simulation.compare.witness.{name}", paths)
         yield
 
 

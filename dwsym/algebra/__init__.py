@@ -1,1 +1,0 @@
-"""The exact algebra: models, normal forms, expansions and signs. Internal."""

@@ -1,0 +1,4 @@
+"""The objects that `dwsym.Model` and `dwsym.load` give, and what the commands share with them.
+
+Internal.
+"""

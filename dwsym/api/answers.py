@@ -1,0 +1,81 @@
+"""One run of ``derive``: each expression's value in the forms that the command prints."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from dwsym.api.display import Steps
+from dwsym.errors import Place, located
+from dwsym.exact.refusals import Undefined, Unsupported
+from dwsym.formula import expr as e
+from dwsym.formula.printing import latex, text
+from dwsym.language.builder import written
+from dwsym.language.file import DerivationFile
+from dwsym.limits.engine import Engine
+from dwsym.limits.steps import explain
+from dwsym.support import progress
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`value` is text with ``**`` for powers. `number` is None unless the value is one number."""
+
+    expression: str
+    value: str
+    latex: str
+    number: float | None = None
+    conditions: tuple[str, ...] = ()
+    steps: Steps | None = None
+    reason: str | None = None
+
+
+def answers(
+    file: DerivationFile, expressions: Sequence[str], engine: Engine, steps: bool
+) -> Iterator[Answer]:
+    formulas = [file.formula(expression, "-e") for expression in expressions]
+    for expression, formula in zip(expressions, formulas, strict=True):
+        with located(file.scope.place(expression) or Place("-e", None, expression)):
+            yield _answer(expression, formula, engine, steps)
+
+
+def definitions(file: DerivationFile, engine: Engine, steps: bool) -> Iterator[Answer]:
+    """Everything that the file defines. A name that values leave undefined says why."""
+    for name in file.scope.defined:
+        expression = file.scope.usual(name)
+        formula = file.scope.defining(name)
+        with located(file.scope.place(name)):
+            try:
+                if formula.series or formula.free:
+                    shown = written(file.scope.text(name))
+                    yield Answer(expression, text(shown, "**"), latex(shown))
+                else:
+                    yield _answer(expression, formula, engine, steps)
+            except (Undefined, Unsupported) as error:
+                if engine is file.engine:
+                    raise
+                yield Answer(expression, "undefined", r"\text{undefined}", reason=error.cause)
+
+
+def _answer(expression: str, formula: e.Expr, engine: Engine, steps: bool) -> Answer:
+    with progress.about(expression):
+        result = engine.derive(formula)
+        return Answer(
+            expression,
+            text(result.value, "**"),
+            latex(result.value),
+            _number(engine, result.value),
+            tuple(text(condition, "**") for condition in engine.conditions(result)),
+            Steps(explain(engine, formula)) if steps else None,
+        )
+
+
+def _number(engine: Engine, value: e.Expr) -> float | None:
+    if isinstance(value, e.Matrix) or value.series or value.free or e.parameters(value):
+        return None
+    try:
+        number = engine.functions.approximate(engine.closed(value))
+    except (Undefined, Unsupported):  # infinity, or a law
+        return None
+    return number if math.isfinite(number) else None

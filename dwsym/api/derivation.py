@@ -1,0 +1,127 @@
+"""A derivation file, from Python."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Unpack
+
+from dwsym.errors import DwsymError, Place, located
+from dwsym.formula.expr import Expr
+from dwsym.language.file import DerivationFile, read
+from dwsym.limits.engine import Engine
+from dwsym.support.bundled import DEFAULT
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from dwsym.api.display import Steps
+    from dwsym.api.model import Model
+    from dwsym.checking.report.report import Report
+    from dwsym.simulation.plots.surface import Over
+    from dwsym.simulation.result import Simulation
+    from dwsym.simulation.study import Drawing, Options
+    from dwsym.support.arrays import Floats
+
+
+def load(file: str | Path = DEFAULT) -> Derivation:
+    """Read a derivation file, from a path or a bundled name."""
+    return Derivation(read(file))
+
+
+class Derivation:
+    """A model with its definitions and claims. Expressions are text in the file's language.
+
+    Where a method takes `at`, it is text such as ``"theta=1/2,rho=0.3"`` or ``"theta=-rho"``.
+    """
+
+    def __init__(self, file: DerivationFile) -> None:
+        self._file = file
+
+    @cached_property
+    def model(self) -> Model:
+        """The file's model, for statistics written in SymPy."""
+        from dwsym.api.model import Model
+        from dwsym.formula.bridge import Bridge
+
+        return Model._of(self._file.engine, Bridge())
+
+    def _at(self, at: str) -> Engine:
+        if not isinstance(at, str):
+            raise DwsymError('at must be text, as in at="theta=1/2,rho=0.3".')
+        return self._file.at([at], "at")
+
+    def _read(self, expression: str, at: str) -> tuple[Engine, Expr]:
+        if not isinstance(expression, str):
+            raise DwsymError('text is needed, as in derive("avar(theta_hat)", at="theta=1/2").')
+        return self._at(at), self._file.formula(expression)
+
+    def derive(self, expression: str, at: str = "") -> Any:
+        """The value as a SymPy expression or matrix, factored."""
+        engine, expr = self._read(expression, at)
+        with located(Place("the expression", None, expression)):
+            return self.model._answer(engine, expr)
+
+    def conditions(self, expression: str, at: str = "") -> list[Any]:
+        """What that value needs beyond the model's assumptions, as SymPy relations."""
+        engine, expr = self._read(expression, at)
+        return [self.model._bridge.write(x) for x in engine.conditions(engine.derive(expr))]
+
+    def steps(self, expression: str, at: str = "") -> Steps:
+        """The way to that value; for a statistic, to its limit and variance."""
+        from dwsym.api.display import Steps
+        from dwsym.limits.steps import explain
+
+        return Steps(explain(*self._read(expression, at)))
+
+    def lambdify(self, expression: str, at: str = "") -> Callable[..., Any]:
+        """A NumPy function of the observed series, then the parameters; its code is `.source`."""
+        from dwsym.codegen.numeric import lambdify
+
+        engine, expr = self._read(expression, at)
+        return lambdify(engine, expr, expression if expression.isidentifier() else "f")
+
+    def verify(
+        self,
+        *,
+        tex: str | Path | None = None,
+        only: str | Iterable[str] = (),
+        simulate: bool = False,
+    ) -> Report:
+        """Check the file's claims, or the displays of a paper's LaTeX source."""
+        from dwsym.api.review import review
+
+        ids = [only] if isinstance(only, str) else list(only)
+        return review(self._file, None if tex is None else Path(tex), ids, simulate)
+
+    def simulate(
+        self, statistics: str | Iterable[str] = (), at: str = "", **options: Unpack[Options]
+    ) -> Simulation:
+        """Each statistic's simulated limit, variance and bias, beside the derived ones.
+
+        By default the statistics are those in the file's `emit`. The options are `n` (one size or
+        several), `reps`, `noise`, `start`, `seed`, and `jobs` or `executor`.
+        """
+        from dwsym.simulation.study import simulate
+
+        texts = [statistics] if isinstance(statistics, str) else list(statistics)
+        named = [(text, self._read(text, "")[1]) for text in texts]
+        return simulate(self._at(at), named or self._file.statistics(), **options)
+
+    def paths(
+        self, at: str = "", n: int = 500, reps: int | None = None, **options: Unpack[Drawing]
+    ) -> dict[str, Floats]:
+        """Each series at times 0, ..., n, with `reps` paths on a first axis if that is given."""
+        from dwsym.simulation.study import paths
+
+        return paths(self._at(at), n, reps, **options)
+
+    def plot(self, expression: str, at: str = "", over: Over = None) -> Figure:
+        """A closed form as a map over two parameters, which `over` names or maps to ranges."""
+        from dwsym.simulation.plots.surface import parameter_map
+
+        return parameter_map(*self._read(expression, at), over, expression)
+
+    def __repr__(self) -> str:
+        return f"<derivation {self._file.name}: {self._file.title}>"

@@ -1,0 +1,282 @@
+"""The public model: SymPy in, SymPy out."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Unpack
+
+from dwsym.errors import DwsymError, Place, located, nearest
+from dwsym.formula import expr as e
+from dwsym.formula.breaking import display
+from dwsym.formula.bridge import Bridge, Sympy, k, n, two_sided
+from dwsym.formula.operators import apply, least_squares
+from dwsym.formula.printing import text
+from dwsym.limits.engine import Engine
+from dwsym.process.linear.dynamics import processes
+from dwsym.process.spec import Noise, Spec
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from dwsym.api.display import Steps
+    from dwsym.simulation.plots.surface import Over
+    from dwsym.simulation.result import Simulation
+    from dwsym.simulation.study import Drawing, Options
+    from dwsym.support.arrays import Floats
+
+__all__ = ["Model", "k", "n"]
+
+
+class Model:
+    """A stable linear model, whose equations hold for k >= 1 from any initial values.
+
+    `noise` maps each noise to its variance, or to ``{"variance": v, "law": "normal"}``.
+    `observed` lists the series that data supply; by default it is the first equation's.
+
+    >>> import sympy as sp
+    >>> from dwsym import Model, k, n
+    >>> theta, X, V = sp.Symbol("theta"), sp.IndexedBase("X"), sp.IndexedBase("V")
+    >>> m = Model([sp.Eq(X[k], theta * X[k - 1] + V[k])], noise={V: 1})
+    >>> slope = sp.Sum(X[k] * X[k - 1], (k, 1, n)) / sp.Sum(X[k - 1] ** 2, (k, 1, n))
+    >>> m.limit(slope), m.avar(slope), m.bias(slope)
+    (theta, 1 - theta**2, -2*theta)
+    """
+
+    def __init__(
+        self,
+        equations: Iterable[Sympy],
+        noise: Mapping[Sympy, Sympy],
+        assume: Iterable[Sympy] = (),
+        observed: Iterable[Sympy] = (),
+    ) -> None:
+        self._bridge = Bridge()
+        self._engine = Engine.of(_spec(self._bridge, equations, noise, assume, observed))
+
+    @classmethod
+    def _of(cls, engine: Engine, bridge: Bridge) -> Model:
+        model = cls.__new__(cls)
+        model._engine, model._bridge = engine, bridge
+        return model
+
+    def _read(self, value: Sympy) -> e.Expr:
+        """A symbol that the model lacks becomes one more parameter."""
+        expr, engine = self._bridge.read(value), self._engine
+        _require_series(expr, engine.dynamics.series)
+        if new := [name for name in e.parameters(expr) if name not in engine.spec.parameters]:
+            spec = replace(engine.spec, parameters=(*engine.spec.parameters, *new))
+            self._engine = Engine(spec, engine.values, engine.hypotheses)
+        return expr
+
+    def _apply(self, operator: str, *args: Sympy) -> Sympy:
+        question = apply(operator, *map(self._read, args))
+        return self._answer(self._engine, question)
+
+    def _answer(self, engine: Engine, question: e.Expr) -> Sympy:
+        """SymPy carries no conditions, so a formula in a lag must hold at negative lags too."""
+        forward = self._bridge.write(engine.value(question))
+        bounded = {"n", "k"}.union(*(statement.free for statement in engine.spec.assume))
+        if question.series or len(question.free) != 1 or question.free & bounded:
+            return forward
+        lag = e.index(min(question.free))
+        mirrored = e.substitute(question, min(lag.free), e.index(0).plus(lag, -1))
+        return two_sided(
+            self._bridge.write(lag), forward, self._bridge.write(engine.value(mirrored))
+        )
+
+    def limit(self, statistic: Sympy) -> Sympy:
+        """The almost-sure limit as n grows, which may be infinite."""
+        return self._apply("limit", statistic)
+
+    def avar(self, statistic: Sympy) -> Sympy:
+        """The variance of the normal limit of sqrt(n) (statistic - limit)."""
+        return self._apply("avar", statistic)
+
+    def acov(self, statistics: Sympy, others: Sympy = None) -> Sympy:
+        """The asymptotic covariance matrix of a list, or the covariance between two arguments."""
+        return self._apply("acov", statistics, statistics if others is None else others)
+
+    def bias(self, statistic: Sympy) -> Sympy:
+        """The limit of n (mean - limit) from a stationary start, as the expansion gives it."""
+        return self._apply("bias", statistic)
+
+    def law(self, statistic: Sympy) -> Sympy:
+        """The limit in law: ``normal(mean, variance)``, ``c*chi2(df)``, or a constant."""
+        return self._apply("law", statistic)
+
+    def loading(self, statistics: Sympy, martingales: Sympy) -> Sympy:
+        """Matrix A such that sqrt(n) (statistics - limits) = A Z_n / sqrt(n) + o(1)."""
+        return self._apply("loading", statistics, martingales)
+
+    def bracket(self, martingales: Sympy) -> Sympy:
+        """L, the limit of the predictable variation <Z>_n / n."""
+        return self._apply("bracket", martingales)
+
+    def mean(self, value: Sympy) -> Sympy:
+        """The stationary mean of a polynomial in the series."""
+        return self._apply("mean", value)
+
+    def var(self, value: Sympy) -> Sympy:
+        """The stationary variance."""
+        return self._apply("var", value)
+
+    def cov(self, first: Sympy, second: Sympy = None) -> Sympy:
+        """The stationary covariance, as in ``cov(X[k], X[k - h])`` for lags h >= 0."""
+        return self._apply("cov", first, first if second is None else second)
+
+    def ols(self, target: Sympy, regressors: Sequence[Sympy], *over: Sympy) -> list[Sympy]:
+        """The least-squares coefficients over ``(k, lo, hi)``. A regressor 1 is an intercept."""
+        ends = [e.as_index(x) for x in e.entries(self._read(over[0] if len(over) == 1 else over))]
+        match ends:
+            case [e.Index(0, ((var, 1),)), e.Index() as lo, e.Index() as hi]:
+                fit = least_squares(self._read(target), self._read(regressors), var, lo, hi)
+                return [self._bridge.write(x) for x in e.entries(fit)]
+        raise DwsymError("ols needs a range, as in ols(X[k], [1, X[k-1]], (k, 1, n)).")
+
+    def at(self, values: Mapping[Sympy, Sympy]) -> Model:
+        """The model with values or hypotheses put in first, as in ``m.at({theta: -rho})``."""
+        fixed = {str(name): self._read(value) for name, value in values.items()}
+        return Model._of(self._engine.at(fixed), self._bridge)
+
+    def conditions(self, statistic: Sympy) -> list[Sympy]:
+        """What a statistic's expansion needs beyond the assumptions, as SymPy relations."""
+        question = apply("law", self._read(statistic))
+        found = self._engine.conditions(self._engine.derive(question))
+        return [self._bridge.write(condition) for condition in found]
+
+    def steps(self, statistic: Sympy) -> Steps:
+        """The derivation of a statistic's limit and variance, step by step."""
+        from dwsym.api.display import Steps
+        from dwsym.limits.steps import explain
+
+        expr = self._read(statistic)
+        return Steps(explain(self._engine, expr))
+
+    def lambdify(self, expression: Sympy) -> Callable[..., Any]:
+        """A NumPy function of the observed series, then the parameters; its code is `.source`."""
+        from dwsym.codegen.numeric import lambdify
+
+        expr = self._read(expression)
+        return lambdify(self._engine, expr)
+
+    def simulate(
+        self, statistics: Sympy, at: Mapping[Sympy, Sympy] | None = None, **options: Unpack[Options]
+    ) -> Simulation:
+        """Each statistic's simulated limit, variance and bias, beside the derived ones.
+
+        `statistics` is one, a list, or a dict from names to statistics. The options are `n` (one
+        size or several), `reps`, `noise`, `start`, `seed`, and `jobs` or `executor`.
+        """
+        from dwsym.simulation.study import simulate
+
+        if not isinstance(statistics, Mapping):
+            listed = _listed(statistics)
+            statistics = {f"T_{i}" if listed[1:] else "T": x for i, x in enumerate(listed, 1)}
+        named = [(str(x), e.Named(str(x), None, self._read(statistics[x]))) for x in statistics]
+        return simulate(self.at(at or {})._engine, named, **options)
+
+    def paths(
+        self,
+        at: Mapping[Sympy, Sympy] | None = None,
+        n: int = 500,
+        reps: int | None = None,
+        **options: Unpack[Drawing],
+    ) -> dict[str, Floats]:
+        """Each series at times 0, ..., n, with `reps` paths on a first axis if that is given."""
+        from dwsym.simulation.study import paths
+
+        return paths(self.at(at or {})._engine, n, reps, **options)
+
+    def plot(
+        self, formula: Sympy, at: Mapping[Sympy, Sympy] | None = None, over: Over = None
+    ) -> Figure:
+        """A closed form as a map over two parameters, which `over` names or maps to ranges."""
+        from dwsym.simulation.plots.surface import parameter_map
+
+        expr = self._read(formula)
+        return parameter_map(self.at(at or {})._engine, expr, over)
+
+    def __repr__(self) -> str:
+        return f"Model({'; '.join(map(text, self._equations()))})"
+
+    def _repr_latex_(self) -> str:
+        lines = r" \\ ".join(map(display, self._equations()))
+        return rf"$$\begin{{gathered}} {lines} \end{{gathered}}$$"
+
+    def _equations(self) -> list[e.Expr]:
+        return [equation.map(self._engine.resolve) for equation in self._engine.spec.equations]
+
+
+def _spec(
+    bridge: Bridge,
+    equations: Iterable[Sympy],
+    noise: Mapping[Sympy, Sympy],
+    assume: Iterable[Sympy],
+    observed: Iterable[Sympy],
+) -> Spec:
+    relations: list[e.Relation] = []
+    places: dict[e.Expr, Place] = {}
+    for i, equation in enumerate(_listed(equations), 1):
+        with located(place := Place(f"equation {i}")):
+            relation = bridge.read(equation)
+            if not isinstance(relation, e.Relation) or relation.op != "=":
+                raise DwsymError("an equation such as Eq(X[k], theta*X[k-1] + V[k]) is needed.")
+            pairs = zip(*map(e.entries, relation.children), strict=True)  # a VAR may be one Eq
+            scalars = [e.Relation("=", *pair) for pair in pairs]
+        relations += scalars
+        places |= dict.fromkeys(scalars, place)
+    if not relations or not noise or not isinstance(noise, Mapping):
+        raise DwsymError("a model needs equations, and a noise as in noise={V: sigma**2}.")
+    noises = {str(name): _noise(bridge, str(name), law) for name, law in noise.items()}
+    series = [*processes(relations, noises, [places[x] for x in relations]), *noises]
+    for relation in relations:
+        with located(places[relation]):
+            _require_series(relation, series)
+    statements = [bridge.read(statement) for statement in _listed(assume)]
+    for statement in statements:
+        if statement.series or statement.free & {"n", "k"}:
+            raise DwsymError(f"the assumption {text(statement)} is not about the parameters.")
+    for name, symbol in list(bridge.symbols.items()):
+        for op, holds in (
+            (">", symbol.is_positive), (">=", symbol.is_nonnegative),
+            ("<", symbol.is_negative), ("<=", symbol.is_nonpositive), ("!=", symbol.is_nonzero),
+        ):  # fmt: skip
+            statements += [e.Relation(op, e.Param(name), e.lift(0))] if holds else []
+    laws = noises.values()
+    parts = [*relations, *(law.variance for law in laws), *statements]
+    parts += [kappa for law in laws for kappa in (law.kappa3, law.kappa4)]
+    parameters = dict.fromkeys(name for part in parts for name in e.parameters(part))
+    watched = [str(name) for name in _listed(observed)] or series[:1]
+    _require_series(e.add(*(e.Value(name, e.K) for name in watched)), series)
+    return Spec(
+        tuple(relations), noises, tuple(statements), tuple(watched), tuple(parameters), places
+    )
+
+
+def _listed(items: Sympy) -> list[Sympy]:
+    single = (
+        hasattr(items, "free_symbols") or isinstance(items, str) or not isinstance(items, Iterable)
+    )
+    return [items] if single else list(items)
+
+
+def _noise(bridge: Bridge, name: str, law: Sympy) -> Noise:
+    given = law if isinstance(law, Mapping) else {"variance": law}
+    if (
+        "variance" not in given
+        or set(given) - {"variance", "law"}
+        or given.get("law", "normal") != "normal"
+    ):
+        raise DwsymError(
+            f"the noise {name} takes a variance, or {{'variance': v, 'law': 'normal'}}."
+        )
+    return Noise.of(name, bridge.read(given["variance"]), normal="law" in given)
+
+
+def _require_series(expr: e.Expr, series: Sequence[str]) -> None:
+    for node in e.walk(expr):
+        if isinstance(node, e.Value) and node.name not in series:
+            raise DwsymError(
+                f"the series '{node.name}' has no equation and is no noise."
+                + nearest(node.name, series)
+            )

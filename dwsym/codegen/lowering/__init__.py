@@ -1,0 +1,1 @@
+"""From a formula to assignments and loops, in no particular language. Internal."""

@@ -1,0 +1,219 @@
+"""What the output languages share: arithmetic in infix notation, statements and line breaks.
+
+A new language subclasses `Language`, and is listed in `emit.LANGUAGES`.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import ClassVar
+
+from dwsym.codegen.lowering import primitives as p
+from dwsym.codegen.lowering.function import Function
+from dwsym.codegen.lowering.schedule import Accumulate, Let, Loop, Statement, Window, schedule
+from dwsym.codegen.names import Names
+from dwsym.codegen.references import Case
+from dwsym.errors import DwsymError
+from dwsym.formula import expr as e
+
+SUM, PRODUCT, POWER, ATOM = range(4)
+_EXACT = 2**53  # integers up to here are doubles
+
+
+@dataclass(frozen=True)
+class Module:
+    """`name` is the stem of the files, and `origin` says how to make them again."""
+
+    name: str
+    title: str
+    origin: str
+    functions: tuple[Function, ...]
+
+
+class Language(ABC):
+    """An instance prints one function. In its code, `last` is the integer n."""
+
+    #: No variable may have these names.
+    RESERVED: ClassVar[frozenset[str]]
+    #: How each function is spelt, with {0}, {1}, ... for its arguments. Those that take a
+    #: list, ``terms`` and ``steadiest``, get its items as {0} and their number as {1}.
+    CALLS: ClassVar[Mapping[str, str]]
+    INDENT: ClassVar[str] = "    "
+    #: Whether a sequence is computed once for all its lags, rather than at each.
+    WINDOWS: ClassVar[bool] = False
+
+    def __init__(self, function: Function, name: str) -> None:
+        self.function, self.name = function, name
+        self.names = Names(self.RESERVED)
+        self.parameters = self.names.keep(function.parameters)
+        self.series = self.names.keep(self._lower_case(function.series))
+        self._argument = dict(zip(function.series, self.series, strict=True))
+        self.last = self.names.fresh("last")
+        #: The variable for each unit, and the series that are divided by it.
+        self.units: dict[str, list[str]] = {}
+        for group in function.groups:
+            members = [self._argument[x] for x in group]
+            wanted = "unit" if len(function.groups) == 1 else f"unit_{members[0]}"
+            self.units[self.names.fresh(wanted)] = members
+        self._indices = {"n": self.last}
+        for level in range(max(map(p.depth, e.walk(e.Matrix((function.results,)))))):
+            self._indices[p.loop_variable(level)] = self.names.fresh("kjml"[min(level, 3)])
+        known: dict[e.Expr, e.Expr] = {p.unit(i): e.Param(x) for i, x in enumerate(self.units)}
+        for old, new in zip(function.parameters, self.parameters, strict=True):
+            known[e.Param(old)] = e.Param(new)
+        self.statements, self.results = self._schedule(known)
+
+    @staticmethod
+    def _lower_case(series: Sequence[str]) -> Sequence[str]:
+        lower = [name.lower() for name in series]
+        return lower if len(set(lower)) == len(lower) else series
+
+    def _schedule(self, known: dict[e.Expr, e.Expr]) -> tuple[list[Statement], list[e.Expr]]:
+        def rule(node: e.Expr) -> e.Expr | None:
+            if node is p.real("n"):
+                return e.Named("n", None, node)
+            if isinstance(node, e.Value):
+                return e.Value(self._argument[node.name], node.time)
+            return None
+
+        results = e.rewrite(e.Matrix((self.function.results,)), rule).children
+        return schedule(results, known, self.names, self.WINDOWS)
+
+    @classmethod
+    @abstractmethod
+    def files(cls, module: Module) -> dict[str, str]:
+        """The text of each file, by its name."""
+
+    @classmethod
+    @abstractmethod
+    def tests(cls, module: Module, cases: Sequence[Sequence[Case]]) -> dict[str, str]:
+        """A program that checks each function on its cases, and fails if one differs."""
+
+    @abstractmethod
+    def value(self, name: str, time: e.Index) -> str:
+        """A series at one time."""
+
+    @abstractmethod
+    def let(self, statement: Let | Window) -> Iterable[str]: ...
+
+    @abstractmethod
+    def accumulate(self, statement: Accumulate) -> Iterable[str]: ...
+
+    @abstractmethod
+    def loop(self, loop: Loop) -> Iterable[str]: ...
+
+    @abstractmethod
+    def power(self, base: e.Expr, exponent: e.Expr) -> tuple[str, int]:
+        """A power whose exponent is no negative number, and its precedence."""
+
+    def variable(self, name: str) -> str:
+        return name
+
+    def integer(self, value: int) -> str:
+        return str(value)
+
+    def real(self, time: e.Index) -> str:
+        shown = self.index(time)
+        return self.CALLS["real"].format(f"({shown})" if time.offset else shown)
+
+    def block(self, statements: Iterable[Statement]) -> Iterator[str]:
+        for statement in statements:
+            if isinstance(statement, Loop):
+                yield from self.loop(statement)
+            elif isinstance(statement, Accumulate):
+                yield from self.accumulate(statement)
+            else:
+                yield from self.let(statement)
+
+    def indented(self, lines: Iterable[str]) -> list[str]:
+        return [self.INDENT + line if line else "" for line in lines]
+
+    def letter(self, var: str) -> str:
+        return self._indices[var]
+
+    def index(self, time: e.Index, spelt: Mapping[str, str] | None = None) -> str:
+        """Integer arithmetic. `spelt` replaces the letters of some variables."""
+        parts = [(slope, (spelt or {}).get(v) or self.letter(v)) for v, slope in time.terms]
+        parts.sort(key=lambda part: part[0] < 0)
+        terms = [f"{'-' * (c < 0)}{f'{abs(c)} * ' * (abs(c) != 1)}{v}" for c, v in parts]
+        return _joined(terms + [str(time.offset)] * bool(time.offset or not terms))
+
+    def code(self, expr: e.Expr, needed: int = SUM) -> str:
+        shown, level = self._code(expr)
+        return shown if level >= needed else f"({shown})"
+
+    def _code(self, expr: e.Expr) -> tuple[str, int]:
+        match expr:
+            case e.Param(name):
+                return self.variable(name), ATOM
+            case e.Value(name, time):
+                return self.value(name, time), ATOM
+            case e.Add(terms):
+                nested = (PRODUCT if isinstance(term, e.Add) else SUM for term in terms)
+                return _joined(list(map(self.code, terms, nested))), SUM
+            case e.Pow(base, e.Num(e.HALF)):
+                return self.CALLS["sqrt"].format(self.code(base)), ATOM
+            case e.Pow(base, exponent) if not _is_divisor(expr):
+                return self.power(base, exponent)
+            case e.Relation(op, left, right):
+                return f"{self.code(left)} {op} {self.code(right)}", SUM
+            case e.Call():
+                return self._call(expr)
+        return self._product(expr.factors if isinstance(expr, e.Mul) else (expr,))
+
+    def _call(self, call: e.Call) -> tuple[str, int]:
+        match call.name, call.args:
+            case "real", (e.Index() as time,):
+                return self.real(time), ATOM
+            case "unscaled", (x, *steps):
+                return " ".join([self.code(x, PRODUCT), *map(self._step, steps)]), PRODUCT
+            case "terms" | "steadiest" as name, items:
+                return self.CALLS[name].format(", ".join(map(self.code, items)), len(items)), ATOM
+        return self.CALLS[call.name].format(*map(self.code, call.args)), ATOM
+
+    def _step(self, factor: e.Expr) -> str:
+        if isinstance(factor, e.Pow) and factor.exponent is e.lift(-1):
+            return f"/ {self.code(factor.base, POWER)}"
+        return f"* {self.code(factor, POWER)}"
+
+    def _product(self, factors: Sequence[e.Expr]) -> tuple[str, int]:
+        number, above, below = Fraction(1), [], []
+        for factor in factors:
+            if isinstance(factor, e.Num):
+                number *= factor.value
+            elif isinstance(factor, e.Pow) and _is_divisor(factor):
+                below.append(self.code(e.power(factor.base, -factor.exponent), POWER))
+            else:
+                above.append(self.code(factor, POWER))
+        top, bottom = self._ratio(abs(number))
+        above[:0] = [top] if top != self.integer(1) or not above else []
+        below[:0] = [bottom] if bottom != self.integer(1) else []
+        shown = " * ".join(above)
+        if below:
+            shown += f" / {below[0]}" if len(below) == 1 else f" / ({' * '.join(below)})"
+        if number < 0:
+            return f"-{shown}", SUM
+        is_number = all(isinstance(f, e.Num) for f in factors) and not below
+        return shown, ATOM if is_number else PRODUCT
+
+    def _ratio(self, number: Fraction) -> tuple[str, str]:
+        if max(number.as_integer_ratio()) <= _EXACT:
+            return self.integer(number.numerator), self.integer(number.denominator)
+        if not Fraction(1, 2**1022) <= number < 2**1023:
+            raise DwsymError(f"{self.function.name} has a number beyond the range of a double.")
+        return repr(float(number)), self.integer(1)
+
+
+def _is_divisor(power: e.Pow) -> bool:
+    return isinstance(power.exponent, e.Num) and power.exponent.value < 0
+
+
+def _joined(terms: Sequence[str]) -> str:
+    return terms[0] + "".join(f" - {t[1:]}" if t[0] == "-" else f" + {t}" for t in terms[1:])
+
+
+def whole_number(expr: e.Expr) -> int | None:
+    return int(expr.value) if isinstance(expr, e.Num) and expr.value.denominator == 1 else None

@@ -1,0 +1,1 @@
+"""Exact arithmetic: rational functions, matrices, series in 1/n and sequences. Internal."""

@@ -1,0 +1,122 @@
+"""Statements about the parameters, and the ledger of those that a result depends on."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TypeAlias, TypeVar
+
+from dwsym.exact.frac import Frac
+from dwsym.formula.expr import Relation
+
+Key = TypeVar("Key", bound=Hashable)
+T = TypeVar("T")
+
+SIGNS = {"=": {0}, "!=": {-1, 1}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}}
+
+
+@dataclass(frozen=True, eq=False)
+class Sign:
+    """``value op 0``."""
+
+    op: str
+    value: Frac
+
+
+@dataclass(frozen=True, eq=False)
+class Stable:
+    """The polynomial with these coefficients of 1, z, z², ... has no root with |z| <= 1."""
+
+    coefficients: tuple[Frac, ...]
+
+    def signs(self) -> Iterator[Sign]:
+        """The Schur–Cohn test. Stop at the first that fails: the next would divide by zero."""
+        c = [x / self.coefficients[0] for x in self.coefficients]
+        while len(c) > 1:
+            reflection = c.pop()
+            if reflection:
+                margin = 1 - reflection**2
+                yield from (Sign(">", 1 - reflection), Sign(">", 1 + reflection))
+                if not margin:
+                    return
+                c = [c[0]] + [(c[i] - reflection * c[-i]) / margin for i in range(1, len(c))]
+
+
+@dataclass(frozen=True, eq=False)
+class All:
+    parts: tuple[Condition, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Not:
+    part: Condition
+
+
+Condition: TypeAlias = Sign | Stable | All | Not
+#: Besides conditions, a ledger holds the ranges of integers and the names of theorems.
+Entry: TypeAlias = Condition | Relation | str
+TRUE = All(())
+FALSE = Not(TRUE)
+
+
+def every(*parts: Condition) -> Condition:
+    return parts[0] if len(parts) == 1 else All(parts)
+
+
+def some(*parts: Condition) -> Condition:
+    return Not(All(tuple(map(Not, parts))))
+
+
+def values_in(condition: Condition) -> Sequence[Frac]:
+    match condition:
+        case Sign(_, value):
+            return [value]
+        case Stable(coefficients):
+            return coefficients
+        case Not(part):
+            return values_in(part)
+        case All(parts):
+            return [value for part in parts for value in values_in(part)]
+
+
+def domain(entries: Iterable[Entry]) -> list[Condition]:
+    """What must hold for roots to be real and sums to converge."""
+    return [x for x in entries if isinstance(x, Stable) or (isinstance(x, Sign) and x.op != "!=")]
+
+
+class Ledger:
+    """Collects what a computation needed: its divisors, radicands and the theorems it used."""
+
+    def __init__(self) -> None:
+        self._open: list[dict[Entry, None]] = []
+
+    def note(self, entry: Entry) -> None:
+        if self._open:
+            self._open[-1][entry] = None
+
+    @contextmanager
+    def page(self) -> Iterator[dict[Entry, None]]:
+        """The entries made inside the block, in order. They also reach the enclosing page."""
+        entries: dict[Entry, None] = {}
+        self._open.append(entries)
+        try:
+            yield entries
+        finally:
+            self._open.pop()
+            if self._open:
+                self._open[-1].update(entries)
+
+    def cached(
+        self,
+        table: dict[Key, tuple[T, dict[Entry, None]]],
+        key: Key,
+        compute: Callable[[], T],
+    ) -> T:
+        """Compute once, but enter the conditions at every use."""
+        if key not in table:
+            with self.page() as entries:
+                table[key] = compute(), entries
+        elif self._open:
+            self._open[-1].update(table[key][1])
+        return table[key][0]

@@ -1,0 +1,49 @@
+"""The ways in which the algebra declines. The checker turns each into a different verdict."""
+
+from dwsym.errors import DwsymError
+from dwsym.exact.frac import Frac
+from dwsym.formula.expr import Expr
+
+
+class Undefined(DwsymError):
+    """The expression has no real value, as after a division by zero."""
+
+
+class NotReal(Undefined):
+    """A root or logarithm of a negative number, or a sum that does not converge."""
+
+
+class Unsupported(DwsymError):
+    """The expression may well have a value, but this algebra does not reach it."""
+
+
+class Irregular(Unsupported):
+    """Not a series in powers of n: a logarithm of n, a trend or a sum of running statistics."""
+
+
+class Analytic(Irregular):
+    """A matter for analysis: a supremum, or a sum that is no polynomial in the series."""
+
+
+class HighDegree(Analytic):
+    """A sum of degree three or more."""
+
+
+class Imprecise(Unsupported):
+    """The terms kept so far do not settle the question."""
+
+
+class NoLimit(Unsupported):
+    """The statistic stays random."""
+
+
+class Diverges(Unsupported):
+    """`subject` tends to infinity, with the sign of `rate` wherever that is not zero."""
+
+    def __init__(self, cause: str, subject: Expr, rate: Frac) -> None:
+        super().__init__(cause)
+        self.subject = subject
+        self.rate = rate
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Unsupported, (self.cause, self.place)

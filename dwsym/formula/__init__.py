@@ -1,0 +1,1 @@
+"""Formulas as trees: the operators, printing, and the bridge to SymPy. Internal."""

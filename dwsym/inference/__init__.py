@@ -1,1 +1,0 @@
-"""Estimators and tests on data. Internal."""

@@ -1,1 +1,0 @@
-"""Reading one series from a data file, as people save them. Internal."""

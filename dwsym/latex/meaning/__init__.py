@@ -1,0 +1,1 @@
+"""From a formula's tree to the statement that it makes. Internal."""

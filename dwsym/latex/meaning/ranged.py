@@ -1,0 +1,180 @@
+"""Sums, suprema and limits, and how far each reaches."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import pairwise
+
+from dwsym.formula import expr as e
+from dwsym.formula.printing import text as printed
+from dwsym.latex.meaning.context import Remarks
+from dwsym.latex.meaning.text import added
+from dwsym.latex.meaning.translate import Arithmetic, Factors, Taken
+from dwsym.latex.parse.brackets import split
+from dwsym.latex.parse.formula import Node, everything
+from dwsym.latex.parse.indices import SIZES, is_infinite, letter, ranges
+from dwsym.latex.parse.lexemes import Lexemes, Unreadable, shown
+
+LIMITS = ("limit", "plim", "limsup", "liminf")
+#: A sum with this many terms at most is written out if its coefficients have names of their own.
+_WRITTEN_OUT = 30
+_WRITTEN_DEPTH = 2
+
+
+def limit_letter(lexemes: Lexemes) -> str | None:
+    r"""The letter in ``n \to \infty``."""
+    sides, links = split(lexemes, "REL")
+    return letter(sides[0]) if [x.text for x in links] == ["->"] and is_infinite(sides[1]) else None
+
+
+def _ranges(node: Node) -> list[tuple[str, Lexemes, Lexemes]]:
+    return ranges(node.script("SUB"), node.script("SUP"), node.line)
+
+
+def _is_limit(node: Node) -> bool:
+    return node.kind == "BIG" and node.text in LIMITS
+
+
+class Ranged(Arithmetic):
+    def terms(self, terms: list[tuple[str, Factors]]) -> str:
+        limits = [x for _, factors in terms for x in factors if _is_limit(x)]
+        sign, (head, *body) = terms[0]
+        if len(limits) == 1 and head is limits[0] and sign == "+":  # it takes the whole side
+            return self._limit(head, [("+", tuple(body))] * bool(body) + terms[1:])
+        self._require_enclosed(terms)
+        text = super().terms(terms)
+        if limits and "n" in self.context.compile(text, head.line).free:
+            raise Unreadable("it is not clear how far the limit reaches", head.line)
+        return text
+
+    def _require_enclosed(self, terms: list[tuple[str, Factors]]) -> None:
+        r"""In ``\sum_k a_k + b_k`` the sum may or may not take b_k."""
+        summed: set[str] = set()
+        for _, factors in terms:
+            if summed & {x.text for node in factors for x in everything(node.lexemes)}:
+                trial = replace(self.context, remarks=Remarks())
+                type(self)(trial).product(factors)
+                if loose := summed & trial.remarks.letters:
+                    cause = f"it is not clear how far the sum over {min(loose)} reaches"
+                    raise Unreadable(cause, factors[0].line)
+            sums = (x for x in factors if (x.kind, x.text) == ("BIG", "sum"))
+            summed |= {name for x in sums for name, _, _ in _ranges(x)}
+
+    def first(self, factors: Factors) -> Taken:
+        node, body = factors[0], factors[1:]
+        if node.kind != "BIG":
+            return super().first(factors)
+        if not body or body[0].kind in ("TIMES", "SLASH"):
+            raise Unreadable(f"nothing follows '{node.text}'", node.line)
+        if node.text == "prod":
+            raise Unreadable("products over a range are not read", node.line)
+        ends = (
+            i
+            for i, (x, y) in enumerate(pairwise(body))
+            if x.kind in ("SLASH", "TIMES") and y.kind == "BIG" and _is_apart(node, x, y)
+        )
+        end = next(ends, len(body))
+        if _is_limit(node):
+            return self._limit(node, [("+", body[:end])]), body[end:]
+        if node.text != "sum" and not node.scripts:
+            return self._extreme(node, body[0]), body[1:]
+        return self._over(node, _ranges(node), body[:end]), body[end:]
+
+    def _limit(self, node: Node, terms: list[tuple[str, Factors]]) -> str:
+        below = node.script("SUB")
+        name = (limit_letter(below) or letter(below)) if below else "n"
+        if name is None or not terms or node.script("SUP"):
+            raise Unreadable("only limits as one integer goes to infinity are read", node.line)
+        with self.context.binding(name, e.N):
+            outer, self.context.remarks.letters = self.context.remarks.letters, set()
+            text = self.terms(terms)
+            inner, self.context.remarks.letters = self.context.remarks.letters, outer
+        if name not in SIZES and inner & set(SIZES):
+            raise Unreadable(f"a limit in {name} at a fixed sample size is not read", node.line)
+        outer |= inner - set(SIZES)
+        return f"{node.text}({text})"
+
+    def _extreme(self, node: Node, listed: Node) -> str:
+        if listed.kind != "bracket" or len(listed.items) != 2:
+            raise Unreadable("a maximum needs a range, or two values", node.line)
+        a, b = (f"({self.sum(x)})" for x in listed.items)
+        text = f"({a} + {b} {'+' if node.text == 'sup' else '-'} abs({a} - {b}))/2"
+        return self.powers(text, listed.scripts)
+
+    def _over(self, node: Node, found: list[tuple[str, Lexemes, Lexemes]], body: Factors) -> str:
+        if not found:
+            return self.product(body)
+        context, (name, first, last), inner = self.context, found[0], found[1:]
+        name = name or self._running_letter(node, body)
+        low, high = self._ends(node, name, first, last)
+
+        def term(value: e.Index) -> str:
+            with context.binding(name, value):
+                return self._over(node, inner, body)
+
+        variable = context.variable(name)
+        if any(variable in value.free for x, value in context.bound.items() if x != name):
+            raise Unreadable(f"the letter {name} is not read as an index here", node.line)
+        running, missing = e.index(variable), len(context.remarks.missing)
+        if low is None:
+            backwards = f"sum({term(e.index(0).plus(running, -1))}, {variable}, 1, oo)"
+            return f"{backwards} + sum({term(running)}, {variable}, 0, oo)"
+        outer, context.lowest = context.lowest, {**context.lowest, variable: low}
+        text = term(running)
+        context.lowest = outer
+        short = high and not (low.terms or high.terms) and high.offset - low.offset < _WRITTEN_OUT
+        short = short and node.text == "sum" and len(context.bound) < _WRITTEN_DEPTH
+        if high and short and len(context.remarks.missing) > missing:
+            del context.remarks.missing[missing:]
+            return added([("+", term(e.index(j))) for j in range(low.offset, high.offset + 1)])
+        if high and not context.has_coefficients and len(context.remarks.missing) > missing:
+            del context.remarks.missing[missing:]
+            with context.in_finite_sum(variable, low):
+                text = term(running)
+        ends = f"{variable}, {printed(low)}, {printed(high) if high else 'oo'}"
+        if node.text == "inf":
+            return f"-sup({added([('-', text)])}, {ends})"
+        return f"{node.text}({text}, {ends})"
+
+    def _running_letter(self, node: Node, body: Factors) -> str:
+        used = {x.text for factor in body for x in everything(factor.lexemes)}
+        letters = used & {"t", "k", "i", "j"} - self.context.bound.keys()
+        if "t" not in letters and len(letters) != 1:
+            raise Unreadable("the sum does not say what it runs over", node.line)
+        return "t" if "t" in letters else letters.pop()
+
+    def _ends(
+        self, node: Node, name: str, first: Lexemes, last: Lexemes
+    ) -> tuple[e.Index | None, e.Index | None]:
+        """None is infinite."""
+        context = self.context
+        if not first and not last and name in context.glossary.last_range:
+            first, last = context.glossary.last_range[name]
+            context.remarks.notes.append(
+                f"A sum without limits was taken from {shown(first)} to {shown(last)}."
+            )
+        elif not first and not last and name == "t":
+            context.remarks.notes.append("A sum without limits was taken over the whole sample.")
+            return e.index(1), e.N
+        elif not first or not last:
+            raise Unreadable(f"the range of {name} is not given", node.line)
+        if node.text == "sum" and any(x.text in SIZES for x in last):
+            context.glossary.last_range[name] = first, last
+        if is_infinite(first, "-") and is_infinite(last) and node.text == "sum":
+            return None, None
+        return self.whole_number(first), None if is_infinite(last) else self.whole_number(last)
+
+    def whole_number(self, lexemes: Lexemes) -> e.Index:
+        context = self.context
+        context.use(lexemes)
+        if (index := context.index(lexemes)) is None:
+            missing = len(context.remarks.missing)
+            self.read(lexemes)
+            if len(context.remarks.missing) == missing:
+                raise Unreadable(f"'{shown(lexemes)}' is not a whole number", lexemes[0].line)
+        return index or e.N
+
+
+def _is_apart(first: Node, sign: Node, second: Node) -> bool:
+    """A ratio of two sums is not a sum of ratios, and two limits do not nest."""
+    return _is_limit(second) if _is_limit(first) else sign.kind == "SLASH"

@@ -1,0 +1,1 @@
+"""From a formula's tokens to its tree. Internal."""

@@ -1,0 +1,123 @@
+r"""``a_1 + a_2 + \dots + a_p`` as a sum, when the terms that are written fix the pattern."""
+
+from __future__ import annotations
+
+from collections import Counter
+from math import gcd
+from typing import TypeAlias
+
+from dwsym.formula import expr as e
+from dwsym.latex.parse.formula import Node, everything, parse
+from dwsym.latex.parse.indices import affine, as_lexemes
+from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable, shown
+
+Term: TypeAlias = tuple[str, tuple[Node, ...]]
+#: The integers in a term. Each belongs to a factor, as its power, subscript or argument.
+Pattern: TypeAlias = dict[tuple[str, str], e.Index]
+
+_ZERO = e.index(0)
+
+
+def without_dots(terms: list[Term]) -> list[Term]:
+    at = next((i for i, (_, x) in enumerate(terms) if [f.kind for f in x] == ["DOTS"]), None)
+    if at is None:
+        return terms
+    sign, (dots,) = terms[at]
+    before = [_pattern(factors) for _, factors in terms[:at]]
+    same = next((i for i in range(at) if terms[at - 1 - i][0] != sign), at)
+    before = before[at - same :]
+    last = terms[at + 1] if at + 1 < len(terms) else None
+    found = _progression(before, last and _pattern(last[1])) if before else None
+    if found is None or (last and last[0] != sign):
+        raise Unreadable("the terms around the dots show no one pattern", dots.line)
+    step, count = found
+    absorbed = 1
+    while absorbed < same and _moved(before[-1], step, e.index(-absorbed)) == before[-1 - absorbed]:
+        absorbed += 1
+    used = {x.text for _, factors in terms for f in factors for x in everything(f.lexemes)}
+    name = next(x for x in (*"jilm", "_") if x not in used)
+    counted = (divmod(x.offset, step[key]) for key, x in before[-1].items() if step.get(key, 0) > 0)
+    first = next((whole for whole, rest in counted if not rest), 0)
+    general = _moved(before[-1], step, e.index(name).plus(-first))
+    low, high = e.index(first + 1 - absorbed), count and count.plus(first)
+    model = max((last or terms[at - 1])[1], terms[at - 1][1], key=len)
+    summed = _sum_sign(name, low, high, dots.line) + _written(model, general)
+    rest = without_dots(terms[at + 2 :])
+    return [*terms[: at - absorbed], (sign, parse(summed).factors()), *rest]
+
+
+def _slots(factors: tuple[Node, ...]) -> list[tuple[str, dict[str, e.Index]]]:
+    """Each factor without its integers, and those."""
+    found = []
+    seen: Counter[str] = Counter()
+    for x in factors:
+        parts = {"SUB": x.script("SUB"), "SUP": x.script("SUP")}
+        if x.kind == "bracket" and affine(x.source) and not x.scripts:
+            parts["argument"] = x.source
+        numbers = {kind: index for kind, part in parts.items() if (index := affine(part))}
+        name = shown(() if "argument" in numbers else x.source)
+        name += shown([script for script in x.scripts if script.kind not in numbers])
+        seen[name] += 1
+        found.append((f"{name}#{seen[name]}", {"SUP": e.index(1), **numbers}))
+    return found
+
+
+def _pattern(factors: tuple[Node, ...]) -> Pattern:
+    slots = [(name, numbers) for name, numbers in _slots(factors) if name != "1#1"]
+    found = {(name, kind): x for name, numbers in slots for kind, x in numbers.items()}
+    return {key: x for key, x in found.items() if key[1] != "SUP" or x is not _ZERO}
+
+
+def _moved(start: Pattern, step: dict[tuple[str, str], int], times: e.Index) -> Pattern:
+    moved = {key: start.get(key, _ZERO).plus(times, step.get(key, 0)) for key in {*start, *step}}
+    return {key: x for key, x in moved.items() if key[1] != "SUP" or x is not _ZERO}
+
+
+def _difference(a: Pattern, b: Pattern) -> Pattern | None:
+    if any(kind != "SUP" for _, kind in a.keys() ^ b.keys()):
+        return None
+    found = {key: b.get(key, _ZERO).plus(a.get(key, _ZERO), -1) for key in a | b}
+    return {key: x for key, x in found.items() if x is not _ZERO} or None
+
+
+def _progression(
+    before: list[Pattern], last: Pattern | None
+) -> tuple[dict[tuple[str, str], int], e.Index | None] | None:
+    """The step between terms, and how many steps lead from the dots to the last term."""
+    gap = _difference(*before[-2:]) if len(before) > 1 else None
+    step = {key: x.offset for key, x in gap.items() if not x.terms} if gap else {}
+    if last is None:
+        return (step, None) if gap and len(step) == len(gap) else None
+    if (whole := _difference(before[-1], last)) is None:
+        return None
+    key, span = next(iter(whole.items()))
+    if step.keys() != whole.keys():
+        leads = {key: x.terms[0][1] if x.terms else x.offset for key, x in whole.items()}
+        step = {key: lead // gcd(*leads.values()) for key, lead in leads.items()}
+    unit = step[key]
+    count = e.Index(span.offset // unit, tuple((v, slope // unit) for v, slope in span.terms))
+    return (step, count) if _moved(before[-1], step, count) == last else None
+
+
+def _sum_sign(name: str, low: e.Index, high: e.Index | None, line: int) -> Lexemes:
+    below = (Lexeme("SYMBOL", name, line), Lexeme("REL", "=", line), *as_lexemes(low, line))
+    above = as_lexemes(high, line) if high else (Lexeme("INFINITY", "oo", line),)
+    scripts = Lexeme("SUB", "_", line, below), Lexeme("SUP", "^", line, above)
+    return (Lexeme("BIG", "sum", line), *scripts)
+
+
+def _written(model: tuple[Node, ...], general: Pattern) -> Lexemes:
+    found: Lexemes = ()
+    for x, (name, numbers) in zip(model, _slots(model), strict=True):
+        new = {kind: general.get((name, kind), old) for kind, old in numbers.items()}
+        changed = {
+            kind: as_lexemes(index, x.line)
+            for kind, index in new.items()
+            if index is not numbers[kind]
+        }
+        argument = changed.pop("argument", None)
+        found += (x.source[0], *argument, x.source[-1]) if argument else x.source
+        found += tuple(script for script in x.scripts if script.kind not in changed)
+        signs = {"SUB": "_", "SUP": "^"}
+        found += tuple(Lexeme(kind, signs[kind], x.line, part) for kind, part in changed.items())
+    return found

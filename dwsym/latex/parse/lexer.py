@@ -1,0 +1,304 @@
+"""From the tokens of a formula to its lexemes."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import takewhile
+
+from dwsym.latex.parse import vocabulary as v
+from dwsym.latex.parse.lexemes import NESTING, Lexeme, Lexemes, Unreadable, group, shown
+from dwsym.latex.source.tokens import ROW_SPACING, Stream, Token, spell
+
+_ALMOST_SURELY = re.compile(r"a ?\. ?s\b ?\.?")
+_ITALIC_NAME = re.compile(
+    r"([Vv]ar|[Cc]ov|[Cc]orr?|[Aa]var|exp|det|tr)(?= ?([(\[]|\\left|\\[bB]ig))|plim|log"
+)
+_BOUNDS = {"left": "OPEN", "l": "OPEN", "right": "CLOSE", "r": "CLOSE", "middle": "MID", "m": "MID"}
+
+
+def lex(tokens: Sequence[Token], depth: int = 0) -> Lexemes:
+    return _Lexer(tokens, depth).run()
+
+
+class _Lexer:
+    def __init__(self, tokens: Sequence[Token], depth: int) -> None:
+        self._stream, self._depth = Stream(tokens), depth
+        self._found: list[Lexeme] = []
+        self._line = tokens[0].line if tokens else 0
+        if depth > NESTING:
+            raise Unreadable(f"groups are nested more than {NESTING} deep", self._line)
+
+    def run(self) -> Lexemes:
+        for token in self._stream:
+            self._line = token.line
+            if token.text == r"\over":
+                below = group(self._lex(list(self._stream)), token.line)
+                return (self._new("FRAC", r"\frac"), *group(self._found, token.line), *below)
+            if not v.IGNORED.fullmatch(token.text):
+                self._add(list(self._read(token)))
+        return tuple(self._found)
+
+    def _add(self, lexemes: list[Lexeme]) -> None:
+        if lexemes and lexemes[0][:2] == ("WORD", "a.s."):  # the measure's name in "P-a.s."
+            tail = [x.text for x in self._found[-2:]]
+            if tail in (["P", "-"], ["probability", "-"]) or tail[-1:] == ["probability"]:
+                del self._found[-2 if tail[-1] == "-" else -1 :]
+        self._found += lexemes
+
+    def _new(self, kind: str, text: str, inner: Lexemes = (), style: str = "") -> Lexeme:
+        return Lexeme(kind, text, self._line, inner, style)
+
+    def _lex(self, tokens: Sequence[Token]) -> Lexemes:
+        return lex(tokens, self._depth + 1)
+
+    def _argument(self) -> Lexemes:
+        r"""A group, or one token with what it takes itself, as in ``x_\mathrm{a}``."""
+        tokens = self._stream.argument()
+        name = tokens[0].text if len(tokens) == 1 else ""
+        takes = name in v.ACCENTS or name in v.FONTS or v.TEXT.fullmatch(name) or name == r"\sqrt"
+        for _ in range(2 if v.FRACTION.fullmatch(name) else bool(takes)):
+            tokens += [Token("{"), *self._stream.argument(), Token("}")]
+        return self._lex(tokens)
+
+    def _last(self, kind: str) -> Lexeme | None:
+        return self._found[-1] if self._found and self._found[-1].kind == kind else None
+
+    def _read(self, token: Token) -> Sequence[Lexeme]:
+        text = token.text
+        if text == r"\equiv":
+            return [self._new("REL", "=", style="identically")]
+        if text in v.RELATIONS:
+            return [self._relation(v.RELATIONS[text])]
+        if text.isascii() and text.isalnum():
+            return self._characters(token)
+        if text in "_^'":
+            return self._script(text)
+        if text == "{":
+            return self._braces()
+        if text in ("}", "$", "#"):
+            raise Unreadable(f"unexpected '{text}'", self._line)
+        if text == "." and self._stream.skip(re.compile(r" ?\. ?\.")):
+            return [self._new("DOTS", "...")]
+        if text == "." and self._stream.ahead().isdigit():
+            return self._characters(token)
+        if text in v.SIMPLE:
+            kind, _, meaning = v.SIMPLE[text].partition(" ")
+            return [self._new(kind, meaning)]
+        if size := v.SIZE.fullmatch(text):
+            return self._sized(size[1] or size[3], size[2] or "left")
+        return list(self._command(text)) if text[0] == "\\" else [self._named(v.letter_name(text))]
+
+    def _relation(self, op: str) -> Lexeme:
+        if op == "=" and self._last("COLON"):
+            self._found.pop()
+            op = ":="
+        elif op == "=" and self._stream.accept(":"):
+            op = "=:"
+        elif op == "=" and (last := self._last("REL")) and last.text in ("<", ">"):
+            op = self._found.pop().text + "="
+        return self._new("REL", op)
+
+    def _characters(self, token: Token) -> list[Lexeme]:
+        self._stream.push([token])
+        ahead = self._stream.ahead(24)
+        if self._stream.skip(_ALMOST_SURELY):
+            return [self._new("WORD", "a.s.")]
+        if (found := _ITALIC_NAME.match(ahead)) and self._stream.skip(_ITALIC_NAME):
+            return [self._named(found[0])]
+        if token.text.isalpha():
+            return [self._new("SYMBOL", self._stream.take().text)]
+        digits = self._stream.take().text
+        while self._stream.peek().isdigit() or re.fullmatch(r"\.[0-9]", self._stream.ahead(2)):
+            digits += self._stream.take().text
+        return [self._new("NUMBER", digits)]
+
+    def _named(self, name: str) -> Lexeme:
+        if self._found and (self._found[-1].text, name) in (("var", "ar"), (r"\mathbb{C}", "ov")):
+            self._found.pop()
+            name = "var" if name == "ar" else "cov"
+        if name in v.BIG:
+            if name == "lim" and (last := self._last("SYMBOL")) and last.text == "p":
+                self._found.pop()
+                name = "plim"
+            elif name in ("sup", "inf") and (last := self._last("BIG")) and last.text == "limit":
+                self._found.pop()
+                name = f"lim{name}"
+            return self._new("BIG", v.BIG[name])
+        if name in v.FUNCTIONS:
+            return self._new("FUNCTION", v.FUNCTIONS[name])
+        return self._new("SYMBOL", name)
+
+    def _script(self, sign: str) -> list[Lexeme]:
+        inner = (self._new("MARK", "'"),) if sign == "'" else self._argument()
+        if [x.kind for x in inner] == ["SUP"]:  # x^{'}
+            inner = inner[0].inner
+        if inner and self._last("REL"):
+            return [self._marked(self._found.pop(), inner)]
+        ranges = any(x.kind == "REL" for x in inner)
+        if ranges and (last := self._last("SYMBOL")) and last.text == r"\Sigma":
+            self._found[-1] = self._new("BIG", "sum")
+        kind, text = ("SUB", "_") if sign == "_" else ("SUP", "^")
+        return [self._new(kind, text, inner)] if inner else []
+
+    def _marked(self, relation: Lexeme, label: Lexemes) -> Lexeme:
+        """A relation with something written over or under it."""
+        if any(x.kind == "INFINITY" for x in label):
+            return relation._replace(inner=label)
+        word = re.sub(r"\\math[a-z]+|[^a-z0-9!]", "", shown(label).lower())
+        if relation.text == "=" and word in ("def", "delta", "triangle", "df"):
+            return relation._replace(text=":=")
+        if relation.text in ("~", "approx") and word in (
+            "a",
+            "as",
+            "asy",
+            "asym",
+            "asymp",
+            "approx",
+        ):
+            return relation._replace(text="~ asymptotically")
+        modes = [mode for mode, words in v.MODES.items() if re.fullmatch(words, word)]
+        if relation.text == "=" and modes == ["in law"]:
+            return relation._replace(text="= in law")
+        if relation.text in ("->", "=>", "~>") and word:
+            if not modes:
+                raise Unreadable(f"convergence '{shown(label)}' is not known", self._line)
+            return relation._replace(text="->", style=modes[0])
+        return relation
+
+    def _braces(self) -> Lexemes:
+        r"""Braces do not print. They matter only before a power, as in ``{\hat\theta_n}^2``."""
+        self._stream.push([Token("{")])
+        inner = self._argument()
+        several = sum(x.kind not in ("SUB", "SUP") for x in inner) > 1
+        whole = inner and (inner[0].kind, inner[-1].kind) in (("OPEN", "CLOSE"), ("BAR", "BAR"))
+        if several and not whole and self._stream.peek() == "^":
+            raise Unreadable(f"the power after {{{shown(inner)}}} has no brackets", self._line)
+        return inner
+
+    def _sized(self, side: str, size: str) -> list[Lexeme]:
+        text = self._stream.take().text
+        if text == ".":
+            return []
+        simple = {"<": "OPEN <", ">": "CLOSE <"}.get(text) or v.SIMPLE.get(text)
+        if simple is None:
+            raise Unreadable(f"the bracket {text} is not known", self._line)
+        kind, text = simple.split(" ")
+        return [self._new(_BOUNDS.get(side, kind) if kind == "BAR" else kind, text, (), size)]
+
+    def _command(self, name: str) -> Iterator[Lexeme]:
+        stream = self._stream
+        if v.FRACTION.fullmatch(name):
+            yield self._new("FRAC", r"\frac")
+            yield from group(self._argument(), self._line) + group(self._argument(), self._line)
+        elif name == r"\sqrt":
+            degree = self._lex(stream.optional() or ())
+            yield self._new("ROOT", name, degree)
+            yield from group(self._argument(), self._line)
+        elif name in v.ACCENTS:
+            yield from self._accented(v.ACCENTS[name], self._argument())
+        elif name in v.FONTS:
+            stream.accept("*")
+            tokens = list(stream) if v.SWITCHES.fullmatch(name) else stream.argument()
+            yield from self._in_font(v.FONTS[name], tokens)
+        elif v.TEXT.fullmatch(name):
+            yield from self._text(stream.argument())
+        elif name in (r"\overset", r"\stackrel", r"\underset"):
+            yield from self._stacked(self._argument(), self._argument())
+        elif name in (r"\xrightarrow", r"\xRightarrow", r"\xlongrightarrow"):
+            below = self._lex(stream.optional() or ())
+            yield self._marked(self._marked(self._new("REL", "->"), below), self._argument())
+        elif name == r"\not" and stream.accept("="):
+            yield self._new("REL", "!=")
+        elif name == "\\\\" or name == r"\cr":
+            stream.skip(ROW_SPACING)
+            yield self._new("ROW", "\\\\")
+        elif name in (r"\pmatrix", r"\matrix", r"\cases", r"\eqalign"):  # plain TeX
+            kind = "aligned" if name == r"\eqalign" else name[1:]
+            yield from (self._new("BEGIN", kind), *self._argument(), self._new("END", kind))
+        elif edge := re.fullmatch(r"\\(begin|end)\{d?(\w+?)\*?\}", name):
+            if edge[1] == "begin" and edge[2] in ("array", "alignedat", "subarray"):
+                stream.optional()
+                stream.argument()
+            yield self._new(edge[1].upper(), edge[2])
+        else:
+            yield from self._decoration(name)
+
+    def _decoration(self, name: str) -> Iterator[Lexeme]:
+        stream = self._stream
+        if name == r"\hspace" or v.DROPPED.fullmatch(name):
+            stream.accept("*")
+            stream.optional()
+            wide = re.fullmatch(r"[0-9.]+ ?(cm|em|in)|[0-9]{2,} ?(pt|mm)|[3-9] ?mm", stream.word())
+            yield from [self._new("GAP", "")] if wide and name == r"\hspace" else []
+        elif name in (r"\kern", r"\mkern", r"\hskip") and stream.skip(v.LENGTH):
+            return
+        elif name in (r"\underbrace", r"\overbrace"):
+            inner = self._argument()
+            if stream.accept("_") or stream.accept("^"):
+                stream.argument()
+            yield from inner
+        elif name == r"\textcolor" or v.TRANSPARENT.fullmatch(name):
+            if name == r"\textcolor":
+                stream.argument()
+            yield from self._argument()
+        elif name in (r"\eqref", r"\ref"):
+            yield self._new("LABEL", stream.word())
+        else:
+            known = name[1:] in v.BIG or name[1:] in v.FUNCTIONS
+            yield self._named(name[1:] if known else v.USUAL.get(name, name))
+
+    def _stacked(self, label: Lexemes, base: Lexemes) -> Lexemes:
+        if [x.kind for x in base] == ["REL"]:
+            return (self._marked(base[0], label),)
+        if [x.kind for x in base] == ["BIG"]:
+            return (*base, self._new("SUB", "_", label))
+        return (self._new("SYMBOL", rf"\overset{{{shown(label)}}}{{{shown(base)}}}"),)
+
+    def _accented(self, accent: str, inner: Lexemes) -> Lexemes:
+        """An accent belongs to its letter, even if it was typed over the scripts too."""
+        movable = ("SUB",) if accent == r"\bar" else ("SUB", "SUP")  # the mean of squares differs
+        if inner and inner[0].kind == "SYMBOL" and all(x.kind in movable for x in inner[1:]):
+            return (inner[0]._replace(text=f"{accent}{{{inner[0].text}}}"), *inner[1:])
+        if shown(inner) == "limit" and accent in (r"\bar", r"\underline"):
+            return (self._new("BIG", "limsup" if accent == r"\bar" else "liminf"),)
+        return (self._new("SYMBOL", f"{accent}{{{shown(inner)}}}"),)
+
+    def _in_font(self, font: str, tokens: list[Token]) -> Sequence[Lexeme]:
+        printed = [x for x in tokens if not v.IGNORED.fullmatch(x.text)]
+        word = re.sub(r"\\kern[-.0-9]+em", "", spell(printed))
+        if re.fullmatch(r"[A-Za-z][-A-Za-z.]+", word):
+            return self._words(re.sub(r"\\[ ,;]|~", " ", spell(tokens)) if font else word)
+        if word == "1" and font:
+            return [self._named(r"\mathbb{1}")]
+        letters = len(list(takewhile(lambda x: x.text.isalpha(), printed)))
+        if letters > 1:  # a name with its scripts or its argument
+            return [self._named(spell(printed[:letters])), *self._lex(printed[letters:])]
+        return [
+            self._named(f"{font}{{{x.text}}}") if font and x.kind == "SYMBOL" else x
+            for x in self._lex(tokens)
+        ]
+
+    def _text(self, tokens: list[Token]) -> Iterator[Lexeme]:
+        stream = Stream(tokens)
+        if stream.accept(r"\boldmath"):
+            yield from self._in_font(r"\mathbf", [x for x in stream if x.text != "$"])
+        while stream.ahead():
+            words = [x for x in stream.until("$") if not v.SWITCHES.fullmatch(x.text)]
+            yield from self._words(re.sub(r"\\[ ,;]|\\q?quad|[~{}]", " ", spell(words)))
+            yield from self._lex(stream.until("$"))
+
+    def _words(self, text: str) -> list[Lexeme]:
+        text = " ".join(text.split())
+        if len(text) > 1 and text[0] == "(" and text[-1] == ")":
+            text = text[1:-1]
+        found = [meaning for part in text.split(",") if (meaning := v.phrases(part.strip(" ;:")))]
+        if re.fullmatch(r"[ ,.;:]*", text):
+            return [self._new("COMMA", ",")] if text else []
+        if len(found) == len([part for part in text.split(",") if part.strip()]):
+            kinds = {"<=>": "REL"}
+            return [self._new(kinds.get(x, "WORD"), x) for phrase in found for x in phrase]
+        if text.isdigit():
+            return [self._new("NUMBER", text)]
+        name = text.replace(" ", "") if text.startswith(("p ", "lim ")) else text
+        return [self._new("LABEL", text) if " " in name else self._named(name)]

@@ -1,0 +1,1 @@
+"""From a paper's files to its sentences and formulas. Internal."""

@@ -1,0 +1,1 @@
+"""What statistics do as the sample grows: expansions, rates and laws. Internal."""

@@ -1,0 +1,252 @@
+"""What a statistic's expansion says: its limit, its fluctuation, its bias and its limit in law."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import cache, partial
+
+from dwsym.exact.frac import ZERO, Frac, dot, total
+from dwsym.exact.functions import is_random
+from dwsym.exact.linalg import Elimination
+from dwsym.exact.refusals import Diverges, Imprecise, NoLimit, Undefined, Unsupported
+from dwsym.exact.series import CONSTANT, ROOT_N, Series
+from dwsym.formula import expr as e
+from dwsym.formula.matrices import column, matrix
+from dwsym.formula.printing import text
+from dwsym.limits.expansion import BOUNDED, EDGE, Expansion, Sense, precisions
+from dwsym.limits.rates import FINITE, Leading, Rates
+from dwsym.process.cumulants import moment
+from dwsym.process.linear.martingales import is_martingale
+from dwsym.process.linear.normal_form import END
+from dwsym.process.linear.stationary import SOURCE, Stationary
+from dwsym.process.setting import Setting
+from dwsym.support.progress import announce
+
+STRONG_LAW = "the strong law for martingales"
+CENTRAL_LIMIT = "the central limit theorem for martingales"
+ITERATED_LOGARITHM = "the law of the iterated logarithm for martingales"
+
+
+def _has_known_mean(atoms: Sequence[str]) -> bool:
+    """Of a product in the term in 1/n. A sum's edge terms are known by their mean alone."""
+    if any(name.startswith(EDGE) for name in atoms):
+        return len(atoms) == 1
+    return sum(map(is_martingale, atoms)) <= 2
+
+
+class Asymptotics:
+    def __init__(self, setting: Setting, stationary: Stationary) -> None:
+        self._setting, self._stationary = setting, stationary
+        self._functions = setting.functions
+        self._expansion = cache(partial(Expansion, setting))
+        self.rates = cache(partial(Rates, setting, self.expansions, self.expectation))
+
+    def expansions(self, x: e.Expr, sense: Sense, beyond: Fraction = CONSTANT) -> Iterator[Series]:
+        """Ever longer expansions, so that a question costs no more terms than it needs."""
+        wanted = [precision for precision in precisions(sense) if precision > beyond]
+        for precision in wanted:
+            try:
+                series = self._expansion(sense, precision)(x)
+            except Imprecise:
+                if precision == wanted[-1]:
+                    raise
+            else:
+                yield series
+
+    def limit(self, x: e.Expr, sense: Sense = Sense.ALMOST_SURELY) -> Frac:
+        announce("finding a limit")
+        self._setting.ledger.note(STRONG_LAW if sense is Sense.ALMOST_SURELY else CENTRAL_LIMIT)
+        return self.settled(self.rates(sense).leading(x, CONSTANT), x)
+
+    def settled(self, lead: Leading, x: e.Expr) -> Frac:
+        if lead.scale < FINITE:
+            return ZERO
+        if any(name.startswith(BOUNDED) for name in lead.coefficient.names):
+            raise Imprecise(f"the size of {text(x)} has a bound here, but its limit is not found.")
+        if self._functions.is_random(lead.coefficient):
+            raise NoLimit(
+                f"{text(x)} stays random and has no limit; law(...) gives a limit in law."
+            )
+        if lead.scale == FINITE:
+            return lead.coefficient
+        if lead.coefficient:
+            raise Diverges(f"{text(x)} diverges.", x, lead.coefficient)
+        raise Imprecise(f"no limit of {text(x)} follows from four moments of the noise.")
+
+    def liminf(self, x: e.Expr) -> Frac:
+        try:
+            return -self.limsup(-x)
+        except Diverges as error:
+            if error.subject is not -x:
+                raise
+            raise Diverges(f"{text(x)} is unbounded.", x, -error.rate) from None
+
+    def limsup(self, x: e.Expr) -> Frac:
+        """A linear form A Z / sqrt(log log n) keeps returning to ± sqrt(2 A L A')."""
+        self._setting.ledger.note(ITERATED_LOGARITHM)
+        lead = self.rates(Sense.ALMOST_SURELY).leading(x, CONSTANT)
+        p = lead.coefficient
+        if lead.scale < FINITE or not self._functions.is_random(p):
+            return self.settled(lead, x)
+        constant, degrees = p.collect(is_random).get((), ZERO), self.degrees(p)
+        if degrees - {0} == {1}:
+            reach = self._functions.sqrt(2 * self._setting.martingales.covariance(p, p))
+        elif degrees - {0} == {2} and self._is_multiple(t := self.traces(p, 4), t[0]):
+            reach = t[0] + self._functions.apply("abs", t[0])  # one square, times its weight
+        else:
+            raise Unsupported(f"the upper limit of {text(x)} is not that of one martingale.")
+        return self.settled(Leading(lead.scale, self._functions.tidy(constant + reach)), x)
+
+    def degrees(self, p: Frac) -> set[int]:
+        """Those of the terms of a polynomial in the martingales; -1 marks any other randomness."""
+        if any(is_random(name) and not is_martingale(name) for name in p.names):
+            return {-1}
+        return set(map(len, p.numerator.collect(is_martingale)))
+
+    def traces(self, p: Frac, count: int) -> list[Frac]:
+        """tr (LQ), tr (LQ)², ... for the quadratic part Z'QZ of `p`."""
+        names = list(filter(is_martingale, p.names))
+        terms = p.collect(is_martingale)
+        q = [
+            [terms.get(tuple(sorted((a, b))), ZERO) / (1 if a == b else 2) for b in names]
+            for a in names
+        ]
+        bracket = self._setting.martingales.bracket
+        lq = [[dot((bracket(a, c) for c in names), row) for row in q] for a in names]
+        power, found = lq, []
+        while True:
+            found.append(self._functions.tidy(total(row[i] for i, row in enumerate(power))))
+            if len(found) == count:
+                return found
+            power = [[dot(row, column) for column in zip(*lq, strict=True)] for row in power]
+
+    def _is_multiple(self, traces: Sequence[Frac], weight: Frac) -> bool:
+        """Whether each eigenvalue x of LQ is 0 or `weight`: then x²(x - weight)² sums to 0."""
+        return not any(self._functions.tidy(traces[j + 1] - weight * traces[j]) for j in (1, 2))
+
+    def expectation(self, p: Frac) -> Frac:
+        """As n grows the martingales, the last values and the first ones become independent."""
+
+        def mean(names: tuple[str, ...]) -> Frac:
+            if len(names) == 1 and names[0].startswith(EDGE):
+                return ZERO
+            late = [SOURCE + name.removeprefix(END) for name in names if name.startswith(END)]
+            early = [name for name in names if name.startswith(SOURCE)]
+            normal = [name for name in names if is_martingale(name)]
+            if len(late) + len(early) + len(normal) < len(names):
+                raise Unsupported("the mean depends on the initial values.")
+            gaussian = moment(normal, lambda pair: self._setting.martingales.bracket(*pair), 2)
+            return gaussian * self._stationary.moment(late) * self._stationary.moment(early)
+
+        terms = p.numerator.collect(is_random)
+        return self._functions.tidy(dot(terms.values(), map(mean, terms)) / p.denominator)
+
+    def fluctuation(self, x: e.Expr) -> Frac:
+        """The linear form A Z such that sqrt(n) (x - limit) = A Z + o(1) in probability."""
+        announce("expanding to order 1/sqrt(n)")
+        self._setting.ledger.note(CENTRAL_LIMIT)
+        for series in self.expansions(x, Sense.IN_PROBABILITY, beyond=ROOT_N):
+            self._require_limit(x, series)
+            if series.error > ROOT_N:
+                linear = series.terms.get(ROOT_N, ZERO)
+                if not self.degrees(linear) <= {0, 1}:
+                    raise Unsupported(
+                        f"sqrt(n) times the error of {text(x)} is not asymptotically normal."
+                    )
+                return linear
+        raise Imprecise(
+            f"the fluctuation of {text(x)} is not settled by the terms that were tried."
+        )
+
+    def _require_limit(self, x: e.Expr, series: Series) -> None:
+        for order, c in series.terms.items():
+            if order < ROOT_N and (order or self._functions.is_random(c)):
+                raise Unsupported(
+                    f"{text(x)} does not settle at a number at the rate 1/sqrt(n)."
+                    " Divide a sum by n; for a statistic that is already scaled, ask for law(...)."
+                )
+
+    def acov(self, x: e.Expr, y: e.Expr) -> Frac:
+        first, second = self.fluctuation(x), self.fluctuation(y)
+        announce("multiplying out A L A'")
+        return self._setting.martingales.covariance(first, second)
+
+    def bias(self, x: e.Expr) -> Frac:
+        """The mean of the term in 1/n, from a stationary start."""
+        announce("expanding to order 1/n")
+        self._setting.ledger.note("the mean of the second-order expansion, from a stationary start")
+        refusal = Unsupported(
+            f"{text(x)} is not a smooth function of sample means, "
+            "so its expansion does not give its bias."
+        )
+        try:
+            series = self._expansion(Sense.IN_MEAN, Fraction(3, 2))(x)
+        except Imprecise:
+            raise refusal from None
+        limit, linear, second = (series.terms.get(Fraction(j, 2), ZERO) for j in range(3))
+        if (
+            series.error <= 1
+            or any(j < 1 and j not in (CONSTANT, ROOT_N) for j in series.terms)
+            or self._functions.is_random(limit)
+            or not self.degrees(linear) <= {1}
+            or not all(map(_has_known_mean, second.numerator.collect(is_random)))
+        ):
+            raise refusal
+        announce("taking the mean")
+        return self.expectation(second)
+
+    def _martingale(self, x: e.Expr) -> Frac:
+        mean = x / e.N
+        if self.limit(mean):
+            raise Unsupported(f"{text(x)} is not a martingale: it drifts.")
+        return self.fluctuation(mean)
+
+    def bracket(self, x: e.Expr, y: e.Expr) -> Frac:
+        return self._setting.martingales.covariance(self._martingale(x), self._martingale(y))
+
+    def loading(self, x: e.Expr, martingales: Sequence[e.Expr]) -> list[Frac]:
+        """Row A such that sqrt(n) (x - limit) = A Z / sqrt(n) + o(1)."""
+        covariance = self._setting.martingales.covariance
+        target, basis = self.fluctuation(x), [self._martingale(z) for z in martingales]
+        system = Elimination(
+            [[covariance(a, b) for b in basis] for a in basis], self._functions.tidy
+        )
+        shown = ", ".join(map(text, martingales))
+        if not system.determinant:
+            raise Undefined(f"the martingales {shown} are linearly dependent, so L is singular.")
+        self._functions.nonzero(system.determinant)
+        row = system.solve([covariance(target, z) for z in basis])
+        rest = target - dot(row, basis)
+        if self._functions.tidy(covariance(rest, rest)):
+            raise Unsupported(f"the martingales {shown} do not span the fluctuation of {text(x)}.")
+        return row
+
+    def in_law(self, x: e.Expr) -> Leading:
+        announce("finding a limit in law")
+        self._setting.ledger.note(CENTRAL_LIMIT)
+        lead = self.rates(Sense.IN_PROBABILITY).leading(x, CONSTANT)
+        return Leading(FINITE, ZERO) if lead.scale < FINITE else lead
+
+    def law(self, x: e.Expr) -> e.Expr:
+        """``normal(mean, variance)``, a multiple of ``chi2(df)``, or a constant."""
+        leads = [self.in_law(entry) for entry in e.entries(x)]
+        for lead, entry in zip(leads, e.entries(x), strict=True):
+            if lead.scale > FINITE:
+                self.settled(lead, entry)
+        ps, present = [lead.coefficient for lead in leads], self._setting.present
+        if all(self.degrees(p) <= {0, 1} for p in ps):
+            means = [present(self.expectation(p)) for p in ps]
+            if not any(map(self._functions.is_random, ps)):
+                return column(means)
+            covariance = self._setting.martingales.covariance
+            spread = matrix((present(covariance(a, b)) for b in ps) for a in ps)
+            return e.Call("normal", (column(means), spread))
+        if len(ps) == 1 and self.degrees(ps[0]) == {2}:
+            t = self.traces(ps[0], 4)
+            weight = t[1] / self._functions.nonzero(t[0]) if t[0] else ZERO
+            if weight and self._is_multiple(t, weight):
+                return present(weight) * e.Call("chi2", (present(t[0] / weight),))
+        raise Unsupported(
+            f"the limit in law of {text(x)} is neither normal nor a multiple of a chi-square."
+        )

@@ -1,0 +1,275 @@
+"""A model ready for questions: it evaluates operators, and specialises under hypotheses."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from dwsym.errors import DwsymError, nearest
+from dwsym.exact.conditions import Entry, Sign
+from dwsym.exact.frac import Frac
+from dwsym.exact.recurrences import absorbed_sum
+from dwsym.exact.refusals import Diverges, Undefined, Unsupported
+from dwsym.formula import expr as e
+from dwsym.formula.matrices import entrywise
+from dwsym.formula.printing import text
+from dwsym.limits.asymptotics import Asymptotics
+from dwsym.limits.expansion import Sense
+from dwsym.limits.shortcut import Shortcut
+from dwsym.process.lag_formula import lag_formula
+from dwsym.process.linear.stationary import Stationary
+from dwsym.process.provisos import provisos
+from dwsym.process.setting import Setting
+from dwsym.process.spec import Spec
+from dwsym.region.region import Region
+from dwsym.support.progress import announce
+
+_KEPT = 64  # specialised engines; a search for counterexamples makes many
+
+
+@dataclass(frozen=True)
+class Result:
+    """A derived value, with the raw ledger of what it needed."""
+
+    value: e.Expr
+    entries: tuple[Entry, ...]
+
+
+class Engine(Setting):
+    def __init__(
+        self,
+        spec: Spec,
+        values: Mapping[str, e.Expr] | None = None,
+        hypotheses: Sequence[e.Expr] = (),
+    ) -> None:
+        super().__init__(spec, values or {}, hypotheses)
+        self._special: dict[object, Engine] = {}
+
+    @staticmethod
+    def of(spec: Spec) -> Engine:
+        """Refuses a model that no parameter values satisfy."""
+        return Engine(spec).assuming(
+            filter(_is_equation, (x for a in spec.assume for x in conjuncts(a)))
+        )
+
+    @cached_property
+    def stationary(self) -> Stationary:
+        return Stationary(self)
+
+    @cached_property
+    def asymptotics(self) -> Asymptotics:
+        return Asymptotics(self, self.stationary)
+
+    @cached_property
+    def _shortcut(self) -> Shortcut | None:
+        return Shortcut.of(self, Engine)
+
+    def operator(self, expr: e.Expr) -> Frac:
+        if isinstance(expr, e.Sum):
+            double = isinstance(e.bare(expr.body), e.Sum) and absorbed_sum(expr)
+            return self.closed(double) if double else self.stationary.infinite_sum(expr)
+        assert isinstance(expr, e.Call)
+        if expr.name in e.STATIONARY:
+            values = [self.stationary(x) for x in e.anchored(expr).args]
+            means = [self.stationary.mean(x) for x in values]
+            if expr.name == "mean":
+                return means[0]
+            return self.stationary.mean((values[0] - means[0]) * (values[1] - means[1]))
+        if self._shortcut and (value := self._shortcut.value(expr)) is not None:
+            return value
+        asymptotics = self.asymptotics
+        match expr.name, expr.args:
+            case "limit", (x,):
+                return asymptotics.limit(x)
+            case "plim", (x,):
+                return asymptotics.limit(x, Sense.IN_PROBABILITY)
+            case "limsup", (x,):
+                return asymptotics.limsup(x)
+            case "liminf", (x,):
+                return asymptotics.liminf(x)
+            case "acov", (x, y):
+                return asymptotics.acov(x, y)
+            case "bias", (x,):
+                return asymptotics.bias(x)
+            case "bracket", (x, y):
+                return asymptotics.bracket(x, y)
+            case "loading", (x, e.Num(position), *martingales):
+                return asymptotics.loading(x, martingales)[int(position)]
+        raise Unsupported(f"{text(expr)} is no number, so it cannot be part of a formula.")
+
+    def derive(self, expr: e.Expr) -> Result:
+        """`expr` with every operator worked out, and closed forms factored."""
+        if isinstance(expr, e.Relation | e.Logic):
+            raise DwsymError("this is a statement, not a formula: make it a claim and verify it.")
+        with self.ledger.page() as entries:
+            value = (
+                entrywise(self._derived, expr)
+                if isinstance(expr, e.Matrix)
+                else self._derived(expr)
+            )
+        return Result(value, tuple(entries))
+
+    def value(self, expr: e.Expr) -> e.Expr:
+        """For a caller that shows no conditions: the first lags are written out as cases."""
+
+        def one(x: e.Expr) -> e.Expr:
+            result = self.derive(x)
+            for entry in result.entries:
+                match entry:
+                    case e.Relation(">=", e.Index() as lag, e.Num(first)) if first > 0:
+                        early = [e.substitute(x, min(lag.free), h) for h in range(int(first))]
+                        return e.Cases(lag, tuple(enumerate(map(one, early))), result.value)
+            return result.value
+
+        return entrywise(one, expr)
+
+    def _derived(self, expr: e.Expr) -> e.Expr:
+        inner = e.bare(expr)
+        if inner.series or inner.free & {"n"}:
+            return self.resolve(inner)
+        if inner.free:
+            return lag_formula(self, self.stationary, inner)
+        try:
+            if isinstance(inner, e.Call) and inner.name == "law":
+                return self.asymptotics.law(inner.args[0])
+            value = self.closed(expr)
+        except Diverges as error:
+            is_limit = isinstance(inner, e.Call) and inner.name in e.LIMITS | {"law"}
+            if not (is_limit and inner.children == (error.subject,)):
+                raise
+            return self._sign(self.functions.nonzero(error.rate)) * e.INFINITY
+        announce("factoring")
+        return self.present(value)
+
+    def _sign(self, x: Frac) -> e.Expr:
+        """1, -1, or the sign of those factors that have both signs."""
+        sign = self.functions.sign(x)
+        open_ = sign.subs({name: self.functions.atoms[name].argument for name in sign.names})
+        return self.present(open_) if sign.rational else e.Call("sign", (self.present(open_),))
+
+    def resolve(self, expr: e.Expr) -> e.Expr:
+        """`expr` with closed forms in place of operators and of the parameters that are fixed."""
+
+        def rule(node: e.Expr) -> e.Expr | None:
+            if isinstance(node, e.Call) and node.name == "given":
+                return self.resolve(self.conditional(node))
+            if node.series or node.free or isinstance(node, e.Matrix | e.Named | e.Index):
+                return None
+            return (
+                self.present(self.closed(node))
+                if any(map(self._is_derived, e.walk(node)))
+                else node
+            )
+
+        return e.rewrite(expr, rule)
+
+    def _is_derived(self, node: e.Expr) -> bool:
+        if isinstance(node, e.Call):
+            return node.name in e.ASYMPTOTIC | e.STATIONARY
+        return isinstance(node, e.Ranged) or (
+            isinstance(node, e.Param) and node.name in self.values
+        )
+
+    def conditions(self, result: Result) -> list[e.Expr]:
+        """What the result needs beyond the model's assumptions."""
+        announce("checking the divisors")
+        return provisos(self, result.entries)
+
+    def at(self, values: Mapping[str, e.Expr | Fraction | int]) -> Engine:
+        """The model with these parameters fixed, before any algebra is done."""
+        for name in values:
+            if name not in self.spec.parameters:
+                known = self.spec.parameters
+                raise DwsymError(
+                    f"'{name}' is not a parameter.{nearest(name, known)}"
+                    f" The parameters are {', '.join(known)}."
+                )
+        return self.assuming([e.Relation("=", e.Param(v), e.lift(x)) for v, x in values.items()])
+
+    def assuming(self, statements: Iterable[e.Expr]) -> Engine:
+        """Solvable equations are substituted, since they may change a statistic's order."""
+        key = tuple(x for statement in statements for x in conjuncts(statement))
+        if key not in self._special:
+            if len(self._special) > _KEPT:  # the oldest are the sample points that all claims share
+                self._special.popitem()
+            engine = self
+            for statement in key:
+                engine = engine._with(statement)
+            engine._require_a_point(key)
+            self._special[key] = engine
+        return self._special[key]
+
+    def cases(self) -> list[Engine]:
+        """Models that cover this one, by splitting a hypothesis such as ``theta*rho = 0``."""
+        for statement in self.hypotheses:
+            if branches := self._branches(statement):
+                others = [x for x in self.hypotheses if x is not statement]
+                wider, found = Engine(self.spec, self.values, others), []
+                for branch in branches:
+                    with suppress(Undefined):  # no parameter values are left
+                        found.append(wider.assuming([branch]))
+                return found
+        return []
+
+    def _branches(self, statement: e.Expr) -> Sequence[e.Expr]:
+        if isinstance(statement, e.Logic) and statement.op == "or":
+            return statement.args
+        if _is_equation(statement) and isinstance(zero := self.condition(statement), Sign):
+            _, factors = zero.value.numerator.factors()
+            if sum(exponent for _, exponent in factors) > 1:
+                return [e.Relation("=", self.present(f), e.lift(0)) for f, _ in factors]
+        return []
+
+    def _with(self, statement: e.Expr) -> Engine:
+        if _is_equation(statement) and not (statement.series or statement.free):
+            assert isinstance(statement, e.Relation)
+            with self.unconstrained():
+                gap = self.closed(statement.left - statement.right)
+            difference, hypotheses = gap.numerator, self.hypotheses
+            if gap.denominator.rational is None:  # theta/rho = 1 says more than theta = rho
+                hypotheses += (e.Relation("!=", self.present(gap.denominator), e.lift(0)),)
+            for name in (*e.parameters(statement.left), *reversed(self.parameters)):
+                constant, *rest = difference.coefficients(name)
+                if (
+                    len(rest) == 1
+                    and rest[0].rational
+                    and name not in self.functions.variables(constant)
+                ):
+                    solved = {name: self.present(-constant / rest[0])}
+                    return Engine(self.spec, self.values | solved, hypotheses)
+        return Engine(self.spec, self.values, (*self.hypotheses, statement))
+
+    def _require_a_point(self, statements: Sequence[e.Expr]) -> None:
+        given = f"with {', '.join(map(text, statements))}, " if statements else ""
+        try:
+            constraints = self.region.constraints
+        except Undefined as error:
+            raise Undefined(given + error.cause, error.place) from None
+        if next(self.region.points(), None) is not None:
+            return
+        plain = [c for c in constraints if not self.region.variables(c.condition)]
+        ordered = [*plain, *(c for c in constraints if c not in plain)]
+        for i, culprit in enumerate(ordered):
+            if Region(self.parameters, ordered[:i], self.functions).excludes(culprit.condition):
+                anywhere = "" if culprit in plain else " anywhere in the assumed region"
+                raise Undefined(f"{given}{culprit.complaint}{anywhere}.", culprit.place)
+        raise Unsupported(
+            f"{given}no rational parameter values were found that satisfy the assumptions."
+        )
+
+
+def _is_equation(statement: e.Expr) -> bool:
+    return (
+        isinstance(statement, e.Relation)
+        and statement.op == "="
+        and not isinstance(statement.left, e.Matrix)
+    )
+
+
+def conjuncts(statement: e.Expr) -> list[e.Expr]:
+    if isinstance(statement, e.Logic) and statement.op == "and":
+        return [x for arg in statement.args for x in conjuncts(arg)]
+    return [statement]

@@ -1,0 +1,289 @@
+"""A statistic as a series in powers of 1/n.
+
+A sum is ``c n + Z sqrt(n) + edge``, where Z stands for the martingales over sqrt(n). The three
+senses differ in what they make of the edge terms.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from enum import Enum
+from fractions import Fraction
+from functools import partial
+from itertools import count
+from math import factorial, inf
+
+from dwsym.exact.conditions import Stable
+from dwsym.exact.evaluate import Evaluator, Lags, regular
+from dwsym.exact.frac import ONE, ZERO, Frac, total
+from dwsym.exact.functions import COUNT
+from dwsym.exact.refusals import Analytic, Imprecise, Irregular, Undefined, Unsupported
+from dwsym.exact.series import CONSTANT, NEGLIGIBLE, ROOT_N, UNIT, Series, series_dot
+from dwsym.formula import expr as e
+from dwsym.formula.printing import text
+from dwsym.limits.finite_moments import moment_series
+from dwsym.process.linear.martingales import is_martingale
+from dwsym.process.linear.normal_form import END, at_time, end_atom
+from dwsym.process.linear.stationary import source_atom
+from dwsym.process.setting import Setting
+
+EDGE, BOUNDED = "#d", "#b"  # edge terms of mean zero; a term of which only a bound is known
+_QUARTER = Fraction(1, 4)
+
+
+class Sense(Enum):
+    #: Edge terms are bounded in probability.
+    IN_PROBABILITY = "in probability"
+    #: With four moments a value at time n is e n^(1/4), where the atom e tends to zero.
+    ALMOST_SURELY = "almost surely"
+    #: The start is stationary, and a sum's edge terms are one atom, of mean zero.
+    IN_MEAN = "in the mean"
+
+
+def precisions(sense: Sense) -> list[Fraction]:
+    """How far past its first term each sum is expanded, cheapest first."""
+    steps = "1/2 3/4 1 3/2 2 3" if sense is Sense.ALMOST_SURELY else "1/2 1 3/2 2 3"
+    return [Fraction(step) for step in steps.split()]
+
+
+class Expansion(Evaluator[Series]):
+    def __init__(self, setting: Setting, sense: Sense, precision: Fraction) -> None:
+        super().__init__(setting)
+        self._setting, self._sense, self._precision = setting, sense, precision
+        self._end = -_QUARTER if sense is Sense.ALMOST_SURELY else CONSTANT
+        self._with_edges = precision > 1 + 2 * self._end and sense is not Sense.IN_MEAN
+        self._edge_names = (f"{EDGE}{i}" for i in count())
+
+    def constant(self, value: Frac) -> Series:
+        return Series.of([(CONSTANT, value)])
+
+    def dot(self, xs: Sequence[Series], ys: Sequence[Series]) -> Series:
+        return self._tidy(series_dot(xs, ys))
+
+    def combine(self, expr: e.Expr) -> Series:
+        return self._tidy(super().combine(expr))
+
+    def _tidy(self, x: Series) -> Series:
+        functions = self._setting.functions
+        if not functions.atoms:
+            return x
+        return Series.of(((j, functions.tidy(c)) for j, c in x.terms.items()), x.error)
+
+    def leaf(self, expr: e.Expr) -> Series:
+        match expr:
+            case e.Index(offset, () | (("n", _),)):
+                slope = Frac.of(expr.slope("n"))
+                return Series.of([(Fraction(-1), slope), (CONSTANT, Frac.of(offset))])
+            case e.Value(name, e.Index(offset, () | (("n", 1),)) as time):
+                return self._value(name, offset, late=time.slope("n") == 1)
+            case e.Cases(e.Index(_, (("n", 1),)), _, general):
+                return self(general)
+            case e.Sum(body, var, e.Index(first, ()), e.Index(offset, (("n", 1),))):
+                return self._sum(body, var, first, offset)
+            case e.Call("mean" | "cov") if expr.free == {"n"}:
+                unknown = Frac.symbol(f"{BOUNDED}{next(self._edge_names)}")
+                return moment_series(self._setting, e.anchored(expr), unknown, self)
+            case e.Sum(_, _, _, None):
+                raise Analytic(f"{text(expr)} is an infinite sum of random terms.")
+            case e.Sum() | e.Value() if expr.free == {"n"}:
+                raise Unsupported(
+                    f"{text(expr)} must start or stay at a fixed time, or end at n plus a number."
+                )
+            case e.Pow(base, exponent) if not (base.free or base.series) and (
+                steps := e.as_index(exponent)
+            ):
+                if steps.free == {"n"}:
+                    ratio = self._setting.closed(e.power(base, steps.slope("n")))
+                    if not self._setting.needs(Stable((ONE, -ratio))):
+                        raise Irregular(f"{text(expr)} is no power of n, and does not tend to 0.")
+                    return Series({}, NEGLIGIBLE)
+        if loose := sorted(expr.free - {"n"}):
+            raise Unsupported(f"{text(expr)} depends on {loose[0]}, which no sum runs over.")
+        return super().leaf(expr)
+
+    def _value(self, name: str, time: int, late: bool) -> Series:
+        if self._sense is Sense.IN_MEAN:
+            form = self._setting.martingales.form(((name, 0),))
+            return self.constant(at_time(form, end_atom if late else source_atom, time))
+        if not self._with_edges:
+            return Series({}, self._end if late else CONSTANT)
+        normal = self._setting.normal_form
+        return self._graded(normal.end_value(name, time) if late else normal.path(name, time))
+
+    def _sum(self, body: e.Expr, var: str, first: int, offset: int) -> Series:
+        polynomial = self.polynomial(body, var)
+        start = self.past_overrides(body, var, first)
+        edges = [self._edges(polynomial)] if self._sense is Sense.IN_MEAN else []
+        if not self._with_edges:  # a shift in time moves only the edges, so add such terms first
+            shifts = defaultdict(list)
+            for lags, c in polynomial.items():
+                latest = min((lag for _, lag in lags), default=0)
+                shifts[tuple((name, lag - latest) for name, lag in lags)].append(c)
+            polynomial = {lags: self.total(group) for lags, group in shifts.items()}
+        sums = list(map(partial(self._product_sum, first=start, offset=offset), polynomial))
+        rest = [*(self(e.substitute(body, var, k)) for k in range(first, start)), *edges]
+        result = self.dot([*polynomial.values(), *rest], sums + [UNIT] * len(rest))
+        match e.bare(body):
+            case e.Pow(base, square) if square is e.lift(2) and Fraction(-1) in result.terms:
+                self._vouch(result.terms[Fraction(-1)], [base], var)
+        return result
+
+    def _edges(self, polynomial: dict[Lags, Series]) -> Series:
+        """Under a random weight their mean is unknown, as is that of the atom's square."""
+        weights = [c for lags, c in polynomial.items() if lags]
+        order = min((c.order for c in weights), default=inf)
+        known = [(j, x) for c in weights for j, x in c.terms.items() if j == order]
+        if not known or any(c.error == order for c in weights):
+            return Series({}, order)
+        is_random = any(self._setting.functions.is_random(x) for _, x in known)
+        atom = Frac.symbol(next(self._edge_names)) ** (2 if is_random else 1)
+        return Series({known[0][0]: atom}, order + ROOT_N)
+
+    def _vouch(self, value: Frac, regressors: Sequence[e.Expr], var: str) -> None:
+        """`value` is the determinant of the regressors' limiting moment matrix."""
+        polynomials = [self.polynomial(x, var) for x in regressors]
+        coefficients = [c for p in polynomials for c in p.values()]
+        if all(c.order >= 0 and c.error > 0 for c in coefficients):
+            limits = [{m: c.terms.get(CONSTANT, ZERO) for m, c in p.items()} for p in polynomials]
+            self._setting.gram_determinants.setdefault(value, limits)
+
+    def _product_sum(self, lags: Lags, first: int, offset: int) -> Series:
+        error = self._precision - 1 if lags else inf
+        if lags and self._with_edges:
+            return self._graded(self._setting.normal_form.sum(lags, first, offset)).cut(error)
+        parts = self._setting.martingales
+        drift = parts.drift(lags)
+        martingale = parts.martingale(lags) if lags and error > -ROOT_N else ZERO
+        terms = [
+            (Fraction(-1), drift),
+            (-ROOT_N, martingale),
+            (CONSTANT, drift * (offset - first + 1)),
+        ]
+        return Series.of(terms, error)
+
+    def _graded(self, exact: Frac) -> Series:
+        """A normal form, sorted by the sizes of its atoms."""
+        normal = self._setting.normal_form
+
+        def grows(name: str) -> bool:
+            if name.startswith(END):
+                return True
+            return name == COUNT or (is_martingale(name) and not normal.is_transient(name))
+
+        groups = defaultdict(list)
+        for monomial, c in exact.collect(grows).items():
+            order = CONSTANT
+            for name in monomial:
+                if name == COUNT:
+                    order -= 1
+                    continue
+                faded = name.startswith(END) and normal.is_transient(name)
+                c *= ZERO if faded else Frac.symbol(name)
+                order += -ROOT_N if is_martingale(name) else self._end
+            groups[order].append(c)
+        return Series.of((j, total(group)) for j, group in groups.items())
+
+    def _split(self, x: Series, role: str) -> tuple[Fraction, Frac, Series]:
+        """(j, c, u) with x = c n^-j (1 + u), where c is not random and u is small."""
+        if not x.terms:
+            if x.error == inf:
+                raise Undefined(f"{role} is zero.")
+            raise Imprecise(f"{role} vanishes to every order that was tried.")
+        order = min(x.terms)
+        leading = x.terms[order]
+        if self._setting.functions.is_random(leading):
+            raise Unsupported(f"{role} does not settle at a non-zero value: it stays random.")
+        rest = Series.of(((j, c) for j, c in x.terms.items() if j > order), x.error)
+        return order, leading, rest.scaled(self._setting.functions.nonzero(leading) ** -1, -order)
+
+    def raised(self, base: e.Expr, exponent: e.Expr) -> Series:
+        try:
+            return super().raised(base, exponent)
+        except Unsupported as error:
+            if error.cause.startswith(("a divisor", "a radicand")):
+                role, _, rest = error.cause[2:].partition(" ")
+                error.cause = f"the {role} {text(base)} {rest}"
+            raise
+
+    def power(self, base: Series, exponent: Fraction) -> Series:
+        if exponent >= 0 and exponent.denominator == 1:
+            return base ** int(exponent)
+        order, leading, small = self._split(base, "a divisor" if exponent < 0 else "a radicand")
+        unit = small.compose(_binomials(exponent), self._precision)
+        return unit.scaled(self._setting.functions.power(leading, exponent), order * exponent)
+
+    def function(self, name: str, argument: Series) -> Series:
+        functions = self._setting.functions
+        if name == "abs":
+            leading = argument.terms[min(argument.terms)] if argument.terms else None
+            if leading is None:
+                return argument
+            if functions.is_random(leading):
+                raise Irregular("abs is not smooth where its argument tends to zero.")
+            return argument.scaled(functions.sign(functions.nonzero(leading)))
+        if name == "log":
+            order, leading, small = self._split(argument, "the argument of log")
+            if order:
+                raise Irregular("a logarithm of n is no power of n.")
+            taylor = (Fraction((-1) ** (i + 1), i) if i else CONSTANT for i in count())
+            return self.constant(functions.apply("log", leading)) + small.compose(
+                taylor, self._precision
+            )
+        limit = argument.terms.get(CONSTANT, ZERO)
+        if argument.error <= 0:
+            raise Imprecise("the argument of exp does not settle.")
+        if argument.order < 0 or functions.is_random(limit):
+            raise Unsupported("the argument of exp does not settle.")
+        small = argument + self.constant(-limit)
+        unit = small.compose((Fraction(1, factorial(i)) for i in count()), self._precision)
+        return unit.scaled(functions.apply("exp", limit))
+
+    def solve(self, matrix: list[list[Series]], right: list[Series], fit: e.Fit) -> list[Series]:
+        """Order by order, T0 b0 = r0 and then T0 b1 = r1 - T1 b0: never eliminate on series."""
+        scales = [
+            self._split(row[i], "a regressor's sum of squares")[0] / 2
+            for i, row in enumerate(matrix)
+        ]
+        matrix = [
+            [x.scaled(ONE, -a - b) for x, b in zip(row, scales, strict=True)]
+            for row, a in zip(matrix, scales, strict=True)
+        ]
+        right = [r.scaled(ONE, -a) for r, a in zip(right, scales, strict=True)]
+        if any(x.error <= 0 for row in matrix for x in row):
+            raise Imprecise("the regressors' sums of products do not settle.")
+        limits = [[x.terms.get(CONSTANT, ZERO) for x in row] for row in matrix]
+        if any(self._setting.functions.is_random(x) for row in limits for x in row):
+            raise Unsupported("the regressors' sums of products stay random.")
+        system = regular(limits, self._setting.functions)
+        if set(scales) == {-ROOT_N}:
+            self._vouch(system.determinant, fit.regressors, fit.var)
+        rest = [
+            [Series.of(((j, -c) for j, c in x.terms.items() if j), x.error) for x in row]
+            for row in matrix
+        ]
+        first = min(r.order for r in right)
+        error = min(
+            first + min(self._precision, *(x.error for row in matrix for x in row)),
+            *(r.error for r in right),
+        )
+        solution = [Series({}, error)] * len(right)
+        right = [r.cut(error) for r in right]
+        while orders := [j for r in right for j in r.terms]:
+            j = min(orders)
+            step = [
+                Series.of([(j, c)]) for c in system.solve([r.terms.get(j, ZERO) for r in right])
+            ]
+            solution = [b + s for b, s in zip(solution, step, strict=True)]
+            later = [Series.of(((i, c) for i, c in r.terms.items() if i > j), error) for r in right]
+            right = [
+                series_dot([r, *row], [UNIT, *step]) for r, row in zip(later, rest, strict=True)
+            ]
+        return [b.scaled(ONE, -a) for b, a in zip(solution, scales, strict=True)]
+
+
+def _binomials(exponent: Fraction) -> Iterator[Fraction]:
+    coefficient = Fraction(1)
+    for i in count():
+        yield coefficient
+        coefficient *= (exponent - i) / (i + 1)

@@ -1,0 +1,131 @@
+"""Conditional expectations and predictable covariations, written out as ordinary formulas."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+
+from dwsym.exact.evaluate import unrolled
+from dwsym.exact.frac import ONE, ZERO, Frac, product, total
+from dwsym.exact.refusals import Analytic, Unsupported
+from dwsym.formula import expr as e
+from dwsym.formula.printing import text
+from dwsym.process.cumulants import noise_moment
+from dwsym.process.linear.dynamics import Dynamics
+from dwsym.process.spec import Spec
+
+Present = Callable[[Frac], e.Expr]
+
+
+def lower(call: e.Call, spec: Spec, dynamics: Dynamics, present: Present) -> e.Expr:
+    """``given(x, t)`` is the mean of x given the path up to time t."""
+    time = call.args[1]
+    assert isinstance(time, e.Index)
+    integral = _Integral(spec, dynamics, present, time)
+    general = integral.of(call.args[0])
+    if not time.terms:
+        return general
+    if time.terms[1:] or time.terms[0][1] != 1:
+        raise Unsupported(f"cannot condition on the time {text(time)}.")
+    var = time.terms[0][0]
+    early = range(0, integral.generic_from)
+    special = [(t, e.substitute(call, var, t - time.offset)) for t in early]
+    return e.Cases(time, tuple(special), general) if special else general
+
+
+class _Integral:
+    """Writes a formula as a polynomial in the noises after `time`, and integrates them out."""
+
+    def __init__(self, spec: Spec, dynamics: Dynamics, present: Present, time: e.Index) -> None:
+        self._spec, self._dynamics, self._present, self._time = spec, dynamics, present, time
+        self._known: dict[e.Expr, str] = {}
+        self._future: dict[str, str] = {}
+        self._done: dict[e.Expr, Frac] = {}
+        self.generic_from = 0
+
+    def of(self, expr: e.Expr) -> e.Expr:
+        parts = self._polynomial(expr).collect(self._future.__contains__)
+        mean = total(
+            c * product(self._moment(*p) for p in Counter(m).items()) for m, c in parts.items()
+        )
+        formulas = {name: node for node, name in self._known.items()}
+        terms = mean.collect(formulas.__contains__)
+        return e.add(
+            *(e.mul(self._present(c), *(formulas[x] for x in m)) for m, c in terms.items())
+        )
+
+    def _moment(self, atom: str, order: int) -> Frac:
+        return noise_moment(self._spec, self._dynamics, self._future[atom], order)
+
+    def _ahead(self, time: e.Index) -> int:
+        """How many steps after the conditioning time, where a fixed time counts as earlier."""
+        gap = time.plus(self._time, -1)
+        if not gap.terms:
+            return gap.offset
+        if time.terms:
+            raise Unsupported(f"time {text(time)} may lie before or after {text(self._time)}.")
+        self.generic_from = max(self.generic_from, time.offset)
+        return 0
+
+    def _is_past(self, expr: e.Expr) -> bool:
+        match expr:
+            case _ if not expr.series:
+                return True
+            case e.Value(_, time):
+                return self._ahead(time) <= 0
+            case e.Ranged(body, var, _, hi):
+                return (
+                    hi is not None
+                    and self._is_past(e.substitute(body, var, hi))
+                    and _forward(body, var)
+                )
+        return all(map(self._is_past, expr.children))
+
+    def _polynomial(self, expr: e.Expr) -> Frac:
+        if expr not in self._done:
+            self._done[expr] = self._expand(expr)
+        return self._done[expr]
+
+    def _expand(self, expr: e.Expr) -> Frac:
+        match expr:
+            case e.Num(value):
+                return Frac.of(value)
+            case e.Named(_, _, body) if expr.series:
+                return self._polynomial(body)
+            case e.Add(terms):
+                return total(map(self._polynomial, terms))
+            case e.Mul(factors):
+                return product(map(self._polynomial, factors))
+            case e.Pow(base, e.Num(value)) if value >= 0 and value.denominator == 1:
+                return self._polynomial(base) ** int(value)
+            case e.Sum() if (terms_ := unrolled(expr)) is not None:
+                return total(map(self._polynomial, terms_))
+            case _ if self._is_past(expr):
+                return Frac.symbol(self._known.setdefault(expr, f"#p{len(self._known)}"))
+            case e.Sum(body, var, lo, e.Index() as hi) if not lo.terms and _forward(body, var):
+                self.generic_from = max(self.generic_from, lo.offset - self._ahead(hi))
+                return self._polynomial(
+                    e.Sum(body, var, lo, hi.plus(-1)) + e.substitute(body, var, hi)
+                )
+            case e.Cases(time, special, general):
+                self.generic_from = max(
+                    self.generic_from, max(dict(special)) + 1 - self._ahead(time)
+                )
+                return self._polynomial(general)
+            case e.Value(name, time) if name in self._dynamics.rules:
+                rule = self._dynamics.rules[name].items()
+                return total(
+                    c * (self._polynomial(e.Value(m[0][0], time.plus(-m[0][1]))) if m else ONE)
+                    for m, c in rule
+                )
+            case e.Value(name, time):
+                self._future[atom := f"#v{name}:{self._ahead(time)}"] = name
+                return Frac.symbol(atom) if name in self._dynamics.noises else ZERO
+        raise Analytic(f"{text(expr)} is no polynomial in the noise still to come.")
+
+
+def _forward(body: e.Expr, var: str) -> bool:
+    """Whether the last term of a sum over `var` reaches furthest in time."""
+    times = [node.time for node in e.walk(body) if isinstance(node, e.Value)]
+    ends = [node.hi for node in e.walk(body) if isinstance(node, e.Ranged) and node.hi]
+    return all(time.slope(var) >= 0 for time in times + ends)

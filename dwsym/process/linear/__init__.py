@@ -1,0 +1,1 @@
+"""Stable linear models, solved by the Yule–Walker equations. Internal."""

@@ -1,0 +1,60 @@
+"""Direct evaluation on one finite path: the model's equations and the definitions, nothing else."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from dwsym.exact.evaluate import Exact, Scalars, unrolled
+from dwsym.exact.frac import ONE, ZERO, Frac, dot
+from dwsym.exact.refusals import Unsupported
+from dwsym.formula import expr as e
+from dwsym.process.linear.dynamics import Dynamics
+
+START = "#s"
+
+
+def start_atom(name: str, time: int) -> Frac:
+    """An initial value, or a noise at a fixed time, left free."""
+    return Frac.symbol(f"{START}{name}:{time}")
+
+
+class Path:
+    """The series at any time, from `free`: the noises, and all values up to time 0."""
+
+    def __init__(self, dynamics: Dynamics, free: Callable[[str, int], Frac] = start_atom) -> None:
+        self._dynamics = dynamics
+        self._free = free
+        self._known: dict[tuple[str, int], Frac] = {}
+        self._time = 0
+
+    def __call__(self, name: str, time: int) -> Frac:
+        rules = self._dynamics.rules
+        if name not in rules:
+            return self._free(name, time) if name in self._dynamics.noises else ZERO
+        if time <= 0:
+            return self._free(name, time)
+        while self._time < time:
+            now = self._time + 1
+            for process, rule in rules.items():
+                inputs = [self(m[0][0], now - m[0][1]) if m else ONE for m in rule]
+                self._known[process, now] = dot(rule.values(), inputs)
+            self._time = now
+        return self._known[name, time]
+
+
+class OnPath(Exact):
+    """Evaluates a formula whose n and other integers have been given values."""
+
+    def __init__(self, scalars: Scalars, path: Callable[[str, int], Frac]) -> None:
+        super().__init__(scalars)
+        self._path = path
+
+    def leaf(self, expr: e.Expr) -> Frac:
+        if isinstance(expr, e.Value) and not expr.time.terms:
+            return self._path(expr.name, expr.time.offset)
+        if isinstance(expr, e.Sup) and (terms := unrolled(expr)):
+            values = [self(term) for term in terms]
+            if any(value.rational is None for value in values):
+                raise Unsupported("a supremum can only be taken over numbers.")
+            return max(values, key=lambda value: value.rational or 0)
+        return super().leaf(expr)

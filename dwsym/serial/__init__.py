@@ -1,0 +1,1 @@
+"""Estimators and tests for serial correlation, on data. Internal."""

@@ -1,0 +1,1 @@
+"""Setting what a simulation shows beside what was derived. Internal."""

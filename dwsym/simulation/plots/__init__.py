@@ -1,0 +1,1 @@
+"""Pictures of simulations and of derived formulas. Internal."""

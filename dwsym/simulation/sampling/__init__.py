@@ -1,0 +1,1 @@
+"""Drawing paths, and computing statistics on them. Internal."""

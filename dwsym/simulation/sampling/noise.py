@@ -1,0 +1,144 @@
+"""Laws of the noise, each with mean 0 and variance 1."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from math import isclose, sqrt
+from typing import TypeAlias
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import ArrayLike
+
+from dwsym.errors import DwsymError, nearest
+from dwsym.support.arrays import Floats
+
+Shape: TypeAlias = tuple[int, ...]
+Draw: TypeAlias = Callable[[Generator, Shape], ArrayLike]
+
+NAMES = ("normal", "student", "uniform", "skewed")
+_DEGREES = 10
+_PILOT = (2048, 1024)
+_CLEARLY = 6  # standard errors
+
+
+@dataclass(frozen=True)
+class Law:
+    """`kurtosis` is the excess. `doubt` is how far it and the skewness of a sample may be off."""
+
+    name: str
+    draw: Callable[[Generator, Shape], Floats]
+    skewness: Fraction = Fraction(0)
+    kurtosis: Fraction = Fraction(0)
+    doubt: tuple[Fraction, Fraction] = (Fraction(0), Fraction(0))
+    measured: bool = False
+
+    def fits(self, skewness: float | None, kurtosis: float | None) -> bool:
+        triples = zip((skewness, kurtosis), (self.skewness, self.kurtosis), self.doubt, strict=True)
+        return all(
+            given is None or isclose(given, own, abs_tol=2 * doubt if self.measured else 1e-12)
+            for given, own, doubt in triples
+        )
+
+
+def _normal(rng: Generator, shape: Shape) -> Floats:
+    return rng.standard_normal(shape)
+
+
+def _uniform(rng: Generator, shape: Shape) -> Floats:
+    return rng.uniform(-sqrt(3), sqrt(3), shape)
+
+
+def _exponential(rng: Generator, shape: Shape) -> Floats:
+    return rng.standard_exponential(shape) - 1
+
+
+def _student(degrees: float, rng: Generator, shape: Shape) -> Floats:
+    return rng.standard_t(degrees, shape) * sqrt(1 - 2 / degrees)
+
+
+def _three_points(low: float, high: float, rng: Generator, shape: Shape) -> Floats:
+    u = rng.random(shape)
+    return low * (u < 1 / (low * (low - high))) + high * (1 - u <= 1 / (high * (high - low)))
+
+
+def _checked(draw: Draw, rng: Generator, shape: Shape) -> Floats:
+    values = np.asarray(draw(rng, shape), dtype=float)
+    if values.shape != shape or not np.isfinite(values).all():
+        raise DwsymError("noise(rng, shape) must return an array of that shape, all finite.")
+    return values
+
+
+NORMAL = Law("normal", _normal)
+UNIFORM = Law("uniform", _uniform, kurtosis=Fraction(-6, 5))
+SKEWED = Law("skewed", _exponential, Fraction(2), Fraction(6))
+
+
+def student(degrees: Fraction) -> Law:
+    if degrees <= 4:
+        raise DwsymError("the noise needs four moments: give student more than 4 degrees.")
+    kurtosis = 6 / (degrees - 4)
+    # Without eight moments, a sample's kurtosis falls short however large the sample is.
+    shortfall = (kurtosis + 3) / (degrees - 3) ** 2
+    doubt = Fraction(0), shortfall if degrees <= 8 else Fraction(0)
+    draw = partial(_student, float(degrees))
+    return Law(f"student:{float(degrees):g}", draw, Fraction(0), kurtosis, doubt)
+
+
+def law_of(choice: str | Draw) -> Law:
+    """From a name, such as ``uniform`` or ``student:5``, or from the user's function."""
+    if callable(choice):
+        return _measured(choice)
+    name = str(choice).strip().lower()
+    if found := re.fullmatch(r"(?:student|t)(?:[:(]?(\d{1,6}(?:\.\d{1,6})?)\)?)?", name):
+        return student(Fraction(found[1] or _DEGREES))
+    for law in (NORMAL, UNIFORM, SKEWED):
+        if law.name == name:
+            return law
+    raise DwsymError(
+        f"{name[:60]!r} is not a law of the noise.{nearest(name, NAMES)}"
+        " The laws are normal, uniform, skewed, and student or, with its degrees, student:5."
+    )
+
+
+def law_with(skewness: float | None, kurtosis: float | None) -> Law:
+    """A named law with these cumulants, or else one on three points."""
+    for law in (NORMAL, SKEWED, UNIFORM):
+        if law.fits(skewness, kurtosis):
+            return law
+    skewness = skewness or 0
+    kurtosis = 1.5 * skewness**2 if kurtosis is None else kurtosis
+    half_width = sqrt(kurtosis + 3 - 0.75 * skewness**2)
+    draw = partial(_three_points, skewness / 2 - half_width, skewness / 2 + half_width)
+    return Law("three-point", draw, _rounded(skewness), _rounded(kurtosis))
+
+
+def _measured(draw: Draw) -> Law:
+    checked = partial(_checked, draw)
+    x, again = (checked(np.random.default_rng(0), shape) for shape in (_PILOT, _PILOT))
+    if not np.array_equal(x, again):
+        raise DwsymError("noise(rng, shape) must draw from rng alone, or no seed could repeat it.")
+
+    def mean(values: Floats) -> tuple[float, float]:
+        return float(values.mean()), float(values.std()) / sqrt(x.size)
+
+    square = x * x
+    (first, first_se), (second, second_se) = mean(x), mean(square)
+    if abs(first) > _CLEARLY * first_se or abs(second - 1) > _CLEARLY * second_se + 1e-9:
+        raise DwsymError(
+            f"the noise function has mean {first:.3f} and variance {second - first**2:.3f}."
+            " Standardise it to 0 and 1: dwsym scales it to the model's variance."
+        )
+    (third, third_se), (fourth, fourth_se) = mean(x * (square - 3)), mean(square * (square - 6) + 3)
+    skewness = _rounded(third)
+    kurtosis = max(_rounded(fourth), skewness**2 - 2)
+    doubt = _rounded(4 * third_se + 1e-4), _rounded(4 * fourth_se + 1e-4)
+    return Law(getattr(draw, "__name__", "custom"), checked, skewness, kurtosis, doubt, True)
+
+
+def _rounded(x: float) -> Fraction:
+    return Fraction(x).limit_denominator(10**6)

@@ -1,0 +1,1 @@
+"""Files, progress, figures and small pieces of text, which every part may use. Internal."""
