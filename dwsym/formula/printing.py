@@ -6,8 +6,8 @@ import re
 from fractions import Fraction
 
 from dwsym.formula import expr as e
+from dwsym.formula.infix import ATOM, POWER, PRODUCT, SUM, Infix, Quotient, Shown
 
-_LOGIC, _RELATION, _SUM, _PRODUCT, _POWER, _ATOM = range(6)
 GREEK = frozenset({
     "alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa", "lambda",
     "mu", "nu", "xi", "pi", "rho", "sigma", "tau", "upsilon", "phi", "chi", "psi", "omega", "Gamma",
@@ -36,11 +36,11 @@ _CALLS = {
 
 
 def text(expr: e.Expr, power: str = "^") -> str:
-    return _Text(power).at(expr, _LOGIC)
+    return _Text(power).at(expr)
 
 
 def latex(expr: e.Expr) -> str:
-    return _Latex("^").at(expr, _LOGIC)
+    return _Latex("^").at(expr)
 
 
 def latex_sign(op: str) -> str:
@@ -74,117 +74,72 @@ def _word(word: str) -> str:
     return word if len(word) == 1 or word.isdigit() else rf"\mathrm{{{word}}}"
 
 
-def _digits(value: int) -> str:
-    """Python refuses to print very long integers; FLINT does not."""
-    from flint import fmpz
-
-    return str(fmpz(value))
-
-
-def quotient(expr: e.Expr) -> tuple[bool, list[e.Expr], list[e.Expr]]:
+def quotient(expr: e.Expr) -> Quotient:
     """Whether a product is negative, and the factors above and below the line."""
-    number = Fraction(1)
-    above: list[e.Expr] = []
-    below: list[e.Expr] = []
-    for factor in expr.factors if isinstance(expr, e.Mul) else (expr,):
-        if isinstance(factor, e.Num):
-            number *= factor.value
-        elif isinstance(factor, e.Pow) and factor.exponent is e.lift(-1):
-            below += factor.base.factors if _is_plain_product(factor.base) else [factor.base]  # type: ignore[attr-defined]
-        else:
-            above.append(factor)
-    above[:0] = [e.lift(abs(number.numerator))] if abs(number.numerator) != 1 or not above else []
-    below[:0] = [e.lift(number.denominator)] if number.denominator != 1 else []
-    return number < 0, above, below
+    return _Text("^").sides(expr)
 
 
-def _is_plain_product(expr: e.Expr) -> bool:
-    return isinstance(expr, e.Mul) and not quotient(expr)[0] and not quotient(expr)[2]
-
-
-class _Text:
+class _Text(Infix):
     def __init__(self, power: str) -> None:
         self._power = power
 
-    def at(self, expr: e.Expr, needed: int) -> str:
-        shown, level = self.show(expr)
-        return shown if level >= needed else self.parenthesised(shown)
+    def literal(self, value: Fraction) -> str:
+        from flint import fmpz  # Python refuses to print very long integers
 
-    def parenthesised(self, shown: str) -> str:
-        return f"({shown})"
+        return str(fmpz(value.numerator))
 
-    def listed(self, *items: e.Expr) -> str:
-        return ", ".join(self.at(item, _LOGIC) for item in items)
+    def divisors(self, factor: e.Expr) -> list[e.Expr]:
+        match factor:
+            case e.Pow(e.Mul(factors) as base, e.Num(-1)):
+                negative, _, below = self.sides(base)
+                return [base] if negative or below else list(factors)
+            case e.Pow(base, e.Num(-1)):
+                return [base]
+        return []
 
-    def show(self, expr: e.Expr) -> tuple[str, int]:
+    def root(self, base: e.Expr) -> Shown:
+        return f"sqrt({self.at(base)})", ATOM
+
+    def power(self, base: e.Expr, exponent: e.Expr) -> Shown:
+        return self.at(base, ATOM) + self._power + self.at(exponent, ATOM), POWER
+
+    def show(self, expr: e.Expr) -> Shown:
         match expr:
-            case e.Num(value) if value >= 0 and value.denominator == 1:
-                return _digits(value.numerator), _ATOM
-            case e.Num() | e.Mul() | e.Pow(_, e.Num(-1)):
-                negative, above, below = quotient(expr)
-                shown, level = self.quotient(above, below)
-                return ("-" + shown, _SUM) if negative else (shown, level)
             case e.Index(offset, terms):
                 named = [e.mul(slope, e.Param(v)) for v, slope in sorted(terms, key=_index_order)]
                 return self.show(e.add(*named, offset))
-            case e.Add(terms):
-                parts = [self.at(term, _SUM) for term in terms]
-                rest = (f" - {p[1:]}" if p.startswith("-") else f" + {p}" for p in parts[1:])
-                return parts[0] + "".join(rest), _SUM
             case e.Cases(_, _, general):
                 return self.show(general)
-            case e.Relation(op, left, right):
-                return (
-                    f"{self.at(left, _RELATION)} {self.sign(op)} {self.at(right, _SUM)}",
-                    _RELATION,
-                )
-            case e.Logic("not", (arg,)):
-                return f"{self.sign('not')} {self.parenthesised(self.listed(arg))}", _RELATION
-            case e.Logic(op, args):
-                return f" {self.sign(op)} ".join(self.at(a, _RELATION) for a in args), _LOGIC
-        return self.special(expr)
-
-    def sign(self, op: str) -> str:
-        return op
-
-    def quotient(self, above: list[e.Expr], below: list[e.Expr]) -> tuple[str, int]:
-        top, bottom = ("*".join(self.at(x, _POWER) for x in side) for side in (above, below))
-        return top + (
-            "" if not below else f"/{bottom}" if len(below) == 1 else f"/({bottom})"
-        ), _PRODUCT
+        return super().show(expr)
 
     def time(self, time: e.Expr) -> str:
         return self.listed(time).replace(" ", "")
 
-    def special(self, expr: e.Expr) -> tuple[str, int]:
+    def special(self, expr: e.Expr) -> Shown:
         match expr:
             case e.Param(name) | e.Named(name, None, _) | e.Call(name, ()):
-                return name, _ATOM
+                return name, ATOM
             case e.Value(name, time) | e.Named(name, e.Index() as time, _):
-                return f"{name}[{self.time(time)}]", _ATOM
-            case e.Pow(base, e.Num(e.HALF)):
-                return f"sqrt({self.listed(base)})", _ATOM
-            case e.Pow(base, exponent):
-                return self.at(base, _ATOM) + self._power + self.at(exponent, _ATOM), _POWER
+                return f"{name}[{self.time(time)}]", ATOM
             case e.Call("acov", (x, y)) if x is y:
-                return f"avar({self.listed(x)})", _ATOM
+                return f"avar({self.listed(x)})", ATOM
             case e.Call(name, args):
-                return f"{name}({self.listed(*args)})", _ATOM
+                return f"{name}({self.listed(*args)})", ATOM
             case e.Ranged(body, var, lo, hi):
                 ends = f"{var}, {self.time(lo)}, {self.time(hi or e.INFINITY)}"
                 if isinstance(expr, e.Fit):
                     regressors = self.listed(*expr.regressors)
-                    return f"ols({self.listed(expr.target)}, [{regressors}], {ends})", _ATOM
+                    return f"ols({self.listed(expr.target)}, [{regressors}], {ends})", ATOM
                 return (
                     f"{'sum' if isinstance(expr, e.Sum) else 'sup'}({self.listed(body)}, {ends})",
-                    _ATOM,
+                    ATOM,
                 )
             case e.Coefficient(fit, position):
-                return f"entry({self.listed(fit)}, {position + 1})", _ATOM
+                return f"entry({self.listed(fit)}, {position + 1})", ATOM
             case e.Matrix(rows):
                 if len(rows[0]) == 1:
-                    return f"[{self.listed(*expr.children)}]", _ATOM
-                return "[" + ", ".join(f"[{self.listed(*row)}]" for row in rows) + "]", _ATOM
+                    return f"[{self.listed(*expr.children)}]", ATOM
+                return "[" + ", ".join(f"[{self.listed(*row)}]" for row in rows) + "]", ATOM
         raise TypeError(expr)
 
 
@@ -200,52 +155,53 @@ class _Latex(_Text):
     def sign(self, op: str) -> str:
         return latex_sign(op)
 
-    def quotient(self, above: list[e.Expr], below: list[e.Expr]) -> tuple[str, int]:
+    def quotient(self, above: list[e.Expr], below: list[e.Expr]) -> str:
         if below:
             top, bottom = (
                 self.listed(s[0]) if len(s) == 1 else self.product(s) for s in (above, below)
             )
-            return rf"\frac{{{top}}}{{{bottom}}}", _PRODUCT
-        return self.product(above), _PRODUCT
+            return rf"\frac{{{top}}}{{{bottom}}}"
+        return self.product(above)
+
+    def root(self, base: e.Expr) -> Shown:
+        return rf"\sqrt{{{self.at(base)}}}", POWER
+
+    def power(self, base: e.Expr, exponent: e.Expr) -> Shown:
+        shown = self.at(base, ATOM)
+        raised = not shown.endswith(")") and ("^" in shown or "'" in shown)
+        power = text(exponent) if isinstance(exponent, e.Num) else self.at(exponent)
+        return f"{self.parenthesised(shown) if raised else shown}^{{{power}}}", POWER
 
     def product(self, factors: list[e.Expr]) -> str:
-        parts = [self.at(x, _POWER) for x in factors[:-1]]
+        parts = [self.at(x, POWER) for x in factors[:-1]]
         last = factors[-1]
-        parts.append(self.at(last, _PRODUCT if isinstance(last, e.Ranged) else _POWER))
+        parts.append(self.at(last, PRODUCT if isinstance(last, e.Ranged) else POWER))
         shown = parts[0]
         for part in parts[1:]:
             wordy = part.startswith(r"\mathrm") or re.search(r"\\mathrm\{\w+\}\S*$", shown)
             shown += (r" \cdot " if part[0].isdigit() else r" \, " if wordy else " ") + part
         return shown
 
-    def special(self, expr: e.Expr) -> tuple[str, int]:
+    def special(self, expr: e.Expr) -> Shown:
         match expr:
             case e.Param(name) | e.Named(name, None, _):
-                return latex_name(name), _ATOM
+                return latex_name(name), ATOM
             case e.Value(name, time) | e.Named(name, e.Index() as time, _):
-                return latex_name(name, self.time(time)), _ATOM
-            case e.Pow(base, e.Num(e.HALF)):
-                return rf"\sqrt{{{self.listed(base)}}}", _POWER
-            case e.Pow(base, exponent):
-                shown = self.at(base, _ATOM)
-                raised = not shown.endswith(")") and ("^" in shown or "'" in shown)
-                number = isinstance(exponent, e.Num)
-                power = text(exponent) if number else self.listed(exponent)
-                return f"{self.parenthesised(shown) if raised else shown}^{{{power}}}", _POWER
+                return latex_name(name, self.time(time)), ATOM
             case e.Call():
                 return self.call(expr)
             case e.Fit():
                 regressors = self.listed(*expr.regressors)
                 inside = self.parenthesised(rf"{self.listed(expr.target)} \mid {regressors}")
-                return rf"\mathrm{{ols}}{self.ends(expr)}{inside}", _POWER
+                return rf"\mathrm{{ols}}{self.ends(expr)}{inside}", POWER
             case e.Ranged(body):
                 symbol = r"\sum" if isinstance(expr, e.Sum) else r"\sup"
-                return f"{symbol}{self.ends(expr)} {self.at(body, _PRODUCT)}", _PRODUCT
+                return f"{symbol}{self.ends(expr)} {self.at(body, PRODUCT)}", PRODUCT
             case e.Coefficient(fit, position):
-                return rf"\left[{self.listed(fit)}\right]_{{{position + 1}}}", _ATOM
+                return rf"\left[{self.listed(fit)}\right]_{{{position + 1}}}", ATOM
             case e.Matrix(rows):
                 lines = r" \\ ".join(" & ".join(self.listed(x) for x in row) for row in rows)
-                return rf"\begin{{pmatrix}} {lines} \end{{pmatrix}}", _ATOM
+                return rf"\begin{{pmatrix}} {lines} \end{{pmatrix}}", ATOM
         raise TypeError(expr)
 
     def ends(self, node: e.Ranged) -> str:
@@ -255,24 +211,24 @@ class _Latex(_Text):
     def time(self, time: e.Expr) -> str:
         return re.sub(r" ([-+]) ", r"\1", self.listed(time))
 
-    def call(self, call: e.Call) -> tuple[str, int]:
+    def call(self, call: e.Call) -> Shown:
         match call.name, call.args:
             case "oo", _:
-                return r"\infty", _ATOM
+                return r"\infty", ATOM
             case "abs", (x,):
-                return rf"\left\lvert {self.listed(x)} \right\rvert", _ATOM
+                return rf"\left\lvert {self.listed(x)} \right\rvert", ATOM
             case "given", (x, time):
                 past = rf"\mathcal{{F}}_{{{self.time(time)}}}"
-                return rf"\mathbb{{E}}\left[{self.listed(x)} \mid {past}\right]", _ATOM
+                return rf"\mathbb{{E}}\left[{self.listed(x)} \mid {past}\right]", ATOM
             case "acov", (x, y) if x is y:
                 return self.call(e.Call("avar", (x,)))
             case "qv", args:
-                return rf"\langle {self.listed(*args)} \rangle_{{n}}", _ATOM
+                return rf"\langle {self.listed(*args)} \rangle_{{n}}", ATOM
             case "transpose", (x,):
-                return rf"{{{self.at(x, _ATOM)}}}^{{\top}}", _POWER
+                return rf"{{{self.at(x, ATOM)}}}^{{\top}}", POWER
             case "at", (x, time):
-                return rf"\left[{self.listed(x)}\right]_{{n={self.time(time)}}}", _ATOM
+                return rf"\left[{self.listed(x)}\right]_{{n={self.time(time)}}}", ATOM
             case name, (x,) if name in _LIMITS:
-                return rf"{_LIMITS[name]}_{{n \to \infty}} {self.at(x, _PRODUCT)}", _SUM
+                return rf"{_LIMITS[name]}_{{n \to \infty}} {self.at(x, PRODUCT)}", SUM
         symbol = _CALLS.get(call.name) or _word(call.name)
-        return symbol + self.parenthesised(self.listed(*call.args)), _POWER
+        return symbol + self.parenthesised(self.listed(*call.args)), POWER

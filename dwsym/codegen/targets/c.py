@@ -10,9 +10,10 @@ from dwsym.codegen.lowering.function import Function
 from dwsym.codegen.lowering.schedule import Accumulate, Let, Loop, Statement, Window
 from dwsym.codegen.names import Names
 from dwsym.codegen.references import Case
-from dwsym.codegen.targets.language import ATOM, Language, Module, whole_number
+from dwsym.codegen.targets.language import Language, Module, whole_number
 from dwsym.codegen.targets.layout import WIDTH, folded, mentions, needed_helpers, numbers, prose
 from dwsym.formula import expr as e
+from dwsym.formula.infix import ATOM, Shown
 
 _KEYWORDS = """auto break case char const continue default do double else enum extern float for goto
     if inline int long register restrict return short signed sizeof static struct switch typedef
@@ -91,7 +92,7 @@ class C(Language):
         return "\n".join(folded(f"{kind} {self.name}({', '.join(arguments) or 'void'})", "    "))
 
     def definition(self) -> Iterator[str]:
-        body = [*self.block(self.statements), *self._returned(map(self.code, self.results))]
+        body = [*self.block(self.statements), *self._returned(map(self.at, self.results))]
         for name, declaration in reversed(list(self._declarations())):
             body[:0] = [declaration] * mentions(body, name)
         body[:0] = [f"(void){x};" for x in self.series + self.parameters if not mentions(body, x)]
@@ -122,32 +123,32 @@ class C(Language):
         shown = f"{name}[{self.index(time)}]"
         return f"({shown} * {self._scale[name]})" if name in self._scale else shown
 
-    def power(self, base: e.Expr, exponent: e.Expr) -> tuple[str, int]:
+    def power(self, base: e.Expr, exponent: e.Expr) -> Shown:
         forms = {2: "square({0})", 3: "cube({0})", 4: "square(square({0}))"}
         form = forms.get(whole_number(exponent) or 0, "pow({0}, {1})")
-        shown = self.code(base)
+        shown = self.at(base)
         inner = shown[1:-1] if isinstance(base, e.Value) and base.name in self._scale else shown
-        return form.format(inner, self.code(exponent)), ATOM
+        return form.format(inner, self.at(exponent)), ATOM
 
     def let(self, statement: Let | Window) -> Iterator[str]:
-        yield f"const double {statement.name} = {self.code(statement.value)};"
+        yield f"const double {statement.name} = {self.at(statement.value)};"
 
     def loop(self, loop: Loop) -> Iterator[str]:
         k, lo, hi = self.letter(loop.var), self.index(loop.lo), self.index(loop.hi)
         if not all(map(_is_independent, loop.body)):
-            yield from (f"double {x.name} = {self.code(x.value)};" for x in loop.starts)
+            yield from (f"double {x.name} = {self.at(x.value)};" for x in loop.starts)
             yield f"for (ptrdiff_t {k} = {lo}; {k} <= {hi}; {k}++) {{"
             yield from (*self.indented(self.block(loop.body)), "}")
             return
         for start in loop.starts:
             self._parts[start.name] = parts = self.names.fresh(f"{start.name}_parts")
-            yield f"double {parts}[LANES] = {{{self.code(start.value)}}};"
+            yield f"double {parts}[LANES] = {{{self.at(start.value)}}};"
         yield from (f"FOR_EACH({k}, {lo}, {hi},", *self.indented(self.block(loop.body)), ")")
         for start in loop.starts:
             yield f"const double {start.name} = total({self._parts.pop(start.name)});"
 
     def accumulate(self, statement: Accumulate) -> Iterator[str]:
-        total, term = statement.total, self.code(statement.term)
+        total, term = statement.total, self.at(statement.term)
         if total in self._parts:
             total = f"{self._parts[total]}[lane]"
         yield f"{total} = larger({total}, {term});" if statement.largest else f"{total} += {term};"

@@ -1,11 +1,11 @@
-"""What the output languages share: arithmetic in infix notation, statements and line breaks.
+"""What the output languages share: names, numbers, calls and statements.
 
 A new language subclasses `Language`, and is listed in `emit.LANGUAGES`.
 """
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -18,8 +18,8 @@ from dwsym.codegen.names import Names
 from dwsym.codegen.references import Case
 from dwsym.errors import DwsymError
 from dwsym.formula import expr as e
+from dwsym.formula.infix import ATOM, POWER, PRODUCT, SUM, Infix, Shown, joined
 
-SUM, PRODUCT, POWER, ATOM = range(4)
 _EXACT = 2**53  # integers up to here are doubles
 
 
@@ -33,7 +33,7 @@ class Module:
     functions: tuple[Function, ...]
 
 
-class Language(ABC):
+class Language(Infix):
     """An instance prints one function. In its code, `last` is the integer n."""
 
     #: No variable may have these names.
@@ -42,6 +42,7 @@ class Language(ABC):
     #: list, ``terms`` and ``steadiest``, get its items as {0} and their number as {1}.
     CALLS: ClassVar[Mapping[str, str]]
     INDENT: ClassVar[str] = "    "
+    TIMES, OVER = " * ", " / "
     #: Whether a sequence is computed once for all its lags, rather than at each.
     WINDOWS: ClassVar[bool] = False
 
@@ -105,10 +106,6 @@ class Language(ABC):
     @abstractmethod
     def loop(self, loop: Loop) -> Iterable[str]: ...
 
-    @abstractmethod
-    def power(self, base: e.Expr, exponent: e.Expr) -> tuple[str, int]:
-        """A power whose exponent is no negative number, and its precedence."""
-
     def variable(self, name: str) -> str:
         return name
 
@@ -139,80 +136,51 @@ class Language(ABC):
         parts = [(slope, (spelt or {}).get(v) or self.letter(v)) for v, slope in time.terms]
         parts.sort(key=lambda part: part[0] < 0)
         terms = [f"{'-' * (c < 0)}{f'{abs(c)} * ' * (abs(c) != 1)}{v}" for c, v in parts]
-        return _joined(terms + [str(time.offset)] * bool(time.offset or not terms))
+        return joined(terms + [str(time.offset)] * bool(time.offset or not terms))
 
-    def code(self, expr: e.Expr, needed: int = SUM) -> str:
-        shown, level = self._code(expr)
-        return shown if level >= needed else f"({shown})"
+    def term(self, term: e.Expr) -> str:
+        """A sum within a sum keeps its parentheses, since rounding depends on the order."""
+        return self.at(term, PRODUCT if isinstance(term, e.Add) else SUM)
 
-    def _code(self, expr: e.Expr) -> tuple[str, int]:
+    def is_literal(self, value: Fraction) -> bool:
+        return value.denominator == 1 or max(value.as_integer_ratio()) > _EXACT
+
+    def literal(self, value: Fraction) -> str:
+        if max(value.as_integer_ratio()) <= _EXACT:
+            return self.integer(value.numerator)
+        if not Fraction(1, 2**1022) <= value < 2**1023:
+            raise DwsymError(f"{self.function.name} has a number beyond the range of a double.")
+        return repr(float(value))
+
+    def divisors(self, factor: e.Expr) -> list[e.Expr]:
+        match factor:
+            case e.Pow(base, e.Num(exponent)) if exponent < 0:
+                return [e.power(base, -exponent)]
+        return []
+
+    def root(self, base: e.Expr) -> Shown:
+        return self.CALLS["sqrt"].format(self.at(base)), ATOM
+
+    def special(self, expr: e.Expr) -> Shown:
         match expr:
             case e.Param(name):
                 return self.variable(name), ATOM
             case e.Value(name, time):
                 return self.value(name, time), ATOM
-            case e.Add(terms):
-                nested = (PRODUCT if isinstance(term, e.Add) else SUM for term in terms)
-                return _joined(list(map(self.code, terms, nested))), SUM
-            case e.Pow(base, e.Num(e.HALF)):
-                return self.CALLS["sqrt"].format(self.code(base)), ATOM
-            case e.Pow(base, exponent) if not _is_divisor(expr):
-                return self.power(base, exponent)
-            case e.Relation(op, left, right):
-                return f"{self.code(left)} {op} {self.code(right)}", SUM
-            case e.Call():
-                return self._call(expr)
-        return self._product(expr.factors if isinstance(expr, e.Mul) else (expr,))
-
-    def _call(self, call: e.Call) -> tuple[str, int]:
-        match call.name, call.args:
-            case "real", (e.Index() as time,):
+            case e.Call("real", (e.Index() as time,)):
                 return self.real(time), ATOM
-            case "unscaled", (x, *steps):
-                return " ".join([self.code(x, PRODUCT), *map(self._step, steps)]), PRODUCT
-            case "terms" | "steadiest" as name, items:
-                return self.CALLS[name].format(", ".join(map(self.code, items)), len(items)), ATOM
-        return self.CALLS[call.name].format(*map(self.code, call.args)), ATOM
+            case e.Call("unscaled", (x, *steps)):
+                return " ".join([self.at(x, PRODUCT), *map(self._step, steps)]), PRODUCT
+            case e.Call("terms" | "steadiest" as name, items):
+                return self.CALLS[name].format(self.listed(*items), len(items)), ATOM
+            case e.Call(name, args):
+                return self.CALLS[name].format(*map(self.at, args)), ATOM
+        raise TypeError(expr)
 
     def _step(self, factor: e.Expr) -> str:
         if isinstance(factor, e.Pow) and factor.exponent is e.lift(-1):
-            return f"/ {self.code(factor.base, POWER)}"
-        return f"* {self.code(factor, POWER)}"
-
-    def _product(self, factors: Sequence[e.Expr]) -> tuple[str, int]:
-        number, above, below = Fraction(1), [], []
-        for factor in factors:
-            if isinstance(factor, e.Num):
-                number *= factor.value
-            elif isinstance(factor, e.Pow) and _is_divisor(factor):
-                below.append(self.code(e.power(factor.base, -factor.exponent), POWER))
-            else:
-                above.append(self.code(factor, POWER))
-        top, bottom = self._ratio(abs(number))
-        above[:0] = [top] if top != self.integer(1) or not above else []
-        below[:0] = [bottom] if bottom != self.integer(1) else []
-        shown = " * ".join(above)
-        if below:
-            shown += f" / {below[0]}" if len(below) == 1 else f" / ({' * '.join(below)})"
-        if number < 0:
-            return f"-{shown}", SUM
-        is_number = all(isinstance(f, e.Num) for f in factors) and not below
-        return shown, ATOM if is_number else PRODUCT
-
-    def _ratio(self, number: Fraction) -> tuple[str, str]:
-        if max(number.as_integer_ratio()) <= _EXACT:
-            return self.integer(number.numerator), self.integer(number.denominator)
-        if not Fraction(1, 2**1022) <= number < 2**1023:
-            raise DwsymError(f"{self.function.name} has a number beyond the range of a double.")
-        return repr(float(number)), self.integer(1)
-
-
-def _is_divisor(power: e.Pow) -> bool:
-    return isinstance(power.exponent, e.Num) and power.exponent.value < 0
-
-
-def _joined(terms: Sequence[str]) -> str:
-    return terms[0] + "".join(f" - {t[1:]}" if t[0] == "-" else f" + {t}" for t in terms[1:])
+            return f"/ {self.at(factor.base, POWER)}"
+        return f"* {self.at(factor, POWER)}"
 
 
 def whole_number(expr: e.Expr) -> int | None:

@@ -12,9 +12,10 @@ from dwsym.codegen.lowering.function import Function
 from dwsym.codegen.lowering.schedule import Accumulate, Let, Loop, Window
 from dwsym.codegen.names import Names
 from dwsym.codegen.references import Case
-from dwsym.codegen.targets.language import ATOM, POWER, Language, Module, whole_number
+from dwsym.codegen.targets.language import Language, Module, whole_number
 from dwsym.codegen.targets.layout import WIDTH, folded, mentions, needed_helpers, numbers, prose
 from dwsym.formula import expr as e
+from dwsym.formula.infix import ATOM, POWER, Shown
 
 
 class Python(Language):
@@ -93,7 +94,7 @@ class Python(Language):
             yield f"{unit if mentions(body, unit) else '_'}, {listed} = _rescale({listed})"
 
     def _return(self) -> str:
-        values = [self.code(result) for result in self.results]
+        values = [self.at(result) for result in self.results]
         shape = f", {self._shape}" if self.series else ""
         if self.function.shape is None or self._as_tuple:
             helper = "_per_path" if self.series else "_floats"
@@ -141,14 +142,14 @@ class Python(Language):
     def real(self, time: e.Index) -> str:
         return self._times(time.offset, ", 1.0") if self._var in time.free else super().real(time)
 
-    def power(self, base: e.Expr, exponent: e.Expr) -> tuple[str, int]:
+    def power(self, base: e.Expr, exponent: e.Expr) -> Shown:
         whole = whole_number(exponent)
         if whole is None or isinstance(base, e.Num):  # Python's own floats raise, or turn complex
-            shown = repr(float(base.value)) if isinstance(base, e.Num) else self.code(base)
-            return f"np.power({shown}, {self.code(exponent)})", ATOM
+            shown = repr(float(base.value)) if isinstance(base, e.Num) else self.at(base)
+            return f"np.power({shown}, {self.at(exponent)})", ATOM
         if self._var and whole > 2:  # NumPy has a fast path for squares alone
-            return f"_power({self.code(base)}, {whole})", ATOM
-        return f"{self.code(base, ATOM)} ** {whole}", POWER
+            return f"_power({self.at(base)}, {whole})", ATOM
+        return f"{self.at(base, ATOM)} ** {whole}", POWER
 
     def let(self, statement: Let | Window) -> Iterator[str]:
         if isinstance(statement, Window):
@@ -157,12 +158,12 @@ class Python(Language):
             self._by_row.add(statement.name)
         else:
             self._by_row.discard(statement.name)
-        yield f"{statement.name} = {self.code(statement.value)}"
+        yield f"{statement.name} = {self.at(statement.value)}"
 
     def loop(self, loop: Loop) -> Iterator[str]:
         for start in loop.starts:
             self._by_row.add(start.name)
-            yield f"{start.name} = _column({self.series[0]}, {self.code(start.value)})"
+            yield f"{start.name} = _column({self.series[0]}, {self.at(start.value)})"
         ends = f"{self.index(loop.lo)}, {self.index(loop.hi)}"
         if loop.is_innermost:
             yield f"for {self._rows}, {self._a}, {self._b} in _blocks({self.series[0]}, {ends}):"
@@ -177,10 +178,10 @@ class Python(Language):
         total, term, so_far = self.variable(statement.total), statement.term, statement.so_far
         if self._var is None:
             ufunc = "maximum" if statement.largest else "add"
-            yield f"{total} = np.{ufunc}({total}, {self.code(term)})"
+            yield f"{total} = np.{ufunc}({total}, {self.at(term)})"
             yield from self.let(Let(so_far, e.Param(total))) if so_far else ()
             return
-        shown = self.code(term)
+        shown = self.at(term)
         if so_far:
             ufunc = "maximum" if statement.largest else "add"
             yield f"{so_far} = np.{ufunc}({total}, np.{ufunc}.accumulate({shown}, axis=-1))"
@@ -194,10 +195,10 @@ class Python(Language):
         """A sum of products as a dot product, which needs no array of them."""
         match term:
             case e.Pow(base, e.Num(value)) if value in (2, 4) and self._var in base.free:
-                return f"_sum_of_squares({self.code(base ** (value / 2))})"
+                return f"_sum_of_squares({self.at(base ** (value / 2))})"
             case e.Mul((*others, last)) if self._var in last.free & e.mul(*others).free:
                 if not (isinstance(last, e.Pow) and last.exponent is e.lift(-1)):
-                    return f"_dot({self.code(e.Mul(tuple(others)))}, {self.code(last)})"
+                    return f"_dot({self.at(e.Mul(tuple(others)))}, {self.at(last)})"
         return None
 
     @classmethod

@@ -10,9 +10,10 @@ from dwsym.codegen.lowering.function import Function
 from dwsym.codegen.lowering.schedule import Accumulate, Let, Loop, Window
 from dwsym.codegen.names import Names
 from dwsym.codegen.references import Case
-from dwsym.codegen.targets.language import ATOM, POWER, Language, Module
+from dwsym.codegen.targets.language import Language, Module
 from dwsym.codegen.targets.layout import WIDTH, folded, needed_helpers, numbers, prose
 from dwsym.formula import expr as e
+from dwsym.formula.infix import ATOM, POWER, Shown
 
 _KEYWORDS = """if else repeat while function for in next break return TRUE FALSE NULL Inf NaN NA
     NA_integer_ NA_real_ NA_complex_ NA_character_"""
@@ -55,7 +56,7 @@ class R(Language):
         return {f"{module.name}.R": call.sub(lambda m: f"base::{m[0]}" if m[1] else m[0], text)}
 
     def definition(self) -> Iterator[str]:
-        value, shape = ", ".join(map(self.code, self.results)), self.function.shape
+        value, shape = ", ".join(map(self.at, self.results)), self.function.shape
         result = f".matrix({shape[0]}, list({value}))" if shape else value
         yield from _comment(self.function.comments)
         for line in (
@@ -79,11 +80,11 @@ class R(Language):
     def value(self, name: str, time: e.Index) -> str:
         return f"{name}[{self.index(time.plus(1))}]"
 
-    def power(self, base: e.Expr, exponent: e.Expr) -> tuple[str, int]:
-        return f"{self.code(base, ATOM)}^{self.code(exponent, ATOM)}", POWER
+    def power(self, base: e.Expr, exponent: e.Expr) -> Shown:
+        return f"{self.at(base, ATOM)}^{self.at(exponent, ATOM)}", POWER
 
     def let(self, statement: Let | Window) -> Iterator[str]:
-        yield f"{statement.name} <- {self.code(statement.value)}"
+        yield f"{statement.name} <- {self.at(statement.value)}"
 
     def loop(self, loop: Loop) -> Iterator[str]:
         k, times = self.letter(loop.var), f".through({self.index(loop.lo)}, {self.index(loop.hi)})"
@@ -95,14 +96,14 @@ class R(Language):
             yield from (f"for ({k} in {times}) {{", *self.indented(self.block(loop.body)), "}")
 
     def accumulate(self, statement: Accumulate) -> Iterator[str]:
-        total, term, so_far = statement.total, self.code(statement.term), statement.so_far
+        total, term, so_far = statement.total, self.at(statement.term), statement.so_far
         start = self._starts.pop(total, None)
         if start is None:
             form = "max({}, {})" if statement.largest else "{} + ({})"
             yield f"{f'{so_far} <- ' * bool(so_far)}{total} <- {form.format(total, term)}"
             return
         forms = ("max({}, {})", "{} + sum({})", "pmax({}, cummax({}))", "{} + cumsum({})")
-        value = forms[2 * bool(so_far) + (not statement.largest)].format(self.code(start), term)
+        value = forms[2 * bool(so_far) + (not statement.largest)].format(self.at(start), term)
         yield f"{so_far or total} <- {value.removeprefix('0 + ')}"
 
     @classmethod
