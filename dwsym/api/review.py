@@ -3,27 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
+from dwsym.checking.outcome import Outcome
 from dwsym.checking.report.report import Report
 from dwsym.checking.verify import verify
 from dwsym.language.file import DerivationFile
 
 
 def review(file: DerivationFile, tex: Path | None, only: Sequence[str], simulate: bool) -> Report:
-    if tex is None:
-        report = verify(file, only)
-    else:
-        from dwsym.latex.reader import read_paper
-
-        reading = read_paper(tex, file)
-        report = verify(reading.file, only, from_paper=True, warnings=reading.warnings)
-    if simulate:
+    def witness(outcomes: Sequence[Outcome]) -> Sequence[Outcome]:
+        if not simulate:
+            return outcomes
         from dwsym.simulation.compare.witness import with_witnesses
 
-        report = replace(report, _outcomes=tuple(with_witnesses(report._outcomes)))
-    return report
+        return with_witnesses(outcomes)
+
+    if tex is None:
+        return verify(file, only, witness=witness)
+    from dwsym.latex.reader import read_paper
+
+    reading = read_paper(tex, file)
+    return verify(reading.file, only, True, reading.warnings, witness)
 
 
 def claims_file(file: DerivationFile, tex: Path, report: Report) -> str:

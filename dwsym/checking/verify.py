@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from dwsym.checking.decide import decide, derived
@@ -23,6 +23,7 @@ def verify(
     only: Sequence[str] = (),
     from_paper: bool = False,
     warnings: Sequence[str] = (),
+    witness: Callable[[Sequence[Outcome]], Sequence[Outcome]] = tuple,
 ) -> Report:
     """In a paper, a formula that makes no sense is `unreadable`; in a file it is bad input."""
     claims = _selected(file, only)
@@ -33,7 +34,7 @@ def verify(
     for i, claim in enumerate(claims, 1):
         with progress.about(f"claim {claim.id} ({i} of {len(claims)})"):
             outcomes.append(_outcome(file, claim, from_paper, outcomes))
-    return Report._of(file, outcomes, warnings, whole=not (only or from_paper))
+    return Report._of(file, witness(outcomes), warnings, whole=not (only or from_paper))
 
 
 def _selected(file: DerivationFile, only: Sequence[str]) -> list[Claim]:

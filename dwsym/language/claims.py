@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from dwsym.errors import DwsymError, Place
 from dwsym.language.document import Table, Text
@@ -15,7 +16,7 @@ class Claim:
     """One statement to check, under the hypotheses in `where`.
 
     Without `says` it only records something: a step that is `cited`, or a `definition`.
-    `lines` and `unreadable` are set for a claim that was read from a paper.
+    The fields from `lines` on are set for a claim that was read from a paper.
     """
 
     id: str
@@ -29,6 +30,17 @@ class Claim:
     section: str | None = None
     lines: tuple[int, int] | None = None
     unreadable: str | None = None
+    #: The file that holds it, from the main file's folder, and its formula's LaTeX as printed.
+    file: str | None = None
+    printed: str | None = None
+    #: The equations that it is judged under, and what the reader had to guess, in sentences.
+    model: tuple[str, ...] = ()
+    guesses: tuple[str, ...] = ()
+    #: A display about no model is listed apart. An inline claim fails a run only if it is refuted.
+    no_model: bool = False
+    inline: bool = False
+    #: The paper's LaTeX for each name, with # where its index goes: ``\gamma(#)``.
+    symbols: Mapping[str, str] = field(default_factory=dict, compare=False)
 
 
 def read_claims(document: Table) -> tuple[Claim, ...]:

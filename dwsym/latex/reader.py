@@ -149,4 +149,10 @@ def _claims(
             section=" ".join(formula.sections[0].names[:2]) if formula.sections else None,
             lines=formula.lines,
             unreadable=f"{link.fault}." if link.fault else None,
+            file=formula.file,
+            printed=formula.printed,
         )
+    for x in paper.passed_over:
+        line = x.place.line or 1
+        name = f"{x.file}:L{line}"
+        yield Claim(name, x.place, lines=(line, line), unreadable=f"{x.cause}.", file=x.file)

@@ -1,4 +1,5 @@
 import json
+import pickle
 import re
 
 import pytest
@@ -55,6 +56,11 @@ def test_markdown_opens_with_the_tally_and_the_errata(report):
     headings = re.findall(r"^## (.*)", report.markdown(), flags=re.M)
     assert headings[:3] == ["Errata", "Reader's notes", "The model"]
     assert "| refuted | 6 |" in report.markdown().partition("## Errata")[0]
+
+
+def test_a_report_can_be_pickled(report):
+    copy = pickle.loads(pickle.dumps(report))
+    assert (copy.claims, copy.markdown()) == (report.claims, report.markdown())
 
 
 def test_the_audits_figures():

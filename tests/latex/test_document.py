@@ -108,3 +108,7 @@ def test_words_between_rows_are_skipped_unless_they_may_be_a_condition(note, wor
     rows = rf"\gamma(1) &= \phi \gamma(0) \\ \intertext{{{words}}} &= 0"
     claims = note(rf"\begin{{align}} {rows} \end{{align}}").file.claims
     assert claims and all((claim.unreadable is None) == read for claim in claims)
+
+
+def test_a_display_in_a_footnote_is_not_lost_in_silence(note):
+    assert len(note(rf"Here\footnote{{As {EQUATION}}} {EQUATION}").file.claims) == 2

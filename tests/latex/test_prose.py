@@ -211,8 +211,3 @@ def test_a_name_with_its_line_is_explained(note):
         "Let $c = \\mu$. \\[ 2c = 1 \\]\nLet $c = \\phi$. \\[ 2c = 1 \\]"
     ).file.claims
     assert (first.note, second.note) == (None, "c_2 is the c of line 2.")
-
-
-def test_a_display_in_a_footnote_is_not_lost_in_silence(note):
-    (warning,) = note(rf"Here\footnote{{As {WHITE}}} {WHITE}").warnings
-    assert warning.endswith("line 1: the displays in a footnote were left out.")

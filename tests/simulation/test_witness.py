@@ -49,7 +49,9 @@ CLAIMS = {
 
 def outcomes(*statements):
     claims = "".join(f'[[claim]]\nsays = "{x}"\n' for x in statements)
-    return verify(from_text(MODEL + claims, "ar1.toml", "ar1"))._outcomes
+    seen = []
+    verify(from_text(MODEL + claims, "ar1.toml", "ar1"), witness=lambda x: seen.extend(x) or x)
+    return seen
 
 
 @pytest.fixture(scope="module", autouse=True)

@@ -15,7 +15,7 @@ from dwsym.formula import expr as e
 from dwsym.formula.breaking import display
 from dwsym.formula.printing import text
 from dwsym.language.builder import written
-from dwsym.limits.engine import Engine
+from dwsym.process.spec import Spec
 
 _MEANINGS = {
     "proved": "exact algebra shows it on the assumed region, under the conditions given",
@@ -31,7 +31,7 @@ _MEANINGS = {
 class Heading:
     title: str
     about: str | None
-    engine: Engine
+    spec: Spec
     definitions: Sequence[str]
     remarks: Sequence[tuple[str, str]]
     warnings: Sequence[str]
@@ -132,7 +132,7 @@ def _claim(x: Outcome, fails: bool, style: _GitHub) -> list[str]:
 
 
 def _model(heading: Heading, style: _GitHub) -> Iterator[str]:
-    spec = heading.engine.spec
+    spec = heading.spec
     if heading.about:
         yield style.words(heading.about)
     yield from map(style.math, spec.equations)

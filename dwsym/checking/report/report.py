@@ -6,7 +6,7 @@ import re
 import textwrap
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any
 
@@ -14,6 +14,7 @@ from dwsym.checking.outcome import VERDICTS, Outcome
 from dwsym.checking.report import markdown, wording
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
+from dwsym.language.claims import Claim
 from dwsym.language.file import DerivationFile
 
 _LISTED = 25
@@ -45,19 +46,21 @@ class Report:
             warnings = [*warnings, f"the claims were checked only where {', '.join(narrower)}."]
         texts = (item.text for claim in claims for item in (claim.says, *claim.where) if item)
         used = file.scope.lines(chain(texts, (claim.definition or "" for claim in claims)))
-        heading = markdown.Heading(file.title, about, engine, used, remarks, tuple(warnings))
-        return Report(heading, tuple(outcomes))
+        heading = markdown.Heading(file.title, about, engine.spec, used, remarks, tuple(warnings))
+        return Report(heading, tuple(map(_detached, outcomes)))
 
     def _failures(self) -> list[Outcome]:
         """An erratum on a chain expects one of its links to be refuted, not all."""
         refuted = {display_of(x.claim.id) for x in self._outcomes if x.finding.verdict == "refuted"}
 
         def fails(x: Outcome) -> bool:
+            if x.claim.no_model:
+                return False
             if x.finding.verdict == "refuted":
                 return not x.claim.erratum
             if x.finding.verdict == "proved":
                 return bool(x.claim.erratum) and display_of(x.claim.id) not in refuted
-            return x.finding.verdict in ("undecided", "unreadable")
+            return x.finding.verdict in ("undecided", "unreadable") and not x.claim.inline
 
         return list(filter(fails, self._outcomes))
 
@@ -69,17 +72,21 @@ class Report:
     @property
     def tally(self) -> dict[str, int]:
         """The number of claims with each verdict."""
-        counts = Counter(x.finding.verdict for x in self._outcomes)
+        counts = Counter(x.finding.verdict for x in self._outcomes if not x.claim.no_model)
         return {verdict: counts[verdict] for verdict in VERDICTS}
 
     @property
     def claims(self) -> list[dict[str, Any]]:
         """One entry for each claim, as ``dwsym verify --json`` prints them."""
-        return list(map(_entry, self._outcomes))
+        return [_entry(x) for x in self._outcomes if not x.claim.no_model]
 
     def _document(self) -> dict[str, Any]:
         warnings = list(self._heading.warnings)
-        return {"ok": self.ok, "tally": self.tally, "warnings": warnings, "claims": self.claims}
+        other = [{"id": x.claim.id} | _source(x.claim) for x in self._outcomes if x.claim.no_model]
+        return {
+            "ok": self.ok, "tally": self.tally, "warnings": warnings, "claims": self.claims,
+            "other": other,
+        }  # fmt: skip
 
     def markdown(self) -> str:
         """The whole report, for GitHub."""
@@ -92,6 +99,8 @@ class Report:
         failures, lines = self._failures(), [self._heading.title, ""]
         few = len(self._outcomes) <= _LISTED
         for x in self._outcomes:
+            if x.claim.no_model:
+                continue
             if few or x in failures or x.finding.verdict == "refuted":
                 lines.append(f"{x.finding.verdict:<11}{wording.label(x)}")
                 for sentence in wording.sentences(x, x in failures, wording.Plain()):
@@ -104,6 +113,20 @@ class Report:
         ]
         lines.append(wording.summary(self._outcomes, failures))
         return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
+
+
+def _detached(x: Outcome) -> Outcome:
+    """Without its engine, so that a report is plain data and can be pickled."""
+    claim = x.claim
+    if claim.lines and x.engine and not claim.model:
+        claim = replace(claim, model=tuple(map(text, x.engine.spec.equations)))
+    return replace(x, claim=claim, engine=None)
+
+
+def _source(claim: Claim) -> dict[str, Any]:
+    if claim.lines is None:
+        return {}
+    return {"file": claim.file, "lines": list(claim.lines), "printed": claim.printed}
 
 
 def _entry(x: Outcome) -> dict[str, Any]:
@@ -133,4 +156,5 @@ def _entry(x: Outcome) -> dict[str, Any]:
         "note": claim.note,
         "witness": x.witness,
     }  # fmt: skip
-    return entry | ({"lines": list(claim.lines)} if claim.lines else {})
+    reading = {"model": list(claim.model), "guesses": list(claim.guesses), "inline": claim.inline}
+    return entry | (_source(claim) | reading if claim.lines else {})

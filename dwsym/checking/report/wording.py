@@ -33,8 +33,12 @@ def label(x: Outcome) -> str:
 
 
 def summary(outcomes: Sequence[Outcome], failures: Sequence[Outcome]) -> str:
-    counts = Counter(x.finding.verdict for x in outcomes)
+    counts = Counter(x.finding.verdict for x in outcomes if not x.claim.no_model)
     tally = ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS if counts[verdict])
+    if other := sum(x.claim.no_model for x in outcomes):
+        tally = (
+            f"{tally or 'No claim'}. {other} more {'is' if other == 1 else 'are'} about no model"
+        )
     if failures:
         return f"{tally}. {len(failures)} {'needs' if len(failures) == 1 else 'need'} attention."
     return f"{tally}. All is as expected" + (
@@ -63,6 +67,7 @@ def sentences(x: Outcome, fails: bool, style: Plain) -> Iterator[str]:
     if claim.erratum and (finding.verdict == "refuted" or fails):
         unexpected = ", although the claim was not refuted" if fails else ""
         yield f"Erratum{unexpected}: {style.words(claim.erratum)}"
+    yield from (f"Guess: {style.words(guess)}" for guess in claim.guesses)
     if claim.note:
         yield f"Note: {style.words(claim.note)}"
     if x.witness:

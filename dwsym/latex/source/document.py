@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -11,7 +12,7 @@ from pathlib import Path
 from dwsym.errors import DwsymError, Place
 from dwsym.latex.source.macros import Expander
 from dwsym.latex.source.numbering import HEADINGS, Counters
-from dwsym.latex.source.tokens import PARAGRAPH, ROW_SPACING, Stream, Token, spell
+from dwsym.latex.source.tokens import PARAGRAPH, ROW_SPACING, Stream, Token, spell, written
 
 _DISPLAYS = re.compile(
     r"(equation|eqnarray|(fl|x|xx)?align(at)?|multline|gather|displaymath|dmath|IEEEeqnarray"
@@ -45,13 +46,18 @@ class Row:
     labels: list[str] = field(default_factory=list)
     interjection: str = ""
 
+    @property
+    def printed(self) -> str:
+        words = rf"\intertext{{{self.interjection}}}" if self.interjection else ""
+        return words + written(self.tokens) + (rf"\tag{{{self.number}}}" if self.number else "")
+
 
 @dataclass(eq=False)
 class Formula:
     """Mathematics in a sentence. `before` is the prose since the last formula.
 
     `kind` is the environment of a display, or None for an inline formula. `position` counts
-    formulas from the start of the paper.
+    formulas from the start of the paper. `file` is the path from the main file's folder.
     """
 
     kind: str | None
@@ -62,6 +68,12 @@ class Formula:
     position: int
     sections: tuple[Section, ...]
     fault: str | None = None
+    file: str = ""
+
+    @property
+    def printed(self) -> str:
+        r"""Its LaTeX with the author's macros written out, and each number as a ``\tag``."""
+        return r" \\ ".join(filter(None, (row.printed for row in self.rows)))
 
     @property
     def lines(self) -> tuple[int, int]:
@@ -89,14 +101,32 @@ class Sentence:
 
 
 @dataclass(frozen=True)
+class Omission:
+    """A display, or a file of the body, that was passed over. `file` is as in a `Formula`."""
+
+    cause: str
+    place: Place
+    file: str
+
+
+@dataclass(frozen=True)
 class Paper:
-    """`commands` are all those that its formulas use. `theorems` map a label to its passage."""
+    """`commands` are all those that its formulas use. `theorems` map a label to its passage.
+
+    `files` are all that were read, the main one first.
+    """
 
     path: Path
     sentences: list[Sentence]
     expander: Expander
     commands: frozenset[str]
     theorems: dict[str, int]
+    files: tuple[Path, ...] = ()
+    passed_over: tuple[Omission, ...] = ()
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.expander.warnings
 
     @property
     def formulas(self) -> Iterator[Formula]:
@@ -112,7 +142,17 @@ def read_document(path: Path) -> Paper:
         cause = "no displayed formula was found. Is this the LaTeX source of a paper?"
         raise DwsymError(cause, Place(str(path)))
     used = {token.text for formula in formulas for row in formula.rows for token in row.tokens}
-    return Paper(path, sentences, expander, frozenset(used), walker.theorems)
+    for formula in formulas:
+        formula.file = _relative(formula.first.origin, path)
+    omissions = (Omission(x, at, _relative(at.origin, path)) for x, at in walker.passed_over)
+    files = tuple(dict.fromkeys(expander.files))
+    return Paper(
+        path, sentences, expander, frozenset(used), walker.theorems, files, tuple(omissions)
+    )
+
+
+def _relative(origin: str, main: Path) -> str:
+    return Path(os.path.relpath(origin, main.parent)).as_posix()
 
 
 class _Walker:
@@ -120,6 +160,7 @@ class _Walker:
 
     def __init__(self, expander: Expander) -> None:
         self.theorems: dict[str, int] = {}
+        self.passed_over: list[tuple[str, Place]] = []
         self._expander = expander
         self._stream = expander.stream
         self._tokens = expander.run(expander.stream)
@@ -211,9 +252,7 @@ class _Walker:
         self._stream.optional()
         body = self._stream.argument()
         if re.search(r"\\\[|\$\$|\\begin", spell(body)):
-            self._expander.warnings.append(
-                f"{token.origin}, line {token.line}: the displays in a footnote were left out."
-            )
+            self.passed_over.append(("the displays in a footnote were left out", token.place))
 
     def _label(self, label: str) -> None:
         if self._statements:

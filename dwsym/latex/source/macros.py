@@ -68,6 +68,7 @@ class Expander:
     def __init__(self, path: Path) -> None:
         self.macros: dict[str, Macro] = {}
         self.warnings: list[str] = []
+        self.files: list[Path] = []
         self._path = path
         self.origin = str(path)
         self._switches = {r"\iffalse": False, r"\iftrue": True, r"\ifmmode": True}
@@ -203,6 +204,7 @@ class Expander:
             raise DwsymError(cause, Place(str(self._path)))
         if text.startswith(("%PDF", "%!PS", r"{\rtf")):
             raise DwsymError("this is not LaTeX. Give the paper's .tex source.", Place(str(path)))
+        self.files.append(path)
         self._includers[str(path)] = (*includers, path.resolve())
         return tokenize(text, str(path))
 

@@ -82,6 +82,15 @@ def spell(tokens: Iterable[Token]) -> str:
     return "".join(token.text for token in tokens).strip()
 
 
+def written(tokens: Sequence[Token]) -> str:
+    """As LaTeX that reads back the same: a command does not run into the next letter."""
+    texts = [token.text for token in tokens]
+    return "".join(
+        text + " " * (text[0] == "\\" and text[-1].isalpha() and following[:1].isalpha())
+        for text, following in zip(texts, [*texts[1:], ""], strict=False)
+    ).strip()
+
+
 class Stream:
     """Tokens still to be read. More can be put back in front."""
 
