@@ -3,8 +3,10 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 REPORT := verify --simulate
+MINUTES ?= 20
+SEED ?= 0
 
-.PHONY: verify test examples lint fresh notebooks benchmarks
+.PHONY: verify test examples lint fresh notebooks benchmarks mutants
 
 ## Check the paper's claims, and write paper_checks.md.
 verify: $(VENV)/.core
@@ -38,6 +40,10 @@ benchmarks: $(VENV)/.test
 	for name in algebra paper inference emitted simulation; do \
 		$(BIN)/python -m benchmarks.$$name || exit 1; done
 
+## Plant faults in the checker for MINUTES, in FILES if given, and list those that no test sees.
+mutants: $(VENV)/.test $(VENV)/.mutants
+	$(BIN)/python tests/mutants.py --minutes $(MINUTES) --seed $(SEED) $(FILES)
+
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
@@ -45,6 +51,6 @@ $(VENV)/.core: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) -e .
 	@touch $@
 
-$(VENV)/.test $(VENV)/.lint $(VENV)/.notebooks: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/python
+$(VENV)/.test $(VENV)/.lint $(VENV)/.notebooks $(VENV)/.mutants: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) -e ".[$*]"
 	@touch $@ $(VENV)/.core
