@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from dwsym.serial.batch import TESTS
+from dwsym.serial.table import TESTS
 from dwsym.support.arrays import Floats
 
 LENGTH = 30

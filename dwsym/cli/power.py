@@ -15,6 +15,8 @@ EXAMPLES = """\
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    from dwsym.serial.table import TESTS
+
     values = "values, or low:high:step"
     drawing.add_list(
         parser, "--theta", drawing.steps, help=f"{values} (default: 0,0.2,0.5,0.8,0.95)"
@@ -27,8 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--tests",
         lambda name: [name],
         metavar="TEST",
-        help="of theorem_4_4, theorem_4_5, theorem_4_6, two_stage, root, durbin_h, durbin_h_r,"
-        " breusch_godfrey and durbin_watson (default: all that can test rho0)",
+        help=f"of {', '.join(TESTS)} (default: all that can test rho0)",
     )
     add("--level", type=options.number, help="the significance level (default: 0.05)")
     add("--trend", choices=("n", "c", "ct"), help="the trend that the tests fit (default: n)")

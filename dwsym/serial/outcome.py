@@ -32,6 +32,9 @@ class Outcome(Summarised):
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
 
+    def _undefined(self, reason: str) -> Outcome:
+        return Outcome(self.method, self._null, self.convention, reason=reason)
+
     def summary(self) -> str:
         """The result as text."""
         found = f"Undefined: {self.reason}"

@@ -13,8 +13,6 @@ from dwsym.generated import bercu_proia as generated
 from dwsym.serial import classical, root
 from dwsym.serial.confidence import fitted_roots
 from dwsym.serial.inputs import check_settings, is_off_centre, one_series, require_varying
-from dwsym.serial.laws import chi_square_pvalue, normal_pvalue
-from dwsym.serial.outcome import Outcome
 from dwsym.serial.regression import (
     TRENDS,
     Fit,
@@ -26,7 +24,7 @@ from dwsym.serial.regression import (
     vanishes,
 )
 from dwsym.serial.result import SerialTest
-from dwsym.serial.theorems import for_rho
+from dwsym.serial.table import outcomes
 from dwsym.support.arrays import Floats
 from dwsym.support.wording import counted
 
@@ -59,7 +57,8 @@ def serial_test(
     series = one_series(x, allow_gaps)
     with quietly():
         fit = _fit(series.values, order, trend)
-        lead = _root(fit, rho0)
+        tests = outcomes(fit, rho0)
+        lead = tests["root"]
         detrended = detrend(fit.x, trend)
         assert lead.statistic is not None and lead.pvalue is not None
         return SerialTest(
@@ -76,12 +75,7 @@ def serial_test(
             durbin_watson=float(classical.durbin_watson(fit)),
             warnings=tuple(_warnings(fit, lead.pvalue, level)),
             notes=series.notes,
-            _tests={
-                "root": lead,
-                "bercu_proia": for_rho(detrended, rho0, order),
-                "durbin_h": _durbin_h(fit, rho0),
-                "breusch_godfrey": _breusch_godfrey(fit, rho0),
-            },
+            _tests=tests,
             _coefficients=_coefficients(series.values, fit),
             _series=replace(series, values=series.values.copy()),
             _fit=fit,
@@ -105,46 +99,6 @@ def _fit(x: Floats, order: int, trend: str) -> Fit:
             )
         raise DwsymError(f"the fit is exact: {setting} leaves no residuals to test.")
     return fit
-
-
-def _root(fit: Fit, rho0: float) -> Outcome:
-    statistic, pvalue = root.root_test(fit.x[None], rho0, fit.order, fit.trend)
-    if np.isnan(pvalue[0]):
-        raise DwsymError(
-            f"with rho = {rho0:g} the fit is exact, or its regressors are collinear: there are no"
-            " residuals to test."
-        )
-    law = "normal limit"
-    if len(fit.x) <= root.LONGEST_BOOTSTRAP:
-        law = f"wild bootstrap of {root.DRAWS} draws, so at least {root.SMALLEST_PVALUE}"
-    convention = f"Robust score, two-sided; {law}."
-    return Outcome("Root test", f"rho = {rho0:g}", convention, statistic.item(), pvalue.item())
-
-
-def _of_zero(
-    blank: Outcome, rho0: float, statistic: Floats, pvalue: Floats, reason: str
-) -> Outcome:
-    if rho0:
-        return replace(blank, reason="it tests only rho = 0.")
-    if not np.isfinite(statistic):
-        return replace(blank, reason=reason)
-    return replace(blank, statistic=float(statistic), pvalue=float(pvalue))
-
-
-def _durbin_h(fit: Fit, rho0: float) -> Outcome:
-    convention = "From the residuals' autocorrelation; two-sided normal."
-    h = classical.durbin_h(fit)
-    share = fit.rows * fit.variance_of_lag_one()
-    reason = f"rows * se(lag1)^2 = {share:.3g} is not below 1, so h is not real."
-    return _of_zero(Outcome("Durbin's h", "rho = 0", convention), rho0, h, normal_pvalue(h), reason)
-
-
-def _breusch_godfrey(fit: Fit, rho0: float) -> Outcome:
-    convention = "LM form, one lag, presample residual 0; chi-square(1)."
-    lm = classical.breusch_godfrey(fit)
-    reason = "the lagged residual is collinear with the regressors."
-    blank = Outcome("Breusch-Godfrey", "rho = 0", convention)
-    return _of_zero(blank, rho0, lm, chi_square_pvalue(lm), reason)
 
 
 def _coefficients(x: Floats, fit: Fit) -> dict[str, float]:

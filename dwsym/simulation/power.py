@@ -16,7 +16,7 @@ from dwsym.errors import DwsymError, nearest
 from dwsym.language.file import read
 from dwsym.serial.inputs import check_settings
 from dwsym.serial.root import shortest
-from dwsym.simulation.decisions import TESTS, Decisions, Test
+from dwsym.serial.table import TESTS, Decisions, Test
 from dwsym.simulation.sampling import blocks
 from dwsym.simulation.sampling.experiment import Experiment, NoiseChoice, StartChoice
 from dwsym.simulation.tables import Table, Tabulated, as_csv
@@ -187,7 +187,7 @@ def _rate(
 
 
 def _chosen(tests: str | Iterable[str] | None, rho0: float) -> tuple[str, ...]:
-    usable = tuple(name for name, test in TESTS.items() if test.null != "zero" or not rho0)
+    usable = tuple(name for name, test in TESTS.items() if test.takes(rho0))
     if tests is None:
         return usable
     by_column = {test.column.lower(): name for name, test in TESTS.items()}

@@ -5,7 +5,7 @@ from scipy.signal import lfilter
 
 from dwsym import serial_test
 from dwsym.serial import root
-from dwsym.serial.batch import TESTS
+from dwsym.serial.table import TESTS
 
 
 def paths(roots, noise):

@@ -8,7 +8,7 @@ import pytest
 from scipy.signal import lfilter
 
 from dwsym import DwsymError, paper_test, read_series, serial_test
-from dwsym.serial.batch import TESTS
+from dwsym.serial.table import TESTS
 
 NILE = read_series("nile").values
 
@@ -125,10 +125,9 @@ def test_batches_decide_as_single_series_do(rho0):
         }
         for path in x
     ]
-    for name in (
-        TESTS.keys() - {"durbin_watson", "textbook_h"} - ({"theorem_4_6"} if rho0 else set())
-    ):
-        pvalues = [tests[name.replace("theorem_4_6", "bercu_proia")].pvalue for tests in single]
+    for name in TESTS.keys() - {"durbin_watson", "durbin_h"} - ({"theorem_4_6"} if rho0 else set()):
+        key = {"theorem_4_6": "bercu_proia", "durbin_h_r": "durbin_h"}.get(name, name)
+        pvalues = [tests[key].pvalue for tests in single]
         expected = [np.nan if p is None else p <= 0.2 for p in pvalues]
         found = TESTS[name](np.vstack([x, np.ones(30)]), rho0=rho0, order=1, trend="c", level=0.2)
         np.testing.assert_array_equal(found, [*expected, np.nan], err_msg=name)

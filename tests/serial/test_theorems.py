@@ -4,7 +4,7 @@ from scipy import stats
 from scipy.signal import lfilter
 
 from dwsym import DwsymError, paper_test, recover
-from dwsym.serial.batch import TESTS
+from dwsym.serial.table import TESTS
 
 
 def simulate(theta, rho, shape, seed=0, law="standard_normal"):
