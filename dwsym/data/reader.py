@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import os
+import re
 import sys
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from dwsym.data.align import Term, align
 from dwsym.data.dates import ORDERS
 from dwsym.data.grid import Grid, read_grids
 from dwsym.data.layout import Column, find_columns
 from dwsym.data.numbers import read_numbers
 from dwsym.data.series import Series
-from dwsym.data.spacing import Observations, arrange
+from dwsym.data.spacing import Observations
 from dwsym.data.timeline import read_times
 from dwsym.errors import DwsymError, Place, located, nearest
 from dwsym.support.bundled import bundled_folder
@@ -21,6 +24,10 @@ from dwsym.support.wording import listed, plain
 
 _LIMIT = 300_000_000
 _CHOOSE = "Choose one with --column NAME (column= in Python)."
+_CALL = re.compile(r"(log|diff) ?\((.+)\)", re.IGNORECASE)
+
+#: A column, and the steps to take on it.
+_Choice = tuple[Column, tuple[str, ...]]
 
 
 def read_series(
@@ -34,12 +41,28 @@ def read_series(
     """One series from a CSV, TSV, plain text or xlsx file, in time order.
 
     `source` is a path, "-" for standard input, or "nile" or "sunspots". `column` is a name, or a
-    position counted from 1. `decimal` ("." or ",") and `date_order` ("dmy", "mdy" or "ymd") are
-    needed only where the file is ambiguous. The result has `values`, `name` and `notes`, and
-    goes wherever an array does.
+    position counted from 1, and may be written log(A), diff(A) or diff(log(A)). `decimal` ("." or
+    ",") and `date_order` ("dmy", "mdy" or "ymd") are needed only where the file is ambiguous. The
+    result has `values`, `name` and `notes`, and goes wherever an array does.
 
     >>> read_series("nile")
     <Series volume: 100 values, 1871 to 1970>
+    """
+    options = {"decimal": decimal, "date_order": date_order}
+    return read_columns(source, [column], allow_gaps=allow_gaps, **options)[0]
+
+
+def read_columns(
+    source: str | os.PathLike[str],
+    wanted: Sequence[str | int | None],
+    *,
+    allow_gaps: bool = False,
+    decimal: str | None = None,
+    date_order: str | None = None,
+) -> list[Series]:
+    """Several series of one file, over the same times and with the same notes.
+
+    None stands for the one series that is left when the others have been named.
     """
     if decimal not in (None, ".", ","):
         raise DwsymError(f"the decimal mark must be '.' or ',', not {decimal!r}.")
@@ -49,8 +72,11 @@ def read_series(
         raise DwsymError(f"the source must be a file's name, not a {type(source).__name__}.")
     with located(place := place_of(source)):
         columns = _columns(read_grids(_content(source), place.origin, decimal))
-        chosen = _only(columns) if column is None else _named(columns, str(column))
-        return arrange(_observations(chosen, decimal, date_order), allow_gaps)
+        terms = [
+            Term(_observations(column, decimal, date_order), steps)
+            for column, steps in _choose(columns, wanted)
+        ]
+        return align(terms, allow_gaps)
 
 
 def place_of(source: str | os.PathLike[str]) -> Place:
@@ -109,6 +135,20 @@ def _with_sheet(column: Column) -> Column:
     return replace(column, name=f"{sheet}/{column.name}", aliases=aliases)
 
 
+def _choose(columns: list[Column], wanted: Sequence[str | int | None]) -> list[_Choice]:
+    named = {text: _term(columns, str(text)) for text in wanted if text is not None}
+    rest = [c for c in columns if not any(c is column for column, _ in named.values())]
+    return [(_only(rest or columns), ()) if text is None else named[text] for text in wanted]
+
+
+def _term(columns: list[Column], text: str) -> _Choice:
+    """A column whose own name is log(A) comes before the log of column A."""
+    steps: tuple[str, ...] = ()
+    while not _matches(columns, text) and (call := _CALL.fullmatch(text.strip())):
+        steps, text = (call[1].lower(), *steps), call[2].strip()
+    return _named(columns, text), steps
+
+
 def _only(columns: list[Column]) -> Column:
     likely = [column for column in columns if column.likely]
     if not likely:
@@ -118,15 +158,18 @@ def _only(columns: list[Column]) -> Column:
     return likely[0]
 
 
-def _named(columns: list[Column], wanted: str) -> Column:
+def _matches(columns: list[Column], wanted: str) -> list[Column]:
     folded = " ".join(wanted.split()).casefold()
-    found = (
+    return (
         [c for c in columns if c.name == wanted]
         or [c for c in columns if c.name.casefold() == folded]
         or [c for c in columns if folded and folded in map(str.casefold, c.aliases)]
         or [c for c in columns if c.number and str(c.number) == folded]
     )
-    if not found:
+
+
+def _named(columns: list[Column], wanted: str) -> Column:
+    if not (found := _matches(columns, wanted)):
         likely = [column for column in columns if column.likely] or columns
         raise DwsymError(
             f"there is no column '{plain(wanted)}'.{nearest(wanted, (c.name for c in columns))}"

@@ -19,7 +19,7 @@ Rows = NDArray[np.intp]
 
 _DAY = np.timedelta64(1, "D")
 _MONTH = 365.25 / 12
-_GO_ON = "To treat the values as consecutive, pass --allow-gaps (allow_gaps=True in Python)."
+GO_ON = "To treat the values as consecutive, pass --allow-gaps (allow_gaps=True in Python)."
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,16 @@ class Observations:
     label: Callable[[int], str]
     place: Callable[[int], Place | None] = lambda _: None
     notes: tuple[str, ...] = ()
+
+    def clock(self, rows: Rows) -> NDArray[Any]:
+        """The rows' times, or their positions if there are none."""
+        return rows if self.times is None else self.times[rows]
+
+    def series(self, rows: Rows, notes: tuple[str, ...]) -> Series:
+        if self.times is None:
+            return Series(self.values[rows], self.name, notes)
+        span = f"{self.label(rows[0])} to {self.label(rows[-1])}"
+        return Series(self.values[rows], self.name, notes, self.times[rows], span)
 
 
 class Axis:
@@ -102,31 +112,37 @@ def _months_later(last: datetime, months: int) -> tuple[datetime, str]:
 def arrange(seen: Observations, allow_gaps: bool) -> Series:
     """The observations as an evenly spaced series, oldest first."""
     notes = list(seen.notes)
-    rows = _in_order(seen, notes)
-    present = np.flatnonzero(~np.isnan(seen.values[rows]))
-    if not present.size:
-        raise DwsymError("every value is missing.")
-    ends = {"start": present[0], "end": len(rows) - 1 - present[-1]}
+    rows = evenly_spaced(seen, in_order(seen, notes), allow_gaps, notes)
+    return seen.series(rows, tuple(notes))
+
+
+def evenly_spaced(
+    seen: Observations, rows: Rows, allow_gaps: bool, notes: list[str], where: str = ""
+) -> Rows:
+    """Those of the `rows` that have a value. `where` names the column, if there are several."""
+    missing = np.isnan(seen.values)[rows]
+    if missing.all():
+        raise DwsymError(f"{where}every value is missing.")
+    ends = {"start": int(missing.argmin()), "end": int(missing[::-1].argmin())}
     dropped = [f"{counted(n, 'missing value')} at the {end}" for end, n in ends.items() if n]
     if dropped:
         notes.append(f"Dropped {' and '.join(dropped)}.")
-    inside, kept = rows[present[0] : present[-1] + 1], rows[present]
-    blank = inside[np.isnan(seen.values[inside])]
+    inside = slice(ends["start"], len(rows) - ends["end"])
+    blank = rows[inside][missing[inside]]
+    kept = rows[~missing] if blank.size else rows[inside]
     count, first, row = _gaps(seen, kept, blank)
     if count and not allow_gaps:
         total = f" There are {count:,} such places." if count > 1 else ""
-        raise DwsymError(f"{first}.{total} {_GO_ON}", seen.place(row))
+        raise DwsymError(f"{where}{first}.{total} {GO_ON}", seen.place(row))
     if count:
-        notes.append(f"Took the values as consecutive across {counted(count, 'gap')}: {first}.")
+        gaps = counted(count, "gap")
+        notes.append(f"Took the values as consecutive across {gaps}: {where}{first}.")
     elif blank.size:
         notes.append(f"Dropped {counted(blank.size, 'blank')}; the other dates are evenly spaced.")
-    if seen.times is None:
-        return Series(seen.values[kept], seen.name, tuple(notes))
-    span = f"{seen.label(kept[0])} to {seen.label(kept[-1])}"
-    return Series(seen.values[kept], seen.name, tuple(notes), seen.times[kept], span)
+    return kept
 
 
-def _in_order(seen: Observations, notes: list[str]) -> Rows:
+def in_order(seen: Observations, notes: list[str]) -> Rows:
     times = seen.times
     if times is None or (times[1:] > times[:-1]).all():
         return np.arange(len(seen.values))
