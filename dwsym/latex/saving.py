@@ -2,26 +2,26 @@
 
 from __future__ import annotations
 
-import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
+
+import tomlkit
+from tomlkit.items import InlineTable, KeyType, SingleKey
 
 from dwsym.language.claims import Claim
 from dwsym.latex.reader import Reading
 
 
-def _toml(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{_key(k)} = {_toml(v)}" for k, v in value.items()) + " }"
-    if isinstance(value, list):
-        return f"[{', '.join(map(_toml, value))}]"
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", " ")
+def _key(name: str) -> SingleKey:
+    """A symbol stands in single quotes, where a backslash is itself."""
+    is_plain = (name.isascii() and name.isidentifier()) or "'" in name or not name.isprintable()
+    return SingleKey(name, None if is_plain else KeyType.Literal)
 
 
-def _key(name: str) -> str:
-    if name.isascii() and name.isidentifier():
-        return name
-    return _toml(name) if "'" in name or not name.isprintable() else f"'{name}'"
+def _inline(table: Mapping[str, Any]) -> InlineTable:
+    found = tomlkit.inline_table()
+    found.update({key: _inline(x) if isinstance(x, dict) else x for key, x in table.items()})
+    return found
 
 
 def _printable(text: str) -> str:
@@ -33,20 +33,18 @@ def derivation_file(reading: Reading, cited: Mapping[str, str]) -> str:
     file, document = reading.file, reading.file.document
     kept = ("model", "noise", "observed", "assume", "emit")
     values = {"title": file.title} | {x: document.values[x] for x in kept if x in document.values}
+    values["noise"] = _inline(values["noise"])
     if file.scope.integers:
         values["integers"] = list(file.scope.integers)
-    lines = [f"{key} = {_toml(value)}" for key, value in values.items()]
     definitions = [*document.texts("define"), *reading.definitions]
-    lines += ["define = [", *(f"    {_toml(' '.join(x.text.split()))}," for x in definitions), "]"]
-    for claim in file.claims:
-        lines += ["", *_claim(claim, cited.get(claim.id))]
-    return "\n".join(lines) + "\n"
+    values["define"] = tomlkit.item([" ".join(x.text.split()) for x in definitions]).multiline(True)
+    blocks = [tomlkit.dumps(values), *(_claim(x, cited.get(x.id)) for x in file.claims)]
+    return "\n".join(blocks)
 
 
-def _claim(claim: Claim, cited: str | None) -> Iterator[str]:
+def _claim(claim: Claim, cited: str | None) -> str:
     if claim.unreadable:
-        yield _printable(f"# {claim.id} is unreadable: {claim.unreadable}")
-        return
+        return _printable(f"# {claim.id} is unreadable: {claim.unreadable}") + "\n"
     values = {
         "id": claim.id,
         "section": claim.section,
@@ -57,18 +55,17 @@ def _claim(claim: Claim, cited: str | None) -> Iterator[str]:
         "erratum": claim.erratum,
         "note": claim.note,
     }
-    yield "[[claim]]"
-    yield from (f"{key} = {_toml(value)}" for key, value in values.items() if value)
+    return tomlkit.dumps({"claim": [{key: value for key, value in values.items() if value}]})
 
 
 def notation_block(reading: Reading) -> str:
     """To be filled in and pasted into the derivation file, the most used symbol first."""
     lines = [
-        f'{_key(symbol)} = ""  # {count} formula{"s" * (count > 1)}'
+        f'{_key(symbol).as_string()} = ""  # {count} formula{"s" * (count > 1)}'
         for symbol, count in reading.missing.most_common()
     ]
     lines = ["[notation]", *lines] if lines else ["# Every symbol has a meaning."]
     if reading.closed_forms:
         lines.append("# The paper defines these by a closed form. With a meaning, that is checked.")
-        lines += [f'# {_key(symbol)} = ""' for symbol in reading.closed_forms]
+        lines += [f'# {_key(symbol).as_string()} = ""' for symbol in reading.closed_forms]
     return "\n".join(lines)
