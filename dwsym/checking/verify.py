@@ -26,27 +26,27 @@ def verify(
     witness: Callable[[Sequence[Outcome]], Sequence[Outcome]] = tuple,
 ) -> Report:
     """In a paper, a formula that makes no sense is `unreadable`; in a file it is bad input."""
-    claims = _selected(file, only)
+    claims = selected(file.claims, only, file.document.origin)
     if not from_paper:  # a slip in the last claim should not wait for the algebra of the first
         for claim in claims:
             _compiled(file, claim)
     outcomes: list[Outcome] = []
     for i, claim in enumerate(claims, 1):
         with progress.about(f"claim {claim.id} ({i} of {len(claims)})"):
-            outcomes.append(_outcome(file, claim, from_paper, outcomes))
+            outcomes.append(outcome_of(file, claim, from_paper, outcomes))
     return Report._of(file, witness(outcomes), warnings, whole=not (only or from_paper))
 
 
-def _selected(file: DerivationFile, only: Sequence[str]) -> list[Claim]:
-    if not file.claims:
-        raise DwsymError("there is no claim to check.", Place(file.document.origin))
-    known = {name for claim in file.claims for name in (claim.id, display_of(claim.id))}
+def selected(claims: Sequence[Claim], only: Sequence[str], origin: str) -> list[Claim]:
+    if not claims:
+        raise DwsymError("there is no claim to check.", Place(origin))
+    known = {name for claim in claims for name in (claim.id, display_of(claim.id))}
     wanted = {
         name.removeprefix("(").removesuffix(")") if name not in known else name for name in only
     }
     for name in sorted(wanted - known):
         raise DwsymError(f"no claim has the id '{name}'.{nearest(name, known)}", Place("--only"))
-    return [c for c in file.claims if not only or wanted & {c.id, display_of(c.id)}]
+    return [c for c in claims if not only or wanted & {c.id, display_of(c.id)}]
 
 
 def _compiled(file: DerivationFile, claim: Claim) -> tuple[e.Expr, Engine, Ranges] | None:
@@ -69,9 +69,10 @@ def _compiled(file: DerivationFile, claim: Claim) -> tuple[e.Expr, Engine, Range
         raise DwsymError(error.cause, claim.where[0].place) from None
 
 
-def _outcome(
-    file: DerivationFile, claim: Claim, from_paper: bool, earlier: Sequence[Outcome]
+def outcome_of(
+    file: DerivationFile, claim: Claim, from_paper: bool, earlier: Sequence[Outcome] | None
 ) -> Outcome:
+    """With no `earlier` outcomes to trace a fault to, it gives the bare finding, which is quick."""
     if claim.unreadable:
         return Outcome(claim, Finding("unreadable", claim.unreadable))
     try:
@@ -90,6 +91,8 @@ def _outcome(
     if claim.cited and finding.verdict in ("cited", "undecided"):
         finding = Finding("cited", claim.cited)
     outcome = Outcome(claim, finding, statement, engine)
+    if earlier is None:
+        return outcome
     if finding.counterexample:
         mender = Mender(file.scope, claim.says, engine, ranges, finding.counterexample)
         return _traced(replace(outcome, derived=finding.correction), mender, earlier)

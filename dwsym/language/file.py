@@ -74,7 +74,10 @@ def read(name: str | Path) -> DerivationFile:
 
 
 def from_text(text: str, origin: str, name: str) -> DerivationFile:
-    document = Table.parse(text, origin)
+    return from_table(Table.parse(text, origin), name)
+
+
+def from_table(document: Table, name: str) -> DerivationFile:
     version = document.get("format", int, "a whole number", FORMAT)
     if not 1 <= version <= FORMAT:
         cause = f"this dwsym reads format {FORMAT}, not format {version}. Upgrade dwsym."
@@ -82,7 +85,7 @@ def from_text(text: str, origin: str, name: str) -> DerivationFile:
     document.allow(_KEYS)
     for key in ("model", "noise"):
         if not document.values.get(key):
-            raise DwsymError(f"the key '{key}' is missing or empty.", Place(origin))
+            raise DwsymError(f"the key '{key}' is missing or empty.", Place(document.origin))
     scope, spec = ModelReader(document).read()
     scope.check()
     with located(document.place("model")):
