@@ -11,6 +11,7 @@ from dwsym.errors import DwsymError, Place, located
 from dwsym.formula.expr import Expr
 from dwsym.language.file import DerivationFile, read
 from dwsym.limits.engine import Engine
+from dwsym.support import isolation
 from dwsym.support.bundled import DEFAULT
 
 if TYPE_CHECKING:
@@ -88,12 +89,17 @@ class Derivation:
         tex: str | Path | None = None,
         only: str | Iterable[str] = (),
         simulate: bool = False,
+        timeout: float | None = None,
     ) -> Report:
-        """Check the file's claims, or the displays of a paper's LaTeX source."""
+        """Check the file's claims, or the displays of a paper's LaTeX source.
+
+        `timeout` is the seconds that all may take. Without it, each claim has a minute.
+        """
         from dwsym.api.review import review
 
         ids = [only] if isinstance(only, str) else list(only)
-        return review(self._file, None if tex is None else Path(tex), ids, simulate)
+        with isolation.running(isolation.Run.within(timeout)):
+            return review(self._file, None if tex is None else Path(tex), ids, simulate)
 
     def simulate(
         self, statistics: str | Iterable[str] = (), at: str = "", **options: Unpack[Options]

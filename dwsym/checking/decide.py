@@ -17,7 +17,7 @@ from dwsym.checking.questions.orders import Order, has_orders
 from dwsym.checking.questions.question import Clash, Question
 from dwsym.errors import DwsymError
 from dwsym.exact.conditions import Condition, Entry, Not, Sign, domain, every
-from dwsym.exact.refusals import Analytic, HighDegree, Undefined, Unsupported
+from dwsym.exact.refusals import Analytic, Undefined, Unsupported
 from dwsym.formula import expr as e
 from dwsym.formula.matrices import entrywise, rows
 from dwsym.formula.printing import text
@@ -154,8 +154,6 @@ def _decide(engine: Engine, link: e.Expr, ranges: Ranges, may_cite: bool) -> Fin
             return _proved(engine, nonzero, entries)
         suspects = region.search(every(defined, Not(every(*needed))))
         obstacle = Unsupported(_obstacle(engine, needed, defined))
-    if isinstance(obstacle, HighDegree) and not may_cite:
-        raise obstacle
     for point in chain(
         islice(suspects, _SUSPECTS), islice(region.typical(), _TYPICAL), [region.general]
     ):

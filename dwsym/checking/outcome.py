@@ -57,7 +57,7 @@ class Outcome:
     `statement` is the claim with its names resolved, and `engine` the model under its hypotheses.
     `derived` is the value of its left side, `edit` the smallest change that makes it true,
     `follows` the id of the earlier claim whose fault it inherits, and `witness` what a
-    simulation saw.
+    simulation saw. It is `contradicted` if that is clearly at odds with a proof.
     """
 
     claim: Claim
@@ -68,3 +68,4 @@ class Outcome:
     edit: Edit | None = None
     follows: str | None = None
     witness: str | None = None
+    contradicted: bool = False

@@ -5,17 +5,18 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from dwsym.checking.decide import decide, derived
+from dwsym.checking.decide import decide, derived, links, question
 from dwsym.checking.edits import Mender
 from dwsym.checking.integers import Ranges
 from dwsym.checking.outcome import Finding, Outcome
 from dwsym.checking.report.report import Report, display_of
 from dwsym.errors import DwsymError, Place, located, nearest
+from dwsym.exact.refusals import Unsupported
 from dwsym.formula import expr as e
 from dwsym.language.claims import Claim
 from dwsym.language.file import DerivationFile
 from dwsym.limits.engine import Engine, conjuncts
-from dwsym.support import progress
+from dwsym.support import isolation, progress
 
 
 def verify(
@@ -29,11 +30,11 @@ def verify(
     claims = selected(file.claims, only, file.document.origin)
     if not from_paper:  # a slip in the last claim should not wait for the algebra of the first
         for claim in claims:
-            _compiled(file, claim)
+            _read(file, claim)
     outcomes: list[Outcome] = []
     for i, claim in enumerate(claims, 1):
         with progress.about(f"claim {claim.id} ({i} of {len(claims)})"):
-            outcomes.append(outcome_of(file, claim, from_paper, outcomes))
+            outcomes.append(outcome_of(file, claim, from_paper, outcomes, i == len(claims)))
     return Report._of(file, witness(outcomes), warnings, whole=not (only or from_paper))
 
 
@@ -49,54 +50,107 @@ def selected(claims: Sequence[Claim], only: Sequence[str], origin: str) -> list[
     return [c for c in claims if not only or wanted & {c.id, display_of(c.id)}]
 
 
-def _compiled(file: DerivationFile, claim: Claim) -> tuple[e.Expr, Engine, Ranges] | None:
+def _read(file: DerivationFile, claim: Claim) -> tuple[e.Expr, list[e.Expr]] | None:
+    """What a claim says, and its hypotheses. This does no algebra."""
     if claim.says is None:
         return None
-    statement = file.scope.statement(claim.says.text, claim.says.place)
-    hypotheses: list[e.Expr] = []
-    ranges = [x for a in file.engine.spec.assume for x in conjuncts(a) if x.free]
+    formula = file.scope.statement(claim.says.text, claim.says.place)
+    with located(replace(claim.says.place, text=claim.says.text.strip().partition("\n")[0])):
+        for link, _ in links(formula):
+            question(link, Ranges())
+    hypotheses = []
     for item in claim.where:
-        for x in conjuncts(file.scope.statement(item.text, item.place)):
-            if x.series:
-                raise DwsymError(
-                    "where takes conditions on parameters and integers, not on the path.",
-                    item.place,
-                )
-            (ranges if x.free else hypotheses).append(x)
+        hypotheses.append(found := file.scope.statement(item.text, item.place))
+        if found.series:
+            raise DwsymError(
+                "where takes conditions on parameters and integers, not on the path.", item.place
+            )
+    return formula, hypotheses
+
+
+def _compiled(file: DerivationFile, claim: Claim) -> tuple[e.Expr, Engine, Ranges] | None:
+    if (found := _read(file, claim)) is None:
+        return None
+    statement, parts = found[0], [x for whole in found[1] for x in conjuncts(whole)]
+    ranges = [x for a in (*file.engine.spec.assume, *parts) for x in conjuncts(a) if x.free]
     try:
-        return statement, file.engine.assuming(hypotheses), Ranges(tuple(ranges))
+        engine = file.engine.assuming(x for x in parts if not x.free)
+    except Unsupported:
+        raise
     except DwsymError as error:
         raise DwsymError(error.cause, claim.where[0].place) from None
+    return statement, engine, Ranges(tuple(ranges))
 
 
 def outcome_of(
-    file: DerivationFile, claim: Claim, from_paper: bool, earlier: Sequence[Outcome] | None
+    file: DerivationFile,
+    claim: Claim,
+    from_paper: bool,
+    earlier: Sequence[Outcome] | None,
+    is_last: bool = False,
 ) -> Outcome:
-    """With no `earlier` outcomes to trace a fault to, it gives the bare finding, which is quick."""
+    """With no `earlier` outcomes to trace a fault to, it gives the bare finding, which is quick.
+
+    The verdict is settled first, so that a long search for a correction cannot cost it.
+    """
+
+    def unfinished(outcome: Outcome) -> Outcome:
+        file.engine.forget()  # the algebra may have stopped halfway through a table
+        return outcome
+
     if claim.unreadable:
         return Outcome(claim, Finding("unreadable", claim.unreadable))
+    if claim.says is None:
+        return Outcome(
+            claim, Finding("cited", claim.cited) if claim.cited else Finding("definition")
+        )
+    outcome = isolation.apart(
+        f"verdict on {claim.id}",
+        lambda: _verdict(file, claim, from_paper),
+        lambda reason: unfinished(Outcome(claim, Finding("undecided", reason))),
+        is_last,
+    )
+    if earlier is None or outcome.finding.verdict not in ("proved", "refuted"):
+        return outcome
+    return isolation.apart(
+        f"details of {claim.id}",
+        lambda: _detailed(file, outcome, earlier),
+        lambda _: unfinished(outcome),
+    )
+
+
+def _verdict(file: DerivationFile, claim: Claim, from_paper: bool) -> Outcome:
     try:
-        if (compiled := _compiled(file, claim)) is None or claim.says is None:
-            return Outcome(
-                claim, Finding("cited", claim.cited) if claim.cited else Finding("definition")
-            )
-        statement, engine, ranges = compiled
-        with located(replace(claim.says.place, text=claim.says.text.strip().partition("\n")[0])):
-            finding = decide(engine, statement, ranges, may_cite=from_paper or bool(claim.cited))
+        compiled = _compiled(file, claim)
+    except Unsupported as refusal:
+        return Outcome(claim, Finding("undecided", refusal.cause))
     except DwsymError as error:
         if not from_paper:
             raise
         line = f"line {claim.lines[0]}: " if claim.lines else ""
         return Outcome(claim, Finding("unreadable", line + error.cause))
+    assert compiled is not None
+    statement, engine, ranges = compiled
+    try:
+        finding = decide(engine, statement, ranges, may_cite=from_paper or bool(claim.cited))
+    except DwsymError as error:
+        finding = Finding("undecided", error.cause)
     if claim.cited and finding.verdict in ("cited", "undecided"):
         finding = Finding("cited", claim.cited)
-    outcome = Outcome(claim, finding, statement, engine)
-    if earlier is None:
-        return outcome
+    return Outcome(claim, finding, statement, engine)
+
+
+def _detailed(file: DerivationFile, outcome: Outcome, earlier: Sequence[Outcome]) -> Outcome:
+    """With what dwsym derives for the left side, and for a refuted claim with its mending."""
+    claim, finding = outcome.claim, outcome.finding
+    compiled = _compiled(file, claim)
+    assert compiled is not None and claim.says is not None
+    statement, engine, ranges = compiled
     if finding.counterexample:
         mender = Mender(file.scope, claim.says, engine, ranges, finding.counterexample)
-        return _traced(replace(outcome, derived=finding.correction), mender, earlier)
-    if finding.verdict == "proved" and _has_subject(first := conjuncts(statement)[0]):
+        same = [x for x in earlier if x.engine and x.engine.spec.equations == engine.spec.equations]
+        return _traced(replace(outcome, derived=finding.correction), mender, same)
+    if _has_subject(first := conjuncts(statement)[0]):
         return replace(outcome, derived=derived(engine, first, ranges))
     return outcome
 

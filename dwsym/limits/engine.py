@@ -48,6 +48,16 @@ class Engine(Setting):
         super().__init__(spec, values or {}, hypotheses)
         self._special: dict[object, Engine] = {}
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """What was derived is not kept: FLINT's values do not pickle, and it is soon redone."""
+        return Engine, (self.spec, self.values, self.hypotheses)
+
+    def forget(self) -> None:
+        """Drop all that was derived so far."""
+        stated = self.spec, self.values, self.hypotheses
+        vars(self).clear()
+        Engine.__init__(self, *stated)
+
     @staticmethod
     def of(spec: Spec) -> Engine:
         """Refuses a model that no parameter values satisfy."""

@@ -205,6 +205,7 @@ def test_what_is_not_proved_is_not_called_proved(model, says):
     found = check(model, says)
     assert found["verdict"] == "undecided", found
     assert found["reason"]
+    assert "fault in dwsym" not in found["reason"]
 
 
 @pytest.mark.parametrize(

@@ -59,7 +59,8 @@ class Report:
             if x.finding.verdict == "refuted":
                 return not x.claim.erratum
             if x.finding.verdict == "proved":
-                return bool(x.claim.erratum) and display_of(x.claim.id) not in refuted
+                expected = bool(x.claim.erratum) and display_of(x.claim.id) not in refuted
+                return expected or x.contradicted
             return x.finding.verdict in ("undecided", "unreadable") and not x.claim.inline
 
         return list(filter(fails, self._outcomes))
