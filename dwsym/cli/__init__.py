@@ -8,10 +8,12 @@ import os
 import re
 import sys
 from collections.abc import Sequence
+from contextlib import redirect_stdout, suppress
 from importlib import import_module
-from typing import NoReturn
+from typing import Any, NoReturn, TextIO
 
 from dwsym.errors import DwsymError
+from dwsym.support.files import explained, protecting_inputs
 
 #: Each has a module of its name with HELP, EXAMPLES, configure(parser) and run(args) -> status.
 COMMANDS = ("derive", "verify", "emit", "simulate", "test", "power")
@@ -28,6 +30,24 @@ class _Version(argparse.Action):
 
         print("dwsym", version("dwsym"))
         parser.exit()
+
+
+class _Output:
+    """Standard output, whose failure is reported like that of any other file."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def write(self, text: str) -> int:
+        with explained("cannot be written", "standard output"):
+            return self._stream.write(text)
+
+    def flush(self) -> None:
+        with explained("cannot be written", "standard output"):
+            self._stream.flush()
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
 
 
 def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
@@ -60,20 +80,47 @@ def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     """Exit status: 0 when all is as expected, 1 when a check fails, 2 for bad input."""
     argv = sys.argv[1:] if argv is None else argv
+    if sys.stderr is None:
+        sys.stderr = open(os.devnull, "w")  # noqa: SIM115
+    if sys.stdout is None:
+        return _fail("standard output: it is closed.", 2)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a console may lack Greek letters
             stream.reconfigure(errors="backslashreplace")
-    args = _parser(argv).parse_args(argv or ["--help"])
     try:
-        status: int = args.run(args)
-        sys.stdout.flush()
+        with protecting_inputs(), redirect_stdout(_Output(sys.stdout)):
+            return _run(argv)
     except DwsymError as error:
-        print(error, file=sys.stderr)
-        return 2
+        return _fail(str(error), 2)
+    except MemoryError:
+        return _fail("There is not enough memory for this.", 2)
     except KeyboardInterrupt as stop:
-        print(str(stop) or "Interrupted.", file=sys.stderr)
-        return 130
+        return _fail(str(stop) or "Interrupted.", 130)
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
+    finally:
+        for stream in (sys.stdout, sys.stderr):
+            _settle(stream)
+
+
+def _run(argv: Sequence[str]) -> int:
+    try:
+        args = _parser(argv).parse_args(argv or ["--help"])
+        status: int = args.run(args)
+        return status
+    finally:
+        sys.stdout.flush()
+
+
+def _fail(message: str, status: int) -> int:
+    with suppress(OSError):
+        print(message, file=sys.stderr)
     return status
+
+
+def _settle(stream: TextIO) -> None:
+    """Drop what cannot be written, or Python would try again at exit and print a traceback."""
+    try:
+        stream.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -15,7 +15,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from dwsym.errors import DwsymError
-from dwsym.support import progress
+from dwsym.support import files, progress
 
 T = TypeVar("T")
 _ADVICE = "Algebra on fewer symbols is far faster: give some parameters values"
@@ -51,7 +51,10 @@ def supervised(work: Callable[[argparse.Namespace], T], args: argparse.Namespace
                     return result
                 if kind == "error":
                     raise content
-                line.activity = content
+                if kind == "read":
+                    files.on_read.get()(content)
+                else:
+                    line.activity = content
             line.show()
         raise DwsymError(
             f"Stopped at the time limit of {args.timeout:g} s, while {line.activity}. {advice}"
@@ -75,6 +78,7 @@ def _child(
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent reports it
     _die_with_parent()
     progress.listener.set(lambda activity: sender.send(("progress", activity)))
+    files.on_read.set(lambda identity: sender.send(("read", identity)))
     try:
         sender.send(("result", work(args)))
     except DwsymError as error:

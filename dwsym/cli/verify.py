@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from os.path import realpath
 from pathlib import Path
 from typing import Any
 
@@ -76,11 +77,11 @@ def _require_sense(args: argparse.Namespace) -> None:
         raise DwsymError("it checks nothing, so takes no --save, -o or --only.", Place("--symbols"))
     if args.save and (args.only or args.at):
         raise DwsymError("it saves the whole paper, so takes no --only or --at.", Place("--save"))
-    taken = [Path(x).resolve() for x in (args.file, args.tex) if x]
+    taken = [realpath(x) for x in (args.file, args.tex) if x]
     for what, path in (("report", args.output), ("claims", args.save)):
-        if path and path.resolve() in taken:
+        if path and realpath(path) in taken:
             raise DwsymError(f"the {what} would overwrite an input.", Place(str(path)))
-        taken += [path.resolve()] if path else []
+        taken += [realpath(path)] if path else []
 
 
 def run(args: argparse.Namespace) -> int:

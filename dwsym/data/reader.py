@@ -19,7 +19,7 @@ from dwsym.data.spacing import Observations
 from dwsym.data.timeline import read_times
 from dwsym.errors import DwsymError, Place, located, nearest
 from dwsym.support.bundled import bundled_folder
-from dwsym.support.files import read_bytes
+from dwsym.support.files import read_bytes, read_stream
 from dwsym.support.wording import listed, plain
 
 _LIMIT = 300_000_000
@@ -87,10 +87,7 @@ def _content(source: str | os.PathLike[str]) -> bytes:
     if source == "-":
         if sys.stdin is None:
             raise DwsymError("it is closed.")
-        raw = sys.stdin.buffer.read(_LIMIT + 1)
-        if len(raw) > _LIMIT:
-            raise DwsymError(f"the input is over the limit of {_LIMIT:,} bytes.")
-        return raw
+        return read_stream(sys.stdin.buffer, "standard input", _LIMIT)
     name = os.fspath(source)
     bundled = {path.stem: path for path in bundled_folder().glob("*.csv")}
     if name in bundled and not os.path.isfile(name):
