@@ -12,6 +12,7 @@ from dwsym.formula import expr as e
 from dwsym.formula.printing import text
 from dwsym.limits.engine import Engine
 from dwsym.simulation.compare.expected import expect
+from dwsym.simulation.compare.ladder import Rung, Subject, climb
 from dwsym.simulation.compare.verdict import Estimate, Verdict
 from dwsym.simulation.result import Comparison, Simulation, Statistic
 from dwsym.simulation.sampling import blocks
@@ -56,17 +57,40 @@ def simulate(
     if not scalars:
         raise DwsymError("a simulation needs a statistic: name one, as with -e.")
     experiment = Experiment.of(engine, noise, start, list(scalars.values()))
+    seed = blocks.checked_seed(seed)
+    subjects = [
+        _Watched(experiment, Statistic(x, f, expect(experiment, f))) for x, f in scalars.items()
+    ]
     with blocks.running(jobs, executor) as runner:
-        study = _Study(experiment, scalars, blocks.checked_seed(seed), runner)
         try:
-            for length in lengths:
-                study.run(length, reps, list(scalars))
-            study.follow_up(lengths[-1], reps)
+            climb(subjects, _rungs(lengths, reps), seed, runner)
         except KeyboardInterrupt:
-            if not study.tallies:
+            if not all(x.tallies for x in subjects):
                 raise
-            return study.result(lengths, interrupted=True)
-    return study.result(lengths, interrupted=False)
+            for subject in subjects:
+                subject.interrupted = True
+    rows = [row for subject in subjects for row in subject.rows()]
+    done = [n for n in lengths if all(n in x.tallies for x in subjects)]
+    return Simulation(
+        tuple(row for row in rows if row.n in done),
+        subjects[0].interrupted,
+        tuple(row for row in rows if row.n not in lengths),
+        experiment,
+        {x.statistic.name: x.statistic for x in subjects},
+        {n: {x.statistic.name: x.tallies[n] for x in subjects} for n in done},
+        seed,
+    )
+
+
+def _rungs(lengths: Sequence[int], reps: int) -> Iterator[Rung]:
+    """Those asked for; then longer ones, while a gap may be either a fault or the finite n."""
+    yield from (Rung(n, reps) for n in lengths)
+    n = longest = lengths[-1]
+    while (n := n * _LONGER) <= blocks.LONGEST:
+        paths = max(min(reps, _ENOUGH_PATHS), reps * longest // n)
+        if n > _LONGER * longest and n * paths > max(_BUDGET, longest * reps):
+            return
+        yield Rung(n, paths, optional=True)
 
 
 def paths(
@@ -109,74 +133,46 @@ def _scalars(statistics: Sequence[tuple[str, e.Expr]]) -> Iterator[tuple[str, e.
                 yield from [(label, x)] if x.series else []
 
 
-class _Study:
-    def __init__(
-        self,
-        experiment: Experiment,
-        formulas: Mapping[str, e.Expr],
-        seed: int,
-        runner: blocks.Runner,
-    ) -> None:
-        self._experiment, self._seed, self._runner = experiment, seed, runner
-        self._statistics = {x: Statistic(x, f, expect(experiment, f)) for x, f in formulas.items()}
-        self.tallies: dict[int, dict[str, Tally]] = {}
+class _Watched(Subject):
+    """One statistic of a study, with its tally at each n."""
 
-    def run(self, n: int, reps: int, names: Sequence[str]) -> None:
-        chosen = [self._statistics[name] for name in names]
-        measure = self._experiment.measure([x.formula for x in chosen])
-        tallies = {
-            x.name: Tally(n, x.expected.law.bounds if x.expected.law else (-inf, inf))
-            for x in chosen
-        }
-        work = blocks.blocks(self._experiment.sampler, measure, n, reps, self._seed)
-        with blocks.progress(reps, f"n = {n:,}") as advance:
-            for block, values in self._runner.run(work):
-                columns = zip(tallies.items(), values.T, strict=True)
-                # One assignment, so that Ctrl-C never leaves a block half counted.
-                self.tallies[n] = tallies = {
-                    x: tally.plus(column) for (x, tally), column in columns
-                }
-                advance(block.paths)
+    def __init__(self, experiment: Experiment, statistic: Statistic) -> None:
+        self.experiment, self.statistic, self._expected = experiment, statistic, statistic.expected
+        self.tallies: dict[int, Tally] = {}
+        self.interrupted = False
 
-    def follow_up(self, longest: int, reps: int) -> None:
-        """Longer runs, for as long as a gap may be either a fault or the finite n."""
-        n = longest
-        while names := [name for name, x in self._statistics.items() if self._is_open(x)]:
-            n *= _LONGER
-            paths = max(min(reps, _ENOUGH_PATHS), reps * longest // n)
-            costly = n > _LONGER * longest and n * paths > max(_BUDGET, longest * reps)
-            if costly or n > blocks.LONGEST:
-                return
-            self.run(n, paths, names)
+    def blank(self, n: int) -> Mapping[e.Expr, Tally]:
+        law = self._expected.law
+        return {self.statistic.formula: Tally(n, law.bounds if law else (-inf, inf))}
 
-    def _is_open(self, statistic: Statistic) -> bool:
+    def observe(self, n: int, tallies: Mapping[e.Expr, Tally]) -> None:
+        self.tallies[n] = tallies[self.statistic.formula]
+
+    def is_open(self) -> bool:
         return any(
-            self._verdict(statistic, quantity) is Verdict.SHORT
-            or self._ladder(statistic, quantity)[-1].wild
-            for quantity in statistic.expected.targets
+            self._verdict(quantity) is Verdict.SHORT or self._ladder(quantity)[-1].wild
+            for quantity in self._expected.targets
         )
 
-    def _ladder(self, statistic: Statistic, quantity: str) -> list[Estimate]:
-        return [
-            statistic.expected.estimate(quantity, tallies[statistic.name])
-            for tallies in self.tallies.values()
-            if statistic.name in tallies
-        ]
+    def has_settled(self, statistics: Sequence[e.Expr], n: int) -> bool:
+        """Finding out takes more paths, and after Ctrl-C nobody should wait for those."""
+        return not self.interrupted and super().has_settled(statistics, n)
 
-    def _verdict(self, statistic: Statistic, quantity: str) -> Verdict:
-        if (target := statistic.expected.targets.get(quantity)) is None:
+    def _ladder(self, quantity: str) -> list[Estimate]:
+        return [self._expected.estimate(quantity, tally) for tally in self.tallies.values()]
+
+    def _verdict(self, quantity: str) -> Verdict:
+        if (target := self._expected.targets.get(quantity)) is None:
             return Verdict.UNCHECKED
-        ladder = self._ladder(statistic, quantity)
-        verdict = target.judge(ladder, self._experiment.sampler.memory)
-        if verdict is not Verdict.DIFFERS:
-            return verdict
-        settled = self._experiment.has_settled([statistic.formula], ladder[-1].n)
-        return verdict if settled else Verdict.SHORT
+        return self.judge(target, self._ladder(quantity), [self.statistic.formula])
 
-    def _rows(self, statistic: Statistic, quantity: str) -> list[Comparison]:
-        overall = self._verdict(statistic, quantity)
-        target, rows = statistic.expected.targets.get(quantity), []
-        for estimate in (ladder := self._ladder(statistic, quantity)):
+    def rows(self) -> list[Comparison]:
+        return [row for quantity in self._expected.quantities for row in self._rows(quantity)]
+
+    def _rows(self, quantity: str) -> list[Comparison]:
+        overall = self._verdict(quantity)
+        target, rows = self._expected.targets.get(quantity), []
+        for estimate in (ladder := self._ladder(quantity)):
             verdict = overall
             if target and overall is not Verdict.DIFFERS:
                 verdict = target.alone(estimate)
@@ -184,11 +180,11 @@ class _Study:
                     verdict = Verdict.CONVERGES
                 elif estimate is ladder[-1]:
                     verdict = overall
-            tally = self.tallies[estimate.n][statistic.name]
+            tally = self.tallies[estimate.n]
             simulated, se = (x if isfinite(x) else None for x in (estimate.value, estimate.se))
             rows.append(
                 Comparison(
-                    statistic=statistic.name,
+                    statistic=self.statistic.name,
                     quantity=quantity,
                     n=estimate.n,
                     derived=target.value if target else None,
@@ -200,16 +196,3 @@ class _Study:
                 )
             )
         return rows
-
-    def result(self, asked: Sequence[int], interrupted: bool) -> Simulation:
-        statistics = self._statistics.values()
-        rows = [r for x in statistics for q in x.expected.quantities for r in self._rows(x, q)]
-        return Simulation(
-            tuple(row for row in rows if row.n in asked),
-            interrupted,
-            tuple(row for row in rows if row.n not in asked),
-            self._experiment,
-            self._statistics,
-            {n: tallies for n, tallies in self.tallies.items() if n in asked},
-            self._seed,
-        )

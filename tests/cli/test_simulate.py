@@ -1,4 +1,9 @@
 import json
+import os
+import signal
+import subprocess
+import sys
+import time
 
 import pytest
 
@@ -118,3 +123,28 @@ def test_a_high_level_is_shown_down_to_its_error(run, scale):
     derived, simulated = (float(x) / scale - 12345678 for x in out.splitlines()[3].split()[-4:-2])
     assert derived == pytest.approx(16 / 23, abs=1e-4)
     assert simulated == pytest.approx(16 / 23, abs=0.02)
+
+
+#: Says when the workers have their blocks, each of which would take minutes.
+SLOW_STUDY = """
+import concurrent.futures, os, signal, sys
+from dwsym.cli import main
+signal.signal(signal.SIGINT, signal.default_int_handler)
+os.sched_getaffinity = lambda _: {0, 1}
+wait = concurrent.futures.Future.result
+concurrent.futures.Future.result = lambda self: print("waiting", flush=True) or wait(self)
+sys.exit(main(sys.argv[1:]))
+"""
+
+
+@pytest.mark.parametrize(("stop", "status"), [("SIGINT", 130), ("SIGTERM", 143), ("SIGKILL", -9)])
+def test_no_worker_outlives_the_command(stop, status):
+    words = "simulate", "-e", "sum(rho_hat[k],k,3,n)/n", *AT, "-n", "100000", "--jobs", "2"
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", SLOW_STUDY, *words], **pipes) as command:
+        assert command.stdout.readline() == "waiting\n"
+        time.sleep(0.5)
+        os.kill(command.pid, getattr(signal, stop))
+        _, err = command.communicate(timeout=60)  # the pipes stay open while any worker lives
+    assert command.returncode == status
+    assert "Traceback" not in err

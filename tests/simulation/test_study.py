@@ -1,5 +1,6 @@
 """Verdicts on true and on false values, and how a study is run."""
 
+import pickle
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 from math import sqrt
@@ -216,3 +217,18 @@ def test_ctrl_c_keeps_the_finished_blocks(d, monkeypatch):
     study = d.simulate("theta_hat", AT, n=[200, 400], reps=10**9)
     assert study.interrupted
     assert [(x.paths, x.simulated) for x in study.rows] == [(8192, x.simulated) for x in whole.rows]
+
+
+def test_results_survive_pickling_and_still_plot(d):
+    def coin(rng, shape):
+        return rng.choice([-1.0, 1.0], shape)
+
+    study = d.simulate(["theta_hat", "rho_hat"], AT, n=100, reps=500, noise=coin)
+    sizes = dwsym.power(theta=[0, 0.5], n=30, tests="theorem_4_6", reps=50)
+    results = study, sizes, d.steps("avar(theta_hat)"), d.paths(AT, n=3)
+    copies = pickle.loads(pickle.dumps(results))
+    assert list(map(repr, copies)) == list(map(repr, results))
+    assert copies[1].plot().axes
+    for kind, length in ("cloud", None), ("path", 200):
+        before, after = (x.plot(kind, n=length).axes[0].lines[1] for x in (study, copies[0]))
+        assert np.array_equal(before.get_xydata(), after.get_xydata())

@@ -8,6 +8,8 @@ import pytest
 from dwsym.checking.outcome import Finding
 from dwsym.checking.verify import verify
 from dwsym.language.file import from_text
+from dwsym.simulation.compare import witness
+from dwsym.simulation.compare.trial import Trial
 from dwsym.simulation.compare.witness import with_witnesses
 
 MODEL = """
@@ -63,8 +65,13 @@ def fewer_paths():
 
 
 @pytest.fixture(scope="module")
-def witnesses():
-    return {x.claim.says.text: x.witness for x in with_witnesses(outcomes(*CLAIMS))}
+def witnessed():
+    return with_witnesses(outcomes(*CLAIMS))
+
+
+@pytest.fixture(scope="module")
+def witnesses(witnessed):
+    return {x.claim.says.text: x.witness for x in witnessed}
 
 
 @pytest.mark.parametrize("statement", CLAIMS)
@@ -82,7 +89,57 @@ def test_an_identity_for_every_n_needs_no_witness():
     assert outcome.witness is None
 
 
+def planted(*statements):
+    return [replace(x, finding=Finding("proved")) for x in outcomes(*statements)]
+
+
 def test_a_false_claim_that_the_checker_passed_is_contradicted():
-    [false] = outcomes("avar(t) = 11/10*(1 - theta^2)")
-    [outcome] = with_witnesses([replace(false, finding=Finding("proved"))])
-    assert "CONTRADICTS" in outcome.witness
+    false = planted(
+        "avar(t) = 11/10*(1 - theta^2)",
+        "limit(t) = theta + 1/50",
+        "n*(t - theta)^2 -> chi2(1)",
+        "limit(M[n]/sqrt(n)) = 0",
+        "limit(-S[n]) = oo",
+    )
+    found = with_witnesses(false)
+    assert [x.contradicted and "CONTRADICTS" in x.witness for x in found] == [True] * len(false)
+
+
+def test_no_true_or_refuted_claim_is_contradicted(witnessed):
+    assert not [x.claim.says.text for x in witnessed if x.contradicted]
+
+
+def test_a_true_claim_that_converges_too_slowly_to_see_is_not_contradicted():
+    slow = ["1/(10*log(log(n)))", "1/(10*n^(1/50))", "10^9/(10^9 + n)", "10^9/(10^9 + S[n])"]
+    found = with_witnesses(planted(*(f"limit(t + {x}) = theta" for x in slow)))
+    assert [(x.contradicted, "too short" in x.witness) for x in found] == [(False, True)] * 4
+
+
+def test_a_contradiction_fails_the_run(run, tmp_path, monkeypatch):
+    path = tmp_path / "ar1.toml"
+    path.write_text(MODEL + '[[claim]]\nsays = "limit(t) = theta + 1/50"\n')
+    real = witness.with_witnesses
+
+    def after_a_wrong_proof(found):
+        return real([replace(x, finding=Finding("proved")) for x in found])
+
+    monkeypatch.setattr(witness, "with_witnesses", after_a_wrong_proof)
+    status, out, _ = run("verify", path, "--simulate")
+    assert status == 1
+    assert "CONTRADICTS" in out
+
+
+@pytest.mark.parametrize("stage", ["blank", "observe", "words"])
+def test_a_failure_in_one_witness_costs_the_others_nothing(witnesses, monkeypatch, stage):
+    sound = getattr(Trial, stage)
+
+    def faulty(trial, *arguments):
+        if trial.checks[0].printed > 1:
+            raise RuntimeError("planted")
+        return sound(trial, *arguments)
+
+    monkeypatch.setattr(Trial, stage, faulty)
+    broken, other = with_witnesses(outcomes("limit(t + 5) = theta + 5", "limit(t) = theta"))
+    assert "RuntimeError: planted" in broken.witness
+    assert not broken.contradicted
+    assert other.witness == witnesses["limit(t) = theta"]

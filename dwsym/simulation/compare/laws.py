@@ -56,14 +56,9 @@ class ChiSquare:
         return 2 * self.weight**2 * self.degrees
 
     def quantile(self, p: float) -> float:
-        from mpmath import fp
+        from scipy.special import chdtri  # the point beyond which a given share lies
 
-        p, low, high = p if self.weight > 0 else 1 - p, 0.0, 10 * self.degrees + 100
-        for _ in range(48):
-            middle = (low + high) / 2
-            below = fp.gammainc(self.degrees / 2, 0, middle / 2, regularized=True) < p
-            low, high = (middle, high) if below else (low, middle)
-        return self.weight * high
+        return self.weight * float(chdtri(self.degrees, 1 - p if self.weight > 0 else p))
 
     def density(self, x: Floats) -> Floats:
         a, y = self.degrees / 2, np.where(x * self.weight > 0, x / (2 * self.weight), np.nan)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import sys
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from math import hypot, isfinite
 
@@ -11,37 +12,47 @@ import numpy as np
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
 from dwsym.simulation.compare.checks import Check, Level, Trend
-from dwsym.simulation.compare.readings import Sample
-from dwsym.simulation.compare.verdict import CHANCE, Estimate, Target, Verdict
+from dwsym.simulation.compare.ladder import Subject
+from dwsym.simulation.compare.verdict import CHANCE, Estimate, Target, Verdict, is_long
 from dwsym.simulation.sampling.experiment import Experiment, fixed
+from dwsym.simulation.sampling.tally import Tally
 
 _GAP = ", up to a gap that closes as n grows"
 _LISTED = 3
 _CLEAR = 1.25  # the factor by which a median must move while n grows fourfold
+_FLAT = 1.1  # a median at rest moves by less than this while n grows sixteenfold
 _ROUNDING = 1e-9
 
 
 @dataclass(eq=False)
-class Trial:
+class Trial(Subject):
     """`ladders` has each check's estimates, at growing n."""
 
     experiment: Experiment
     checks: Sequence[Check]
     refuted: bool
     ladders: dict[Check, list[Estimate]] = field(default_factory=dict)
+    paths: int = 0
     undefined: int = 0
 
     @property
     def statistics(self) -> list[e.Expr]:
         return list(dict.fromkeys(x for check in self.checks for x in check.reading.statistics))
 
-    def observe(self, sample: Sample, n: int) -> None:
-        self.undefined = int(np.sum(~np.isfinite([sample[x] for x in self.statistics]).all(axis=0)))
+    def afresh(self) -> Trial:
+        return Trial(self.experiment, self.checks, self.refuted)
+
+    def blank(self, n: int) -> Mapping[e.Expr, Tally]:
+        return {x: Tally(n, room=sys.maxsize) for x in self.statistics}
+
+    def observe(self, n: int, tallies: Mapping[e.Expr, Tally]) -> None:
+        sample = {x: tallies[x].kept for x in self.statistics}
+        defined = np.isfinite(list(sample.values())).all(axis=0)
+        self.paths, self.undefined = len(defined), int(np.sum(~defined))
         for check in self.checks:
             self.ladders.setdefault(check, []).append(check.reading.estimate(sample, n))
 
     def is_open(self) -> bool:
-        """Whether longer paths may settle what these do not."""
         if self.refuted:
             return self._side()[1] is None
         return any(
@@ -55,18 +66,35 @@ class Trial:
         unclear = verdicts & {Verdict.SHORT, Verdict.NOISY}
         return bool(unclear) and Verdict.DIFFERS not in verdicts and not self.refuted
 
+    def contradicts(self) -> bool:
+        """Whether the paths speak clearly against a claim that stands."""
+        verdicts = (self._verdict(x, _claimed(x)) for x in self.checks)
+        return not self.refuted and Verdict.DIFFERS in verdicts
+
     def _verdict(self, check: Check, value: float | None) -> Verdict:
         ladder = self.ladders[check]
         if isinstance(check, Trend):
-            return Verdict.AGREES if _heads_for(ladder, value) else Verdict.SHORT
+            if _heads_for(ladder, value):
+                return Verdict.AGREES
+            return Verdict.DIFFERS if self._goes_elsewhere(check) else Verdict.SHORT
         if value is None:
             return Verdict.UNCHECKED
         target = Target(value, check.size, _ROUNDING * min(check.size, 1), check.reading.rate)
-        verdict = target.judge(ladder, self.experiment.sampler.memory)
-        if verdict is Verdict.DIFFERS and not check.disputed:
-            settled = self.experiment.has_settled(check.reading.statistics, ladder[-1].n)
-            return verdict if settled else Verdict.SHORT
-        return verdict
+        if self.refuted and check.disputed:  # the algebra has said that one of the two is wrong
+            return target.judge(ladder, self.experiment.sampler.memory)
+        return self.judge(target, ladder, check.reading.statistics)
+
+    def _goes_elsewhere(self, check: Trend) -> bool:
+        """Whether the median follows the algebra against the claim, or has come to rest."""
+        ladder = self.ladders[check]
+        if not (ladder[2:] and is_long(ladder[-1].n, self.experiment.sampler.memory)):
+            return False
+        if check.disputed and check.derived is not None and _heads_for(ladder, check.derived):
+            return _rules_out(ladder, check.printed)
+        sizes = [abs(x.value) for x in ladder]
+        flat = all(x.trusted for x in ladder) and _ROUNDING < max(sizes) < _FLAT * min(sizes)
+        statistics = check.reading.statistics
+        return flat and check.printed == 0 and self.has_settled(statistics, ladder[-1].n)
 
     def _side(self) -> tuple[Check, str | None]:
         """The check that bears most on a refuted claim, and the side that it takes, if any."""
@@ -105,7 +133,7 @@ class Trial:
         blur = hypot(2 * last.se, last.value - check.derived) + _ROUNDING
         return round(abs(check.printed - check.derived) / blur, 6)
 
-    def words(self, paths: int) -> str:
+    def words(self) -> str:
         """One sentence for what was seen, and one for what follows from it."""
         if self.refuted:
             check, side = self._side()
@@ -115,7 +143,7 @@ class Trial:
         last = self.ladders[shown[0]][-1]
         seen = "; ".join(map(self._seen, shown))
         less = f", less {self.undefined:,} where it is undefined" if self.undefined else ""
-        runs = f"{paths:,} paths of {last.n:,} steps{less}"
+        runs = f"{self.paths:,} paths of {last.n:,} steps{less}"
         return f"At {self._point()}, on {runs}: {seen}. {conclusion}"
 
     def _conclusion(self) -> tuple[list[Check], str]:

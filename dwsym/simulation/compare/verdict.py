@@ -126,9 +126,13 @@ class Target:
             return Verdict.SHORT
         if closing and _distance(missing, 2 * gap) <= self._reach(last.se):
             return Verdict.CONVERGES if abs(missing) <= self.size / 2 else Verdict.SHORT
-        long = last.n >= max(SHORTEST, MEMORIES * memory) and before.trusted
+        long = is_long(last.n, memory) and before.trusted
         beyond = abs(missing - gap) > 3 * abs(gap) + self._reach(0.75 * se)
         return Verdict.DIFFERS if long and beyond else Verdict.SHORT
+
+
+def is_long(n: int, memory: float) -> bool:
+    return n >= max(SHORTEST, MEMORIES * memory)
 
 
 def _distance(x: float, end: float) -> float:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
@@ -12,15 +13,19 @@ from dwsym.checking.outcome import Outcome
 from dwsym.errors import DwsymError
 from dwsym.formula import expr as e
 from dwsym.limits.engine import Engine
+from dwsym.process.spec import Spec
 from dwsym.simulation.compare.checks import Check, Level, checks, is_asymptotic
+from dwsym.simulation.compare.ladder import Rung, climb
 from dwsym.simulation.compare.points import telling_points
 from dwsym.simulation.compare.readings import TooSlow, is_logarithmic, operators
 from dwsym.simulation.compare.trial import Trial
+from dwsym.simulation.sampling.blocks import Runner
 from dwsym.simulation.sampling.experiment import Experiment
 from dwsym.support.progress import announce
 
-_SEED, _PILOT_SEED = 1950, 1951
-_LENGTHS = (125, 500, 2000, 8000)
+_SEED, _PILOT_SEED, _SECOND_SEED = 1950, 1951, 1952
+_SHORT, _LONG = (125, 500, 2000), (500, 2000, 8000)
+_PILOT = (Rung(125, 1000), Rung(500, 1000))
 _FEW, _MANY, _MOST = 4000, 20_000, 40_000
 _LAG = 2
 _COMPARED, _ATTEMPTS = 10, 3
@@ -30,57 +35,73 @@ def with_witnesses(outcomes: Sequence[Outcome]) -> list[Outcome]:
     """Claims that are tried at the same point share their paths. Where those say nothing either
     way, the next point is tried.
     """
-    words: dict[int, str] = {}
+    found = list(outcomes)
+
+    @contextmanager
+    def apart(i: int) -> Iterator[None]:
+        """What goes wrong for one claim is its witness, and costs the others nothing."""
+        try:
+            yield
+        except TooSlow as reason:
+            found[i] = replace(found[i], witness=reason.cause)
+        except DwsymError:  # no code can compute this statistic
+            pass
+        except Exception as fault:
+            words = f"It failed inside dwsym, with {type(fault).__name__}: {str(fault)[:200]}"
+            found[i] = replace(found[i], witness=words)
+
     waiting = {i: _chosen(outcome) for i, outcome in enumerate(outcomes)}
     for _ in range(_ATTEMPTS):
-        groups: dict[tuple[str, range, int], dict[int, Trial]] = {}
+        groups: dict[tuple[Spec, str, tuple[Rung, ...]], dict[int, Trial]] = {}
         for i, candidates in waiting.items():
-            try:
+            with apart(i):
                 if trial := next(candidates, None):
-                    key = str(trial.experiment), *_effort(outcomes[i], trial)
-                    groups.setdefault(key, {})[i] = trial
-            except TooSlow as reason:
-                words[i] = reason.cause
-        ran: dict[int, Trial] = {}
-        for (point, rungs, paths), trials in groups.items():
+                    key = trial.experiment.stated.spec, str(trial.experiment)
+                    groups.setdefault((*key, _rungs(outcomes[i], trial)), {})[i] = trial
+        mute = []
+        for (_, point, rungs), trials in groups.items():
             announce(f"simulating at {point}")
-            done = _run(list(trials.values()), [_LENGTHS[j] for j in rungs], paths, _SEED)
-            ran |= {i: trial for i, trial in trials.items() if trial in done}
-            words |= {i: trial.words(paths) for i, trial in trials.items() if trial in done}
-        waiting = {i: waiting[i] for i, trial in ran.items() if trial.is_mute()}
-    return [replace(x, witness=words.get(i)) for i, x in enumerate(outcomes)]
+            shared = _together(list(trials.values()), rungs)
+            for i, trial in trials.items():
+                with apart(i):
+                    done = trial if shared else _alone(trial, rungs, _SEED)
+                    if done.contradicts():  # chance must strike twice to fail a run
+                        done = _alone(trial, rungs, _SECOND_SEED)
+                    proved = outcomes[i].finding.verdict == "proved"
+                    found[i] = replace(
+                        found[i], witness=done.words(), contradicted=proved and done.contradicts()
+                    )
+                    mute += [i] * done.is_mute()
+        waiting = {i: waiting[i] for i in mute}
+    return found
 
 
-def _effort(outcome: Outcome, trial: Trial) -> tuple[range, int]:
-    """Which lengths, and how many paths. A bias needs many short ones, and a limit few."""
+def _rungs(outcome: Outcome, trial: Trial) -> tuple[Rung, ...]:
+    """Two lengths, and a third if need be. A bias needs many short paths, and a limit few."""
     assert outcome.statement is not None
     calls = operators(outcome.statement)
-    if any(call.name == "bias" for call in calls):
-        return range(3), _MOST
     limits = all(x.reading.rate < 1 for x in trial.checks if isinstance(x, Level))
-    if limits and not any(is_logarithmic(call.args[0]) for call in calls):
-        return range(1, 4), _FEW
-    return range(1, 4), _MANY
+    if any(call.name == "bias" for call in calls):
+        lengths, paths = _SHORT, _MOST
+    elif limits and not any(is_logarithmic(call.args[0]) for call in calls):
+        lengths, paths = _LONG, _FEW
+    else:
+        lengths, paths = _LONG, _MANY
+    return tuple(Rung(n, paths, optional=n == lengths[-1]) for n in lengths)
 
 
-def _run(trials: list[Trial], lengths: Sequence[int], paths: int, seed: int) -> list[Trial]:
-    """Two lengths, then more for those still open. Returns the trials that code can compute."""
-    experiment = trials[0].experiment
+def _together(trials: Sequence[Trial], rungs: Sequence[Rung]) -> bool:
+    """False if one of them fails. Each must then run alone, to show which."""
     try:
-        pending = trials
-        for rung, n in enumerate(lengths):
-            if not (pending := [trial for trial in pending if rung < 2 or trial.is_open()]):
-                break
-            statistics = list(dict.fromkeys(x for trial in pending for x in trial.statistics))
-            values = experiment.sample(statistics, n, paths, seed)
-            for trial in pending:
-                trial.observe(dict(zip(statistics, values.T, strict=True)), n)
-    except DwsymError:
-        for trial in trials:
-            trial.ladders.clear()
-        alone = (_run([trial], lengths, paths, seed) for trial in trials) if trials[1:] else ()
-        return list(chain.from_iterable(alone))
-    return trials
+        climb(trials, rungs, _SEED, Runner())
+    except Exception:
+        return False
+    return True
+
+
+def _alone(trial: Trial, rungs: Sequence[Rung], seed: int) -> Trial:
+    climb([again := trial.afresh()], rungs, seed, Runner())
+    return again
 
 
 def _chosen(outcome: Outcome) -> Iterator[Trial]:
@@ -95,9 +116,12 @@ def _chosen(outcome: Outcome) -> Iterator[Trial]:
     tried = list(islice(trials, _COMPARED))
     # In a tie the first wins, and the counterexample, often a degenerate point, should not.
     disputed = [x for x in tried[1:] + tried[:1] if any(check.disputed for check in x.checks)]
-    pilots = [x for trial in disputed for x in _run([trial], (125, 500), 1000, _PILOT_SEED)]
+    pilots = []
+    for trial in disputed:
+        with suppress(DwsymError):
+            pilots.append(_alone(trial, _PILOT, _PILOT_SEED))
     pilots.sort(key=lambda trial: -max(map(trial.clarity, trial.checks)))
-    yield from (replace(trial, ladders={}) for trial in (pilots or tried)[:1])
+    yield from (trial.afresh() for trial in (pilots or tried)[:1])
 
 
 def _trials(outcome: Outcome, engine: Engine, statement: e.Expr) -> Iterator[Trial]:

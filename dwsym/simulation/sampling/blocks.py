@@ -5,10 +5,12 @@ from __future__ import annotations
 import os
 import signal
 import sys
+import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 from operator import index
 from typing import Any, Protocol
@@ -18,6 +20,7 @@ import numpy as np
 from dwsym.errors import DwsymError
 from dwsym.simulation.sampling.paths import Sampler
 from dwsym.support.arrays import Floats
+from dwsym.support.progress import listener
 
 LONGEST = 10**7
 _VALUES = 2**20  # of one series in one block
@@ -94,8 +97,8 @@ def checked_seed(seed: int) -> int:
 
 
 class Runner:
-    def __init__(self, executor: Executor | None = None) -> None:
-        self._executor = executor
+    def __init__(self, executor: Executor | None = None, borrowed: bool = True) -> None:
+        self._executor, self._borrowed = executor, borrowed
 
     def run(self, work: Iterable[Block]) -> Iterator[tuple[Block, Floats]]:
         if self._executor is None:
@@ -114,7 +117,7 @@ class Runner:
         except BrokenExecutor as error:
             raise DwsymError("a worker died, perhaps for lack of memory.") from error
         finally:
-            for _, future in pending:
+            for _, future in pending if self._borrowed else ():  # our own pool is killed whole
                 future.cancel()
 
 
@@ -127,21 +130,50 @@ def running(jobs: int, executor: Executor | None) -> Iterator[Runner]:
         raise DwsymError("give either jobs or an executor, not both.")
     if executor is not None and not hasattr(executor, "submit"):
         raise DwsymError("the executor must be a concurrent.futures.Executor.")
-    with ExitStack() as stack:
-        if (workers := min(jobs or cores, cores)) > 1:
-            # Unlike the standard pool, this one takes lambdas and needs no guard around a script.
-            from loky import ProcessPoolExecutor
-
-            deaf = signal.SIGINT, signal.SIG_IGN  # Ctrl-C is for the caller to handle
-            pool = ProcessPoolExecutor(workers, initializer=signal.signal, initargs=deaf)
-            executor = stack.enter_context(pool)
+    if (workers := min(jobs or cores, cores)) == 1:
         yield Runner(executor)
+        return
+    # Unlike the standard pool, this one takes lambdas and needs no guard around a script.
+    from loky import ProcessPoolExecutor
+
+    pool = ProcessPoolExecutor(workers, initializer=_serve, initargs=(os.getpid(),))
+    with _orderly_termination():
+        try:
+            yield Runner(pool, borrowed=False)
+        finally:
+            pool.shutdown(kill_workers=True)  # a block that is under way can take minutes
+
+
+@contextmanager
+def _orderly_termination() -> Iterator[None]:
+    """SIGTERM runs the clean-up on its way out, unless the program has its own plans for it."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if ours := is_main and signal.getsignal(signal.SIGTERM) is signal.SIG_DFL:
+        signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        if ours:
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
+def _serve(caller: int) -> None:
+    """A worker leaves Ctrl-C to its caller, and ends when that does, however it ends."""
+
+    def watch() -> None:
+        while os.getppid() == caller:
+            time.sleep(0.2)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
 
 
 @contextmanager
 def progress(paths: int, label: str) -> Iterator[Callable[[int], object]]:
-    """A bar on a terminal, once the work has lasted a second."""
-    if sys.stderr is None or not sys.stderr.isatty():
+    """A bar on a terminal, once the work has lasted a second, unless the caller shows its own."""
+    if listener.get() or sys.stderr is None or not sys.stderr.isatty():
         yield lambda _: None
         return
     from tqdm import tqdm

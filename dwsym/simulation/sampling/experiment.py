@@ -83,25 +83,6 @@ class Experiment:
         work = blocks(self.sampler, self.measure(statistics), n, reps, seed)
         return np.concatenate([block.run() for block in work])
 
-    def has_settled(self, statistics: Sequence[e.Expr], n: int) -> bool:
-        """Whether the statistics have stopped drifting by n, with divisors well clear of zero.
-
-        Until then one can rest for a long while at a wrong value, as under weak instruments.
-        """
-        divisors = [
-            node.base
-            for node in e.walk(e.Matrix((tuple(statistics),)), lambda x: bool(x.series))
-            if isinstance(node, e.Pow) and node.base.series and node.base.free <= {"n"}
-            if not (isinstance(node.exponent, e.Num) and node.exponent.value >= 1)
-        ]
-        samples = (self.sample([*statistics, *divisors], m, 128, 0) for m in (n // 4, n))
-        (_, before, _), (low, middle, high) = (
-            np.quantile(np.nan_to_num(x), (0.25, 0.5, 0.75), axis=0) for x in samples
-        )
-        still = np.abs(middle - before) <= 0.75 * (high - low) + 1e-9 * np.abs(middle)
-        clear = high - low <= 0.35 * np.abs(middle)
-        return bool(still[: len(statistics)].all() and clear[len(statistics) :].all())
-
     def noise(self) -> str:
         names = {name: law.name for name, law in self.sampler.laws.items()}
         if len(set(names.values())) == 1:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import pickle
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -66,11 +67,26 @@ def _three_points(low: float, high: float, rng: Generator, shape: Shape) -> Floa
     return low * (u < 1 / (low * (low - high))) + high * (1 - u <= 1 / (high * (high - low)))
 
 
-def _checked(draw: Draw, rng: Generator, shape: Shape) -> Floats:
-    values = np.asarray(draw(rng, shape), dtype=float)
-    if values.shape != shape or not np.isfinite(values).all():
-        raise DwsymError("noise(rng, shape) must return an array of that shape, all finite.")
-    return values
+@dataclass(frozen=True)
+class _Supplied:
+    """A user's function, with its results checked."""
+
+    draw: Draw
+
+    def __call__(self, rng: Generator, shape: Shape) -> Floats:
+        values = np.asarray(self.draw(rng, shape), dtype=float)
+        if values.shape != shape or not np.isfinite(values).all():
+            raise DwsymError("noise(rng, shape) must return an array of that shape, all finite.")
+        return values
+
+    def __reduce__(self) -> tuple[object, ...]:
+        import cloudpickle  # pickle itself refuses a lambda
+
+        return _unpickled, (cloudpickle.dumps(self.draw),)
+
+
+def _unpickled(draw: bytes) -> _Supplied:
+    return _Supplied(pickle.loads(draw))
 
 
 NORMAL = Law("normal", _normal)
@@ -118,7 +134,7 @@ def law_with(skewness: float | None, kurtosis: float | None) -> Law:
 
 
 def _measured(draw: Draw) -> Law:
-    checked = partial(_checked, draw)
+    checked = _Supplied(draw)
     x, again = (checked(np.random.default_rng(0), shape) for shape in (_PILOT, _PILOT))
     if not np.array_equal(x, again):
         raise DwsymError("noise(rng, shape) must draw from rng alone, or no seed could repeat it.")

@@ -10,18 +10,18 @@ import numpy as np
 from dwsym.simulation.compare.verdict import Estimate
 from dwsym.support.arrays import Floats
 
-KEPT = 20_000
 _RARE, _FEW = 0.01, 100
 
 
 @dataclass(frozen=True)
 class Tally:
     """`sums` are of the powers 0 to 4 of (value - centre) / unit, and `outside` counts the values
-    that lie beyond `bounds`. `kept` has the first values, undefined ones too, for pictures.
+    that lie beyond `bounds`. `kept` has the first values, undefined ones too, up to `room`.
     """
 
     n: int
     bounds: tuple[float, float] = (-inf, inf)
+    room: int = 20_000
     paths: int = 0
     outside: int = 0
     centre: float = 0
@@ -38,7 +38,7 @@ class Tally:
             d = (x - centre) / unit
             square = d * d
             sums = self.sums + np.sum([np.ones_like(d), d, square, square * d, square**2], axis=1)
-        room = KEPT - len(self.kept)
+        room = self.room - len(self.kept)
         return replace(
             self,
             paths=self.paths + len(values),
