@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
+from dwsym.codegen.header import header
 from dwsym.codegen.lowering.function import Function, function
 from dwsym.codegen.names import identifier
 from dwsym.codegen.references import cases
@@ -63,4 +65,4 @@ def _function(file: DerivationFile, item: Text, engine: Engine) -> Function:
                 f"a function needs a name. Add a line such as 'value = {entry[:60]}' under define,"
                 ' and list "value" in emit.'
             )
-    return found
+    return replace(found, comments=(*found.comments, *header(found)))

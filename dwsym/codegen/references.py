@@ -11,12 +11,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
-from itertools import islice, product
+from itertools import chain, combinations, islice, product
 
 from dwsym.codegen.lowering.corners import simplices
 from dwsym.codegen.lowering.function import Function, resolved
+from dwsym.codegen.lowering.lags import Monic
 from dwsym.errors import DwsymError
-from dwsym.exact.frac import Frac
+from dwsym.exact.frac import Frac, evaluate
 from dwsym.exact.refusals import Unsupported
 from dwsym.formula import expr as e
 from dwsym.process.paths import OnPath
@@ -25,6 +26,7 @@ from dwsym.region.sampling import Point
 
 _GRID = 64  # ordinary inputs are multiples of one over this
 _NEAR = Fraction(1, 10**9)
+_LAGS, _DOUBLE_ROOT = (-2, 3, 12), Fraction(5, 16)
 _CORNERS, _TRIES = 16, 8
 _LONG = 40  # enough values to go round every lane of the C code
 
@@ -40,7 +42,10 @@ class Case:
 
 
 def cases(function: Function) -> list[Case]:
-    """Two ordinary inputs; then extreme scales for a statistic, and corners for a closed form."""
+    """Two ordinary inputs; then extreme scales for a statistic, and corners for a closed form.
+
+    A free lag is also tried far out, below zero, and at equal and nearly equal roots.
+    """
     region = function.engine.region
     lags = [name for name in function.parameters if name not in region.names]
     points = [x | dict.fromkeys(lags, Fraction(3 * (i % 2))) for i, x in enumerate(_inside(region))]
@@ -63,7 +68,7 @@ def cases(function: Function) -> list[Case]:
     if function.series:
         extremes = _scales(function, found[0].series, ordinary)
     else:
-        extremes = _corners(function, ordinary)
+        extremes = chain(_corners(function, ordinary), _lags(function, ordinary, lags))
     return list(dict.fromkeys([*found, *filter(None, extremes)]))
 
 
@@ -118,6 +123,38 @@ def _corners(function: Function, inside: Point) -> Iterator[Case | None]:
             yield _case(function, f"near corner {number}", [], point)
 
 
+def _lags(function: Function, inside: Point, lags: Sequence[str]) -> Iterator[Case | None]:
+    points = [("", inside)] if lags else []
+    for equal, name in islice(_equal_roots(list(function.lags.factors), inside), _TRIES):
+        points.append(("equal roots, ", equal))
+        for gap in (Fraction(math.ulp(equal[name] or 1)), _NEAR):
+            points.append(("nearly equal roots, ", equal | {name: equal[name] + gap}))
+    for (label, point), lag in product(points, _LAGS):
+        if function.engine.region.contains(point) and not (lag < 0 and function.lags.one_sided):
+            at = point | dict.fromkeys(lags, Fraction(lag))
+            yield _case(function, f"{label}lag {lag}", [], at)
+
+
+def _equal_roots(factors: Sequence[Monic], inside: Point) -> Iterator[tuple[Point, str]]:
+    """Points at which two roots coincide, each with a parameter that parts them again."""
+    slopes = [(q, tuple(c * j for j, c in enumerate(q) if j)) for q in factors if len(q) > 2]
+    for pair in (*combinations(factors, 2), *slopes):
+        known = [-q[0] / q[1] for q in pair if len(q) == 2 and q[0].rational is not None]
+        root = known[0] if known else Frac.of(_DOUBLE_ROOT)
+        solved: dict[str, Frac] = {}
+        for q in pair:
+            zero = evaluate(q, root).subs(solved).numerator
+            for name in zero.names:
+                if name in inside and len(line := zero.coefficients(name)) == 2:
+                    solved[name] = -line[0] / line[1]
+                    break
+        point = dict(inside)
+        for name, value in reversed(solved.items()):
+            if set(value.names) <= point.keys() and (found := value.at(point)) is not None:
+                point[name] = found
+        yield from [(point, min(solved))] if solved else []
+
+
 def _case(
     function: Function, label: str, series: Sequence[Sequence[float]], point: Point
 ) -> Case | None:
@@ -152,8 +189,8 @@ def exact_values(
             else None
         )
 
-    evaluate = OnPath(engine, lambda name, time: Frac.of(Fraction(paths[name][time])))
-    return [evaluate(e.rewrite(entry, rule)) for entry in e.entries(formula)]
+    on_path = OnPath(engine, lambda name, time: Frac.of(Fraction(paths[name][time])))
+    return [on_path(e.rewrite(entry, rule)) for entry in e.entries(formula)]
 
 
 def _last(series: Sequence[Sequence[float]]) -> int:

@@ -838,7 +838,13 @@ def _tables(
     series: list[ArrayLike], parameters: list[ArrayLike], shortest: int
 ) -> tuple[tuple[int, ...], int, list[Floats]]:
     """The batch's shape, the last time, and each argument as a table with one row a path."""
-    arrays = [_floats(x) for x in series]
+    for x in series:
+        if hasattr(x, "columns") and np.shape(x)[1] != 1:
+            raise ValueError(
+                "choose one column of the DataFrame for each series."
+                " For a batch, pass frame.to_numpy().T, which has time on the last axis."
+            )
+    arrays = [_floats(x)[:, 0] if hasattr(x, "columns") else _floats(x) for x in series]
     lengths = {x.shape[-1] if x.ndim else 0 for x in arrays}
     if len(lengths) > 1:
         raise ValueError(f"the series must be equally long, but have lengths {sorted(lengths)}.")

@@ -1,6 +1,10 @@
+import re
+import runpy
 import subprocess
 import sys
+from importlib.metadata import version
 
+import pandas as pd
 import pytest
 
 MODEL = '''\
@@ -90,3 +94,46 @@ def test_no_file_is_written_unless_all_can_be(emit, tmp_path):
     assert status == 2
     assert "my_model.h: cannot be written" in err
     assert [path.name for path in (tmp_path / "out").iterdir()] == ["my_model.h"]
+
+
+def test_each_header_says_where_the_function_holds(emit, tmp_path, language):
+    emit(["G", "a_hat"], "--lang", language, "--at", "s=2")
+    source = (tmp_path / "out" / FILES[language][0][language == "c"]).read_text()
+    for line in (
+        "Model: X[k] = a*X[k-1] + V[k]",
+        "Noise: V is i.i.d., with mean 0 and variance s^2",
+        "Assumptions: s = 2; s > 0; the model is stable",
+        f"Written by dwsym {version('dwsym')}.",
+    ):
+        assert source.count(line) == 2
+
+
+def test_a_header_gives_the_conditions_of_its_own_function(run, tmp_path):
+    ratio = "iv = avar(sum(X[k]*X[k-2], k, 2, n)/sum(X[k-1]*X[k-2], k, 2, n))\nS[n] ="
+    (tmp_path / "m.toml").write_text(MODEL.replace("S[n] =", ratio) + 'emit = ["iv", "G"]')
+    run("emit", tmp_path / "m.toml", "-o", tmp_path)
+    assert re.findall("Conditions: (.*)", (tmp_path / "m.py").read_text()) == ["a != 0", "none"]
+
+
+@pytest.mark.parametrize("name", ["math", "stdio", "features"])
+def test_a_header_does_not_hide_one_of_the_system(run, tmp_path, name):
+    (tmp_path / f"{name}.toml").write_text(MODEL + 'emit = ["a_hat"]')
+    run("emit", tmp_path / f"{name}.toml", "-o", tmp_path, "--lang", "c", "--tests")
+    build = f"gcc -std=c99 -Werror -I. test_{name}_.c {name}_.c -lm && ./a.out"
+    subprocess.run(["sh", "-c", build], cwd=tmp_path, check=True, capture_output=True)
+
+
+def test_a_module_does_not_hide_one_of_python(run, tmp_path):
+    (tmp_path / "inspect.toml").write_text(MODEL + 'emit = ["a_hat"]')
+    run("emit", tmp_path / "inspect.toml", "-o", tmp_path, "--tests")
+    subprocess.run([sys.executable, tmp_path / "test_inspect_.py"], check=True, capture_output=True)
+
+
+def test_the_columns_of_a_data_frame_are_not_taken_for_times(emit, tmp_path):
+    emit(["a_hat"])
+    a_hat = runpy.run_path(str(tmp_path / "out" / "my_model.py"))["a_hat"]
+    frame = pd.DataFrame({"x": [1, 2, 0, -1, 1, 3], "y": [4, 2, 1, 0, 0, 0]})
+    with pytest.raises(ValueError, match="choose one column of the DataFrame"):
+        a_hat(frame)
+    assert a_hat(frame["x"]) == a_hat(frame[["x"]]) == 4 / 7
+    assert a_hat(frame.to_numpy().T).tolist() == [4 / 7, 10 / 21]

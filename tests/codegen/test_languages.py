@@ -143,7 +143,7 @@ def test_a_free_lag_is_an_argument(computed, compiled):
     assert found.parameters == ("a", "b", "s", "h")
     calls = [(found, [], [0.25, 2, 3, h]) for h in (0, 1, 4, -1)]
     signal = 4 / (1 - 1 / 16)
-    compare(computed, calls, [signal + 9, signal / 4, signal / 256, math.nan], rtol=1e-15)
+    compare(computed, calls, [signal + 9, signal / 4, signal / 256, signal / 4], rtol=1e-15)
 
 
 def model(equations, assume="[]"):

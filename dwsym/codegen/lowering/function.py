@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from dwsym.codegen.lowering import primitives as p
 from dwsym.codegen.lowering.closed_forms import ClosedForms
+from dwsym.codegen.lowering.lags import Lags
 from dwsym.codegen.lowering.ranges import Ranges
 from dwsym.codegen.lowering.scaling import Groups, rescaled
 from dwsym.errors import DwsymError
@@ -15,15 +17,19 @@ from dwsym.exact.frac import Frac
 from dwsym.exact.refusals import Unsupported
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
-from dwsym.limits.engine import Engine
+from dwsym.limits.engine import Engine, Result
 
 _SHOWN = 1000  # characters of one formula in a comment
+_PRIMITIVES = ("where", "nan", "oo", "advanced", "terms")
 _BRANCHES = 2  # absolute values that a closed form is split on
 
 
 @dataclass(frozen=True)
 class Function:
-    """`results` compute the entries of `formula`, row by row, on at least `shortest` values."""
+    """`results` compute the entries of `formula`, row by row, on at least `shortest` values.
+
+    `result` is the formula without operators, and what deriving it needed.
+    """
 
     name: str
     formula: e.Expr
@@ -34,6 +40,8 @@ class Function:
     shortest: int
     groups: Groups
     comments: tuple[str, ...]
+    result: Result
+    lags: Lags
 
     @property
     def shape(self) -> tuple[int, int] | None:
@@ -47,7 +55,9 @@ def function(
     if isinstance(formula, e.Relation | e.Logic):
         raise DwsymError("this is a statement, not a formula, so it has no value to compute.")
     supplied = tuple(engine.spec.observed if series is None else series)
-    derived = [_derived(engine, entry) for entry in e.entries(formula)]
+    lags = Lags(engine, partial(resolved, engine))
+    with engine.ledger.page() as needed:
+        derived = [_derived(engine, lags, entry) for entry in e.entries(formula)]
     whole = e.Matrix((tuple(derived),))
     _require_data(whole, supplied)
     integers = sorted(whole.free - {"n"})
@@ -65,29 +75,24 @@ def function(
         ranges.shortest,
         groups,
         tuple(_comments(name, formula, derived)),
+        Result(whole, tuple(needed)),
+        lags,
     )
 
 
-def _derived(engine: Engine, entry: e.Expr) -> e.Expr:
+def _derived(engine: Engine, lags: Lags, entry: e.Expr) -> e.Expr:
     """`entry` without operators. Arithmetic that is beyond the algebra stays as written."""
-    if entry.series or "n" in entry.free:
+    if entry.series or entry.free & {"n", "k"}:
         return resolved(engine, entry)
+    if entry.free:
+        return lags(entry)
     try:
-        result = engine.derive(entry)
+        return engine.derive(entry).value
     except Unsupported:
         calls = {node.name for node in e.walk(entry) if isinstance(node, e.Call)}
-        if calls & (e.ASYMPTOTIC | e.STATIONARY) and (entry.free or not _is_arithmetic(entry)):
+        if calls & (e.ASYMPTOTIC | e.STATIONARY) and not _is_arithmetic(entry):
             raise
         return resolved(engine, entry)
-    value = result.value
-    for lag in entry.free:  # its formula holds from some lag on
-        bounds = [x.right for x in result.entries if isinstance(x, e.Relation) and lag in x.free]
-        first = max((int(x.value) for x in bounds if isinstance(x, e.Num)), default=0)
-        value = p.where(">=", e.index(lag), first, value, p.NAN)
-        for h in range(first):
-            early = engine.derive(e.substitute(entry, lag, h)).value
-            value = p.where("==", e.index(lag), h, early, value)
-    return value
 
 
 def _is_arithmetic(expr: e.Expr) -> bool:
@@ -122,7 +127,7 @@ def _require_data(whole: e.Expr, supplied: Sequence[str]) -> None:
     if "k" in whole.free:
         raise DwsymError("it depends on the time k. Sum over k, or choose a time such as n.")
     for node in e.walk(whole):
-        if isinstance(node, e.Call) and node.name not in (*FUNCTIONS, "where", "nan", "oo"):
+        if isinstance(node, e.Call) and node.name not in (*FUNCTIONS, *_PRIMITIVES):
             raise DwsymError(f"{text(node)} is not a number that code can compute.")
         times = [node.time] if isinstance(node, e.Value | e.Cases) else []
         times += filter(None, (node.lo, node.hi)) if isinstance(node, e.Ranged) else ()

@@ -72,3 +72,8 @@ def unscaled(expr: e.Expr, degrees: Sequence[Fraction]) -> e.Expr:
 def steadiest(*forms: list[e.Expr]) -> e.Expr:
     """One value, written as one or more lists of terms. The list that cancels least is summed."""
     return e.Call("steadiest", tuple(e.Call("terms", tuple(form)) for form in forms))
+
+
+def advanced(steps: e.Expr, state: Sequence[e.Expr], matrix: Sequence[e.Expr]) -> e.Expr:
+    """The first entry of matrix^steps times state. The matrix is listed row by row."""
+    return e.Call("advanced", (steps, *(e.Call("terms", tuple(x)) for x in (state, matrix))))

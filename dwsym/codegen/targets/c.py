@@ -28,7 +28,14 @@ _LIBRARY = """NULL NAN INFINITY HUGE HUGE_VAL HUGE_VALF HUGE_VALL MAXFLOAT M_E M
     M_1_PI M_2_PI M_2_SQRTPI M_LN2 M_LN10 M_LOG2E M_LOG10E M_SQRT2 M_SQRT1_2 FP_NAN FP_ZERO
     FP_NORMAL FP_INFINITE FP_SUBNORMAL MATH_ERRNO math_errhandling size_t ptrdiff_t wchar_t float_t
     double_t gamma_r lgamma_r sqrt fabs log exp pow"""
-_OURS = "len out lane LANES UNROLLED FOR_EACH total square cube larger unit_of steadiest"
+_OURS = "len out lane LANES UNROLLED FOR_EACH total square cube larger unit_of steadiest advanced"
+#: A header of such a name would hide the system's, or one that the system's include.
+_HEADERS = """assert complex ctype errno fenv float inttypes iso646 limits locale math setjmp signal
+    stdalign stdarg stdatomic stdbit stdbool stdckdint stddef stdint stdio stdlib stdnoreturn string
+    tgmath threads time uchar wchar wctype aio alloca cpio dirent dlfcn endian error fcntl features
+    fmtmsg fnmatch ftw getopt glob grp iconv langinfo libgen malloc memory monetary mqueue ndbm
+    netdb nl_types poll pthread pwd regex sched search semaphore spawn strings syslog tar termios
+    ulimit unistd utime utmpx wordexp"""
 _CONVENTIONS = (
     "A statistic reads len values from each series, and gives NaN if they are too few.",
     "A matrix is written to out, row by row. Link with -lm, and do not use -ffast-math.",
@@ -45,6 +52,7 @@ class C(Language):
         "larger": "larger({0}, {1})",
         "terms": "{{{1}, (const double[]){{{0}}}}}",
         "steadiest": "steadiest({1}, (const struct terms[]){{{0}}})",
+        "advanced": "advanced({0}, (struct terms){1}, (struct terms){2})",
         "nan": "(double)NAN",
         "oo": "HUGE_VAL",
     }
@@ -65,6 +73,7 @@ class C(Language):
     def files(cls, module: Module) -> dict[str, str]:
         printers = list(map(cls, module.functions, cls.function_names(module)))
         code = ["\n".join(printer.definition()) for printer in printers]
+        stem = _stem(module)
         guard = f"DWSYM_{module.name.upper()}_H_INCLUDED"
         header = [
             _comment([module.title, "", module.origin, "", *_CONVENTIONS]),
@@ -74,14 +83,14 @@ class C(Language):
             "#ifdef __cplusplus\n}\n#endif\n\n#endif\n",
         ]
         source = [
-            _comment([module.title, "", module.origin, f"The formulas are in {module.name}.h."]),
-            f'#include "{module.name}.h"\n\n#include <math.h>',
+            _comment([module.title, "", module.origin, f"The formulas are in {stem}.h."]),
+            f'#include "{stem}.h"\n\n#include <math.h>',
             *needed_helpers("c", "\n".join(code)),
             *code,
         ]
         return {
-            f"{module.name}.c": "\n\n".join(source) + "\n",
-            f"{module.name}.h": "\n\n".join(header),
+            f"{stem}.c": "\n\n".join(source) + "\n",
+            f"{stem}.h": "\n\n".join(header),
         }
 
     def signature(self) -> str:
@@ -157,7 +166,7 @@ class C(Language):
 
     @classmethod
     def tests(cls, module: Module, cases: Sequence[Sequence[Case]]) -> dict[str, str]:
-        body = []
+        stem, body = _stem(module), []
         for name, function, found in zip(
             cls.function_names(module), module.functions, cases, strict=True
         ):
@@ -171,18 +180,21 @@ class C(Language):
                         f'failures += differs("{name} ({case.label})", got[{i}], {value!r});'
                     )
         size = max(len(function.results) for function in module.functions)
-        build = f"cc -std=c99 test_{module.name}.c {module.name}.c -lm && ./a.out"
+        build = f"cc -std=c99 test_{stem}.c {stem}.c -lm && ./a.out"
         lines = [
-            _comment(
-                [f"Tests of {module.name}.c against exact arithmetic.", "", module.origin, build]
-            ),
-            f'\n#include "{module.name}.h"\n\n#include <math.h>\n#include <stdio.h>\n',
+            _comment([f"Tests of {stem}.c against exact arithmetic.", "", module.origin, build]),
+            f'\n#include "{stem}.h"\n\n#include <math.h>\n#include <stdio.h>\n',
             *needed_helpers("c", "differs"),
             f"\nint main(void)\n{{\n    double got[{size}];\n    int failures = 0;",
             *(part for line in body for part in folded(cls.INDENT + line, cls.INDENT)),
             '    printf("%d failure(s)\\n", failures);\n    return failures != 0;\n}\n',
         ]
-        return {f"test_{module.name}.c": "\n".join(lines)}
+        return {f"test_{stem}.c": "\n".join(lines)}
+
+
+def _stem(module: Module) -> str:
+    """Some file systems ignore case."""
+    return module.name + "_" * (module.name.lower() in _HEADERS.split())
 
 
 def _is_independent(statement: Statement) -> bool:

@@ -37,7 +37,7 @@ def needed_helpers(language: str, code: str) -> list[str]:
     found: list[str] = []
     for helper in reversed(helpers.strip().split("\n\n\n")):  # each uses only earlier ones
         name = re.search(
-            r"^(?:def|#define|static.*?|)\s?([\w.]+)(?:\(| [\d_]| <-)", helper, re.MULTILINE
+            r"^(?:def|#define|static.*?|struct|)\s?([\w.]+)(?:\(| [\d_{]| <-)", helper, re.MULTILINE
         )
         assert name is not None
         if re.search(rf"(?<![\w.]){re.escape(name[1])}\b", "\n".join([code, *found])):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import builtins
 import keyword
 import re
+import sys
 from collections.abc import Iterator, Sequence
 from typing import ClassVar
 
@@ -28,6 +29,7 @@ class Python(Language):
         "larger": "np.maximum({0}, {1})",
         "terms": "[{0}]",
         "steadiest": "_steadiest({0})",
+        "advanced": "_advanced({0}, {1}, {2})",
         "nan": "np.nan",
         "oo": "np.inf",
     }
@@ -226,8 +228,8 @@ class Python(Language):
 
 
 def _stem(module: Module) -> str:
-    """A name that can be imported, and that does not hide NumPy."""
-    return Names([*keyword.kwlist, "numpy"]).keep([module.name])[0]
+    """A name that can be imported, and that hides neither NumPy nor a standard module."""
+    return Names([*keyword.kwlist, *sys.stdlib_module_names, "numpy"]).keep([module.name])[0]
 
 
 def _spans(loop: Loop) -> dict[str, tuple[int, int]]:

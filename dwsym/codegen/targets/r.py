@@ -33,6 +33,7 @@ class R(Language):
         "larger": "pmax({0}, {1})",
         "terms": "list({0})",
         "steadiest": ".steadiest({0})",
+        "advanced": ".advanced({0}, {1}, {2})",
         "nan": "NaN",
         "oo": "Inf",
     }
