@@ -134,12 +134,12 @@ def test_a_failure_in_one_witness_costs_the_others_nothing(witnesses, monkeypatc
     sound = getattr(Trial, stage)
 
     def faulty(trial, *arguments):
-        if trial.checks[0].printed > 1:
+        if trial.checks[-1].printed > 1:
             raise RuntimeError("planted")
         return sound(trial, *arguments)
 
     monkeypatch.setattr(Trial, stage, faulty)
     broken, other = with_witnesses(outcomes("limit(t + 5) = theta + 5", "limit(t) = theta"))
-    assert "RuntimeError: planted" in broken.witness
+    assert "RuntimeError('planted')" in broken.witness
     assert not broken.contradicted
     assert other.witness == witnesses["limit(t) = theta"]

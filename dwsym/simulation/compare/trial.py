@@ -48,7 +48,7 @@ class Trial(Subject):
     def observe(self, n: int, tallies: Mapping[e.Expr, Tally]) -> None:
         sample = {x: tallies[x].kept for x in self.statistics}
         defined = np.isfinite(list(sample.values())).all(axis=0)
-        self.paths, self.undefined = len(defined), int(np.sum(~defined))
+        self.paths, self.undefined = defined.size, int(np.sum(~defined))
         for check in self.checks:
             self.ladders.setdefault(check, []).append(check.reading.estimate(sample, n))
 

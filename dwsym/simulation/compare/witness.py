@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import chain, islice, product
+from typing import Any, NamedTuple
 
 from dwsym.checking.outcome import Outcome
 from dwsym.errors import DwsymError
 from dwsym.formula import expr as e
 from dwsym.limits.engine import Engine
-from dwsym.process.spec import Spec
 from dwsym.simulation.compare.checks import Check, Level, checks, is_asymptotic
 from dwsym.simulation.compare.ladder import Rung, climb
 from dwsym.simulation.compare.points import telling_points
@@ -21,6 +21,7 @@ from dwsym.simulation.compare.readings import TooSlow, is_logarithmic, operators
 from dwsym.simulation.compare.trial import Trial
 from dwsym.simulation.sampling.blocks import Runner
 from dwsym.simulation.sampling.experiment import Experiment
+from dwsym.support.isolation import apart
 from dwsym.support.progress import announce
 
 _SEED, _PILOT_SEED, _SECOND_SEED = 1950, 1951, 1952
@@ -31,49 +32,70 @@ _LAG = 2
 _COMPARED, _ATTEMPTS = 10, 3
 
 
+class _Plan(NamedTuple):
+    """Where to simulate a claim. Claims with the same `setting` and `rungs` share their paths."""
+
+    point: tuple[tuple[str, Fraction], ...]
+    law: str | None
+    setting: str = ""
+    rungs: tuple[Rung, ...] = ()
+
+
+class _Seen(NamedTuple):
+    words: str | None
+    contradicts: bool = False
+    is_mute: bool = False
+
+
 def with_witnesses(outcomes: Sequence[Outcome]) -> list[Outcome]:
-    """Claims that are tried at the same point share their paths. Where those say nothing either
-    way, the next point is tried.
-    """
+    """Where the paths say nothing either way, the next point is tried."""
     found = list(outcomes)
-
-    @contextmanager
-    def apart(i: int) -> Iterator[None]:
-        """What goes wrong for one claim is its witness, and costs the others nothing."""
-        try:
-            yield
-        except TooSlow as reason:
-            found[i] = replace(found[i], witness=reason.cause)
-        except DwsymError:  # no code can compute this statistic
-            pass
-        except Exception as fault:
-            words = f"It failed inside dwsym, with {type(fault).__name__}: {str(fault)[:200]}"
-            found[i] = replace(found[i], witness=words)
-
-    waiting = {i: _chosen(outcome) for i, outcome in enumerate(outcomes)}
-    for _ in range(_ATTEMPTS):
-        groups: dict[tuple[Spec, str, tuple[Rung, ...]], dict[int, Trial]] = {}
-        for i, candidates in waiting.items():
-            with apart(i):
-                if trial := next(candidates, None):
-                    key = trial.experiment.stated.spec, str(trial.experiment)
-                    groups.setdefault((*key, _rungs(outcomes[i], trial)), {})[i] = trial
-        mute = []
-        for (_, point, rungs), trials in groups.items():
-            announce(f"simulating at {point}")
-            shared = _together(list(trials.values()), rungs)
-            for i, trial in trials.items():
-                with apart(i):
-                    done = trial if shared else _alone(trial, rungs, _SEED)
-                    if done.contradicts():  # chance must strike twice to fail a run
-                        done = _alone(trial, rungs, _SECOND_SEED)
-                    proved = outcomes[i].finding.verdict == "proved"
-                    found[i] = replace(
-                        found[i], witness=done.words(), contradicted=proved and done.contradicts()
-                    )
-                    mute += [i] * done.is_mute()
-        waiting = {i: waiting[i] for i in mute}
+    waiting = [i for i, x in enumerate(outcomes) if x.statement and is_asymptotic(x.statement)]
+    for attempt in range(_ATTEMPTS):
+        seen: dict[int, _Seen] = {}
+        groups: dict[object, dict[int, _Plan]] = {}
+        for i in waiting:
+            name = f"point for {outcomes[i].claim.id}"
+            if isinstance(
+                plan := apart(name, partial(_plan, outcomes[i], attempt), _failed), _Plan
+            ):
+                groups.setdefault((plan.setting, plan.rungs), {})[i] = plan
+            elif plan and not attempt:
+                seen[i] = plan
+        for plans in groups.values():
+            claims = [(outcomes[i], plan) for i, plan in plans.items()]
+            seen |= dict(zip(plans, _isolated(claims), strict=True))
+        for i, x in seen.items():
+            is_proved = outcomes[i].finding.verdict == "proved"
+            words = x.words or found[i].witness
+            found[i] = replace(found[i], witness=words, contradicted=is_proved and x.contradicts)
+        waiting = [i for i in waiting if i in seen and seen[i].is_mute]
     return found
+
+
+def _failed(reason: str) -> Any:
+    return _Seen(f"None, since {reason}")
+
+
+def _isolated(claims: Sequence[tuple[Outcome, _Plan]]) -> list[_Seen]:
+    """If claims fail together, each runs alone, so that one does not cost the others."""
+
+    def instead(reason: str) -> list[_Seen]:
+        return [x for one in claims for x in _isolated([one])] if claims[1:] else [_failed(reason)]
+
+    try:
+        return apart(f"witness to {claims[0][0].claim.id}", partial(_simulated, claims), instead)
+    except DwsymError as refusal:  # no code can compute a statistic
+        return instead(refusal.cause) if claims[1:] else [_Seen(None)]
+
+
+def _simulated(claims: Sequence[tuple[Outcome, _Plan]]) -> list[_Seen]:
+    trials, rungs = [_trial(outcome, plan) for outcome, plan in claims], claims[0][1].rungs
+    announce(f"simulating at {trials[0].experiment}")
+    climb(trials, rungs, _SEED, Runner())
+    # Chance must strike twice to fail a run.
+    trials = [_alone(x, rungs, _SECOND_SEED) if x.contradicts() else x for x in trials]
+    return [_Seen(x.words(), x.contradicts(), x.is_mute()) for x in trials]
 
 
 def _rungs(outcome: Outcome, trial: Trial) -> tuple[Rung, ...]:
@@ -90,61 +112,72 @@ def _rungs(outcome: Outcome, trial: Trial) -> tuple[Rung, ...]:
     return tuple(Rung(n, paths, optional=n == lengths[-1]) for n in lengths)
 
 
-def _together(trials: Sequence[Trial], rungs: Sequence[Rung]) -> bool:
-    """False if one of them fails. Each must then run alone, to show which."""
-    try:
-        climb(trials, rungs, _SEED, Runner())
-    except Exception:
-        return False
-    return True
-
-
 def _alone(trial: Trial, rungs: Sequence[Rung], seed: int) -> Trial:
     climb([again := trial.afresh()], rungs, seed, Runner())
     return again
 
 
-def _chosen(outcome: Outcome) -> Iterator[Trial]:
-    """The points that serve, in order; for a refuted claim, the one where a pilot is clearest."""
-    if outcome.statement is None or outcome.engine is None or not is_asymptotic(outcome.statement):
-        return
+def _plan(outcome: Outcome, attempt: int) -> _Plan | _Seen | None:
+    """The points that serve, in turn; for a refuted claim, the one where a pilot is clearest."""
     announce(f"choosing a point for claim {outcome.claim.id}")
-    trials = _trials(outcome, outcome.engine, outcome.statement)
-    if outcome.finding.verdict != "refuted":
-        yield from trials
-        return
-    tried = list(islice(trials, _COMPARED))
+    try:
+        if outcome.finding.verdict == "refuted":
+            found = _clearest(list(islice(_candidates(outcome), _COMPARED)))
+        else:
+            found = next(islice(_candidates(outcome), attempt, None), None)
+    except TooSlow as reason:
+        return _Seen(reason.cause)
+    except DwsymError:
+        return None
+    if found is None:
+        return None
+    plan, trial = found
+    spec = trial.experiment.stated.spec
+    setting = f"{trial.experiment}; {spec.equations}; {spec.noises}"
+    return plan._replace(setting=setting, rungs=_rungs(outcome, trial))
+
+
+def _clearest(tried: Sequence[tuple[_Plan, Trial]]) -> tuple[_Plan, Trial] | None:
+    clarity = {}
     # In a tie the first wins, and the counterexample, often a degenerate point, should not.
-    disputed = [x for x in tried[1:] + tried[:1] if any(check.disputed for check in x.checks)]
-    pilots = []
-    for trial in disputed:
-        with suppress(DwsymError):
-            pilots.append(_alone(trial, _PILOT, _PILOT_SEED))
-    pilots.sort(key=lambda trial: -max(map(trial.clarity, trial.checks)))
-    yield from (trial.afresh() for trial in (pilots or tried)[:1])
+    for plan, trial in (*tried[1:], *tried[:1]):
+        if any(check.disputed for check in trial.checks):
+            with suppress(DwsymError):
+                pilot = _alone(trial, _PILOT, _PILOT_SEED)
+                clarity[plan, trial] = max(map(pilot.clarity, pilot.checks))
+    return max(clarity, key=clarity.__getitem__, default=next(iter(tried), None))
 
 
-def _trials(outcome: Outcome, engine: Engine, statement: e.Expr) -> Iterator[Trial]:
-    finding, example = outcome.finding, outcome.finding.counterexample
-    lags = dict.fromkeys(statement.free - {"n", "k"}, _LAG)
-    lags |= {x: value for x, value in example.integers.items() if x in lags} if example else {}
-    statement = e.bind(statement, lags)
+def _candidates(outcome: Outcome) -> Iterator[tuple[_Plan, Trial]]:
+    engine, example = outcome.engine, outcome.finding.counterexample
+    if engine is None:
+        return
     laws = ["skewed", None] if _needs_cumulants(outcome, engine) else [None]
     candidates: Iterator[tuple[Mapping[str, Fraction], str | None]] = chain(
         [(example.parameters, None)] if example else [], product(telling_points(engine), laws)
     )
     for point, law in candidates:
+        plan = _Plan(tuple(point.items()), law)
         try:
-            experiment = _experiment(engine, tuple(point.items()), law)
-            at = experiment.engine
-            if all(_holds(at, e.bind(x, lags)) for x in finding.conditions):
-                found = checks(at, statement)
-                if found and not (lags and finding.verdict == "proved" and _is_amiss(found)):
-                    yield Trial(experiment, found, finding.verdict == "refuted")
+            if (trial := _trial(outcome, plan)).checks:
+                yield plan, trial
         except TooSlow:
             raise
         except DwsymError:
             continue
+
+
+def _trial(outcome: Outcome, plan: _Plan) -> Trial:
+    """It has no checks if the point lies outside the claim's conditions."""
+    assert outcome.statement is not None
+    finding, example = outcome.finding, outcome.finding.counterexample
+    lags = dict.fromkeys(outcome.statement.free - {"n", "k"}, _LAG)
+    lags |= {x: value for x, value in example.integers.items() if x in lags} if example else {}
+    experiment, found = _experiment(outcome.engine, plan.point, plan.law), []
+    if all(_holds(experiment.engine, e.bind(x, lags)) for x in finding.conditions):
+        found = checks(experiment.engine, e.bind(outcome.statement, lags))
+    outside = lags and finding.verdict == "proved" and _is_amiss(found)
+    return Trial(experiment, [] if outside else found, finding.verdict == "refuted")
 
 
 def _is_amiss(found: Sequence[Check]) -> bool:
