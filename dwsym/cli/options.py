@@ -62,6 +62,16 @@ def add_at(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_reading(parser: argparse.ArgumentParser) -> None:
+    """How to read a data file."""
+    add = parser.add_argument
+    add("--allow-gaps", action="store_true", help="treat the values across a gap as consecutive")
+    add(
+        "--decimal", choices=(".", ","), metavar="MARK", help="'.' or ',', if the file is ambiguous"
+    )
+    add("--date-order", choices=("dmy", "mdy", "ymd"), help="if the dates are ambiguous")
+
+
 def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON document")
 

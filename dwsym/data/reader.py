@@ -30,6 +30,10 @@ _CALL = re.compile(r"(log|diff) ?\((.+)\)", re.IGNORECASE)
 _Choice = tuple[Column, tuple[str, ...]]
 
 
+class Preferred(str):
+    """Asks for the column of this name if there is one, and otherwise for the one series left."""
+
+
 def read_series(
     source: str | os.PathLike[str],
     column: str | int | None = None,
@@ -133,6 +137,7 @@ def _with_sheet(column: Column) -> Column:
 
 
 def _choose(columns: list[Column], wanted: Sequence[str | int | None]) -> list[_Choice]:
+    wanted = [None if isinstance(x, Preferred) and not _matches(columns, x) else x for x in wanted]
     named = {text: _term(columns, str(text)) for text in wanted if text is not None}
     rest = [c for c in columns if not any(c is column for column, _ in named.values())]
     return [(_only(rest or columns), ()) if text is None else named[text] for text in wanted]
