@@ -6,15 +6,14 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Unpack
 
-from dwsym.errors import DwsymError, Place, located, nearest
+from dwsym.errors import DwsymError, Place, located
 from dwsym.formula import expr as e
 from dwsym.formula.breaking import display
 from dwsym.formula.bridge import Bridge, Sympy, k, n, two_sided
 from dwsym.formula.operators import apply, least_squares
 from dwsym.formula.printing import text
 from dwsym.limits.engine import Engine
-from dwsym.process.linear.dynamics import processes
-from dwsym.process.spec import Noise, Spec
+from dwsym.process.spec import Noise, Spec, require_series
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -62,7 +61,7 @@ class Model:
     def _read(self, value: Sympy) -> e.Expr:
         """A symbol that the model lacks becomes one more parameter."""
         expr, engine = self._bridge.read(value), self._engine
-        _require_series(expr, engine.dynamics.series)
+        require_series(expr, engine.dynamics.series)
         if new := [name for name in e.parameters(expr) if name not in engine.spec.parameters]:
             spec = replace(engine.spec, parameters=(*engine.spec.parameters, *new))
             self._engine = Engine(spec, engine.values, engine.hypotheses)
@@ -228,29 +227,15 @@ def _spec(
     if not relations or not noise or not isinstance(noise, Mapping):
         raise DwsymError("a model needs equations, and a noise as in noise={V: sigma**2}.")
     noises = {str(name): _noise(bridge, str(name), law) for name, law in noise.items()}
-    series = [*processes(relations, noises, [places[x] for x in relations]), *noises]
-    for relation in relations:
-        with located(places[relation]):
-            _require_series(relation, series)
     statements = [bridge.read(statement) for statement in _listed(assume)]
-    for statement in statements:
-        if statement.series or statement.free & {"n", "k"}:
-            raise DwsymError(f"the assumption {text(statement)} is not about the parameters.")
     for name, symbol in list(bridge.symbols.items()):
         for op, holds in (
             (">", symbol.is_positive), (">=", symbol.is_nonnegative),
             ("<", symbol.is_negative), ("<=", symbol.is_nonpositive), ("!=", symbol.is_nonzero),
         ):  # fmt: skip
             statements += [e.Relation(op, e.Param(name), e.lift(0))] if holds else []
-    laws = noises.values()
-    parts = [*relations, *(law.variance for law in laws), *statements]
-    parts += [kappa for law in laws for kappa in (law.kappa3, law.kappa4)]
-    parameters = dict.fromkeys(name for part in parts for name in e.parameters(part))
-    watched = [str(name) for name in _listed(observed)] or series[:1]
-    _require_series(e.add(*(e.Value(name, e.K) for name in watched)), series)
-    return Spec(
-        tuple(relations), noises, tuple(statements), tuple(watched), tuple(parameters), places
-    )
+    watched = [(str(name), Place("observed")) for name in dict.fromkeys(_listed(observed))]
+    return Spec.of(relations, noises, statements, watched, places)
 
 
 def _listed(items: Sympy) -> list[Sympy]:
@@ -271,12 +256,3 @@ def _noise(bridge: Bridge, name: str, law: Sympy) -> Noise:
             f"the noise {name} takes a variance, or {{'variance': v, 'law': 'normal'}}."
         )
     return Noise.of(name, bridge.read(given["variance"]), normal="law" in given)
-
-
-def _require_series(expr: e.Expr, series: Sequence[str]) -> None:
-    for node in e.walk(expr):
-        if isinstance(node, e.Value) and node.name not in series:
-            raise DwsymError(
-                f"the series '{node.name}' has no equation and is no noise."
-                + nearest(node.name, series)
-            )

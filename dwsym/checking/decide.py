@@ -19,9 +19,10 @@ from dwsym.errors import DwsymError
 from dwsym.exact.conditions import Condition, Entry, Not, Sign, domain, every
 from dwsym.exact.refusals import Analytic, Undefined, Unsupported
 from dwsym.formula import expr as e
+from dwsym.formula.expr import conjuncts
 from dwsym.formula.matrices import entrywise, rows
 from dwsym.formula.printing import text
-from dwsym.limits.engine import Engine, conjuncts
+from dwsym.limits.engine import Engine
 from dwsym.process.provisos import divisors
 from dwsym.region.sampling import Point
 

@@ -13,9 +13,10 @@ from dwsym.checking.report.report import Report, display_of
 from dwsym.errors import DwsymError, Place, located, nearest
 from dwsym.exact.refusals import Unsupported
 from dwsym.formula import expr as e
+from dwsym.formula.expr import conjuncts
 from dwsym.language.claims import Claim
 from dwsym.language.file import DerivationFile
-from dwsym.limits.engine import Engine, conjuncts
+from dwsym.limits.engine import Engine
 from dwsym.support import isolation, progress
 
 

@@ -10,21 +10,23 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any, Generic, Protocol, Self, TypeAlias, TypeVar
 
-from dwsym.exact.conditions import Ledger
+from dwsym.exact.conditions import Condition, Ledger
 from dwsym.exact.frac import ONE, Frac, dot
 from dwsym.exact.functions import Functions
 from dwsym.exact.linalg import Elimination
+from dwsym.exact.present import Presenter
 from dwsym.exact.refusals import Analytic, HighDegree, Irregular, Undefined, Unsupported
 from dwsym.formula import expr as e
 from dwsym.formula.bounds import check_exponent
 from dwsym.formula.printing import text
+from dwsym.formula.table import Kind, named
 
 # A formula at the nesting limit is some ten calls deep for each level.
 sys.setrecursionlimit(max(sys.getrecursionlimit(), 6000))
 
 #: A product of series values, each a name and a lag behind the summation index.
 Lags: TypeAlias = tuple[tuple[str, int], ...]
-FUNCTIONS = ("abs", "log", "exp")
+FUNCTIONS = named(Kind.FUNCTION)
 
 
 class Ring(Protocol):
@@ -39,12 +41,18 @@ class Scalars(Protocol):
 
     ledger: Ledger
     functions: Functions
+    present: Presenter
+
+    def needs(self, condition: Condition) -> bool: ...
 
     def closed(self, expr: e.Expr) -> Frac: ...
     def conditional(self, call: e.Call) -> e.Expr: ...
 
 
 class Evaluator(ABC, Generic[T]):
+    #: The highest degree in the series that a summand may have.
+    highest_degree = 2
+
     def __init__(self, scalars: Scalars) -> None:
         self.scalars = scalars
         self._values: dict[e.Expr, Any] = {}
@@ -86,6 +94,10 @@ class Evaluator(ABC, Generic[T]):
                 return self.raised(base, exponent)
             case e.Call(name, (argument,)) if name in FUNCTIONS:
                 return self.function(name, self(argument))
+            case e.Call("entry", (whole, *_)):
+                raise Unsupported(
+                    f"{text(whole)} is a function of a square matrix, which is not covered."
+                )
             case e.Call("given"):
                 return self(self.scalars.conditional(expr))
             case e.Cases(time, special, general) if not time.terms:
@@ -146,7 +158,7 @@ class Evaluator(ABC, Generic[T]):
         return first
 
     def polynomial(self, expr: e.Expr, var: str) -> dict[Lags, T]:
-        """A summand as a polynomial of degree at most two in the values near time `var`."""
+        """A summand as a polynomial in the values near time `var`."""
         result: dict[Lags, T] = self.scalars.ledger.cached(
             self._polynomials, (expr, var), lambda: self._polynomial(expr, var)
         )
@@ -178,7 +190,7 @@ class Evaluator(ABC, Generic[T]):
 
     def _product(self, factors: list[dict[Lags, T]], whole: e.Expr) -> dict[Lags, T]:
         degree = sum(max(map(len, factor)) for factor in factors)
-        if degree > 2:
+        if degree > self.highest_degree:
             raise HighDegree(
                 f"{text(whole)} has degree {degree} in the series,"
                 " but sums may have degree one or two."

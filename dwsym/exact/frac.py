@@ -1,7 +1,7 @@
 """Exact rational functions, as quotients of FLINT polynomials.
 
 Variables are known by name, and two operands move to the union of their variables when they
-meet. Names that start with ``#`` are the algebra's own atoms; all others are parameters.
+meet. A parameter is a plain string, and every other variable is one of `atoms`.
 """
 
 from __future__ import annotations
@@ -200,7 +200,7 @@ class Frac:
         slope = self.num.derivative(place)
         return Frac(self.num.resultant(slope, place)), Frac(slope)
 
-    def subs(self, values: Mapping[str, Scalar]) -> Frac:
+    def subs(self, values: Mapping[Any, Scalar]) -> Frac:
         """Replace variables, one after another. Raises ZeroDivisionError at a pole."""
         result = self
         for name in self.names:

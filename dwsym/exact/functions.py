@@ -14,24 +14,18 @@ from typing import Any
 
 from flint import arb, ctx, fmpq, fmpz
 
+from dwsym.exact.atoms import COUNT, Applied, is_random
 from dwsym.exact.conditions import Ledger, Sign
 from dwsym.exact.frac import ONE, ZERO, Frac, evaluate, product, total
 from dwsym.exact.refusals import NotReal, Undefined, Unsupported
 
-COUNT = "#n"  # the sample size
-_PREFIX = "#f"
 _PRECISION = 1000
 
 
 @dataclass(frozen=True)
-class Atom:
+class Application:
     kind: str  # sign, root, log or exp
     argument: Frac
-
-
-def is_random(name: str) -> bool:
-    """Whether a variable stands for something other than a function of the parameters."""
-    return name.startswith("#") and not name.startswith(_PREFIX)
 
 
 class Functions:
@@ -39,16 +33,15 @@ class Functions:
         """`known_sign` gives 1 or -1 for a polynomial that never has the other sign."""
         self._ledger = ledger
         self._known_sign = known_sign
-        self._names: dict[Atom, str] = {}
+        self._names: dict[Application, str] = {}
         self._whole_roots: dict[str, int] = {}
         self._split: dict[str, Frac] = {}  # roots of integers that turned out to share a factor
-        self.atoms: dict[str, Atom] = {}
+        self.atoms: dict[str, Application] = {}
 
     def _atom(self, kind: str, argument: Frac) -> Frac:
-        atom = Atom(kind, argument)
+        atom = Application(kind, argument)
         if atom not in self._names:
-            prefix = "#g" if self.is_random(argument) else _PREFIX
-            self._names[atom] = f"{prefix}{len(self.atoms):05}"
+            self._names[atom] = Applied(len(self.atoms), not self.is_random(argument))
             self.atoms[self._names[atom]] = atom
         return Frac.symbol(self._names[atom])
 
@@ -60,7 +53,7 @@ class Functions:
         """Those that `x` depends on, directly or not, each after the ones inside it."""
         direct = [name for name in x.names if name in self.atoms]
         found = {*direct, *(a for name in direct for a in self.atoms_in(self.atoms[name].argument))}
-        return sorted(found, key=lambda name: name[2:])
+        return sorted(found)
 
     def variables(self, x: Frac) -> set[str]:
         parts = [x, *(self.atoms[name].argument for name in self.atoms_in(x))]

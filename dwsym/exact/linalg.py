@@ -6,10 +6,10 @@ sums of a back-substitution are not, and run to a thousand times the size of the
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
-from dwsym.exact.frac import ZERO, Frac, product
+from dwsym.exact.frac import ONE, ZERO, Frac, dot, product
 
 
 class Elimination:
@@ -53,3 +53,24 @@ class Elimination:
         for i, j, pivot in self._pivots:
             solution[j] = right[i] / pivot
         return solution
+
+
+def determinant(matrix: Sequence[Sequence[Frac]]) -> Frac:
+    """With its sign, for a small matrix."""
+    if not matrix:
+        return ONE
+    rests = ([[*row[:j], *row[j + 1 :]] for row in matrix[1:]] for j in range(len(matrix)))
+    return dot((x * (-1) ** j for j, x in enumerate(matrix[0])), map(determinant, rests))
+
+
+def pivots(matrix: Sequence[Sequence[Frac]]) -> Iterator[Frac]:
+    """Down the diagonal, as far as the first zero. All are positive just for a definite matrix."""
+    while matrix:
+        yield (pivot := matrix[0][0])
+        if not pivot:
+            return
+        top = matrix[0][1:]
+        matrix = [
+            [x - row[0] * y / pivot for x, y in zip(row[1:], top, strict=True)]
+            for row in matrix[1:]
+        ]

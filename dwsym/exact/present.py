@@ -3,14 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from dwsym.exact.atoms import Atom, is_random
 from dwsym.exact.frac import ONE, Frac
-from dwsym.exact.functions import Functions, is_random
+from dwsym.exact.functions import Functions
 from dwsym.formula import expr as e
 
-_ABS = "#fa"
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Absolute(Atom):
+    """|f|, given the atom for the sign of f."""
+
+    sign: str
 
 
 class Presenter:
@@ -47,7 +54,7 @@ class Presenter:
             return e.lift(0)
         atoms = self._functions.atoms
         signs = [v for v in x.names if v in atoms and atoms[v].kind == "sign"]
-        x = x.subs({v: Frac.symbol(_ABS + v) / atoms[v].argument for v in signs})
+        x = x.subs({v: Frac.symbol(_Absolute(v)) / atoms[v].argument for v in signs})
         number, found = x.factors()
         factors: dict[Frac, int] = {}
         for f, exponent in found:
@@ -90,7 +97,7 @@ class Presenter:
         )
 
     def _symbol(self, name: str, atom: Callable[[str], e.Expr]) -> e.Expr:
-        found = self._functions.atoms.get(name.removeprefix(_ABS))
+        found = self._functions.atoms.get(name.sign if isinstance(name, _Absolute) else name)
         if found is None:
             return atom(name) if is_random(name) else e.Param(name)
         if found.kind == "sign":

@@ -29,6 +29,14 @@ class HighDegree(Analytic):
     """A sum of degree three or more."""
 
 
+class TooFewMoments(Analytic):
+    """The step needs more moments of a noise than the model gives it."""
+
+
+class RandomDivisor(Unsupported):
+    """A divisor, or the argument of a root or logarithm, does not settle at a number."""
+
+
 class Imprecise(Unsupported):
     """The terms kept so far do not settle the question."""
 

@@ -14,12 +14,13 @@ from dwsym.formula import bounds, matrices
 from dwsym.formula import expr as e
 from dwsym.formula.operators import least_squares
 from dwsym.formula.printing import text
+from dwsym.formula.table import OPERATORS, Kind, named
 
 Sympy: TypeAlias = Any
 n, k = sp.symbols("n k", integer=True)
 
 _FUNCTIONS = {"abs": sp.Abs, "log": sp.log, "exp": sp.exp}
-_LAWS = {"normal": r"\mathcal{N}", "chi2": r"\chi^2"}
+_LAWS = {name: OPERATORS[name].latex for name in named(Kind.LAW)}
 _RELATIONS = {"=": sp.Eq, "!=": sp.Ne, "<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge}
 _LOGIC = {"and": sp.And, "or": sp.Or, "not": sp.Not, "implies": sp.Implies, "iff": sp.Equivalent}
 

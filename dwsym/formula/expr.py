@@ -7,7 +7,8 @@ A `Matrix` only ever stands at the top of a tree or as a side of a relation.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from fractions import Fraction
 from functools import cached_property
@@ -15,13 +16,10 @@ from typing import Any, TypeAlias
 from weakref import WeakValueDictionary
 
 from dwsym.errors import DwsymError
+from dwsym.formula.table import Kind, named
 
-LIMITS = frozenset({"limit", "plim", "limsup", "liminf"})
-#: Operators that let n go to infinity: their value no longer depends on n.
-ASYMPTOTIC = LIMITS | {"acov", "bias", "loading", "bracket", "law"}
-#: Moments of the stationary solution.
-STATIONARY = frozenset({"mean", "cov"})
-
+LIMITS, STATIONARY = named(Kind.LIMIT), named(Kind.MOMENT)
+ASYMPTOTIC = named(Kind.LIMIT, Kind.ASYMPTOTIC)
 Operand: TypeAlias = "Expr | int | Fraction"
 _POOL: WeakValueDictionary[tuple[object, ...], Any] = WeakValueDictionary()
 
@@ -166,6 +164,13 @@ class Call(Expr):
 
 
 @dataclass(frozen=True, eq=False)
+class Draw(Call):
+    """A named law as a random variable. Those written at different `place`s are independent."""
+
+    place: str
+
+
+@dataclass(frozen=True, eq=False)
 class Ranged(Expr):
     """`var` runs from `lo` to `hi`, both included. An infinite range has no `hi`."""
 
@@ -300,6 +305,18 @@ def power(base: Operand, exponent: Operand) -> Expr:
     if isinstance(base, Num) and base.value and exponent is lift(-1):
         return Num(1 / base.value)
     return Pow(base, exponent)
+
+
+def monomial(factors: Iterable[Expr]) -> Expr:
+    """A product, with equal factors gathered into powers."""
+    return mul(*(power(x, count) for x, count in Counter(factors).items()))
+
+
+def conjuncts(statement: Expr) -> list[Expr]:
+    """The statements that ``and`` joins."""
+    if isinstance(statement, Logic) and statement.op == "and":
+        return [x for arg in statement.args for x in conjuncts(arg)]
+    return [statement]
 
 
 def bare(expr: Expr) -> Expr:

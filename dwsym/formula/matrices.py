@@ -52,6 +52,11 @@ def entrywise(function: Callable[..., e.Expr], *operands: e.Expr) -> e.Expr:
     return matrix(map(function, *same) for same in zip(*map(rows, operands), strict=True))
 
 
+def zeros_like(x: e.Expr, other: e.Expr) -> e.Expr:
+    """A plain 0 beside a matrix stands for a matrix of zeros."""
+    return entrywise(lambda _: x, other) if x is e.lift(0) else x
+
+
 def table(function: Callable[[e.Expr, e.Expr], e.Expr], first: e.Expr, second: e.Expr) -> e.Expr:
     return matrix((function(a, b) for b in vector(second)) for a in vector(first))
 

@@ -1,22 +1,45 @@
-"""The operators as formulas. Those on lists become matrices of scalar operators."""
+"""The formula that each operator stands for. Those on lists become matrices of scalar ones."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
 
 from dwsym.errors import DwsymError
 from dwsym.formula import expr as e
 from dwsym.formula import matrices as m
 from dwsym.formula.bounds import LAG
+from dwsym.formula.table import OPERATORS, Kind, loaded
 
 
-def _each(name: str) -> Callable[[e.Expr], e.Expr]:
-    return partial(m.entrywise, lambda x: e.Call(name, (x,)))
+def apply(name: str, *args: e.Expr) -> e.Expr:
+    operator = OPERATORS[name]
+    if operator.build:
+        built: e.Expr = loaded(operator.build)(*args)
+        return built
+    if operator.kind is Kind.ORDER:
+        return e.Call(name, tuple(map(m.scalar, args)))
+    return _each(name, *args)
+
+
+def _each(name: str, *args: e.Expr) -> e.Expr:
+    return m.entrywise(lambda *entries: e.Call(name, entries), *args)
 
 
 def _pairs(pair: Callable[[e.Expr, e.Expr], e.Expr]) -> Callable[..., e.Expr]:
+    """A table for two lists, or for one list with itself."""
     return lambda first, second=None: m.table(pair, first, second or first)
+
+
+def _of_a_number(name: str) -> Callable[[e.Expr], e.Expr]:
+    """On a list it acts on each entry. The exponential of a square matrix is another thing."""
+
+    def build(x: e.Expr) -> e.Expr:
+        if not (isinstance(x, e.Matrix) and x.shape[0] == x.shape[1]):
+            return _each(name, x)
+        whole, places = e.Call(name, (x,)), [e.lift(i + 1) for i in range(x.shape[0])]
+        return m.matrix((e.Call("entry", (whole, i, j)) for j in places) for i in places)
+
+    return build
 
 
 def _stationary(x: e.Expr) -> e.Expr:
@@ -34,7 +57,7 @@ def _cov(a: e.Expr, b: e.Expr) -> e.Expr:
     return e.Call("cov", (_stationary(a), _stationary(b)))
 
 
-def covariation(first: e.Expr, second: e.Expr) -> e.Expr:
+def _covariation(first: e.Expr, second: e.Expr) -> e.Expr:
     """<first, second> at time n: the sum of the conditional covariances of their steps."""
     var = e.index(e.fresh_variable("k", first.free | second.free))
     before = var.plus(-1)
@@ -43,7 +66,42 @@ def covariation(first: e.Expr, second: e.Expr) -> e.Expr:
     return e.Sum(both - mean_a * mean_b, min(var.free), e.index(1), e.N)
 
 
-def _loading(statistics: e.Expr, martingales: e.Expr) -> e.Expr:
+cov, qv = _pairs(_cov), _pairs(_covariation)
+corr = _pairs(lambda a, b: _cov(a, b) / (_cov(a, a) * _cov(b, b)) ** e.HALF)
+acov = _pairs(lambda a, b: e.Call("acov", (a, b)))
+bracket = _pairs(lambda a, b: e.Call("bracket", (a, b)))
+log, exp = _of_a_number("log"), _of_a_number("exp")
+
+
+def mean(x: e.Expr) -> e.Expr:
+    return _each("mean", m.entrywise(_stationary, x))
+
+
+def law(x: e.Expr) -> e.Expr:
+    """The law of a list is one joint law, so it stays whole."""
+    return e.Call("law", (x,))
+
+
+def sqrt(x: e.Expr) -> e.Expr:
+    return m.scalar(x) ** e.HALF
+
+
+def sign(x: e.Expr) -> e.Expr:
+    return m.scalar(x) / e.Call("abs", (x,))
+
+
+def normal(centre: e.Expr, variance: e.Expr) -> e.Expr:
+    centre = m.zeros_like(centre, m.column(row[0] for row in m.rows(variance)))
+    if len(m.vector(centre)) != len(m.rows(variance)):
+        raise DwsymError("the mean and the variance of normal have different sizes.")
+    return e.Call("normal", (centre, variance))
+
+
+def chi2(df: e.Expr) -> e.Expr:
+    return e.Call("chi2", (m.scalar(df),))
+
+
+def loading(statistics: e.Expr, martingales: e.Expr) -> e.Expr:
     basis = m.vector(martingales)
     return m.matrix(
         (e.Call("loading", (x, e.lift(j), *basis)) for j in range(len(basis)))
@@ -51,7 +109,7 @@ def _loading(statistics: e.Expr, martingales: e.Expr) -> e.Expr:
     )
 
 
-def _entry(x: e.Expr, *places: e.Expr) -> e.Expr:
+def entry(x: e.Expr, *places: e.Expr) -> e.Expr:
     found = [e.as_index(place) for place in places]
     table = m.rows(x) if len(places) == 2 else [m.vector(x)]
     i, j = [1, *(place.offset if place and not place.terms else 0 for place in found)][-2:]
@@ -66,35 +124,3 @@ def least_squares(target: e.Expr, regressors: e.Expr, var: str, lo: e.Index, hi:
         raise DwsymError(f"ols takes at most {LAG:,} regressors.")
     fit = e.Fit(e.Matrix(((m.scalar(target), *columns),)), var, lo, hi)
     return m.column(e.Coefficient(fit, j) for j in range(len(columns)))
-
-
-_acov = _pairs(lambda a, b: e.Call("acov", (a, b)))
-
-#: Each with the numbers of arguments that it takes.
-OPERATORS: dict[str, tuple[Callable[..., e.Expr], tuple[int, ...]]] = {
-    **{
-        name: (_each(name), (1,))
-        for name in ("limit", "plim", "limsup", "liminf", "bias", "abs", "log", "exp")
-    },
-    "avar": (_acov, (1,)),
-    "acov": (_acov, (1, 2)),
-    "law": (lambda x: e.Call("law", (x,)), (1,)),
-    "loading": (_loading, (2,)),
-    "bracket": (_pairs(lambda a, b: e.Call("bracket", (a, b))), (1, 2)),
-    "qv": (_pairs(covariation), (1, 2)),
-    "mean": (partial(m.entrywise, lambda x: e.Call("mean", (_stationary(x),))), (1,)),
-    "var": (_pairs(_cov), (1,)),
-    "cov": (_pairs(_cov), (1, 2)),
-    "corr": (_pairs(lambda a, b: _cov(a, b) / (_cov(a, a) * _cov(b, b)) ** e.HALF), (2,)),
-    "sqrt": (lambda x: m.scalar(x) ** e.HALF, (1,)),
-    "sign": (lambda x: m.scalar(x) / e.Call("abs", (x,)), (1,)),
-    "det": (m.determinant, (1,)),
-    "trace": (m.trace, (1,)),
-    "transpose": (m.transpose, (1,)),
-    "inverse": (m.inverse, (1,)),
-    "entry": (_entry, (2, 3)),
-}
-
-
-def apply(name: str, *args: e.Expr) -> e.Expr:
-    return OPERATORS[name][0](*args)

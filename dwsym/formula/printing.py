@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from dwsym.formula import expr as e
 from dwsym.formula.infix import ATOM, POWER, PRODUCT, SUM, Infix, Quotient, Shown
+from dwsym.formula.table import OPERATORS, Kind
 
 GREEK = frozenset({
     "alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa", "lambda",
@@ -20,19 +21,6 @@ _SIGNS = {
     "and": r"\quad\text{and}\quad", "or": r"\quad\text{or}\quad", "implies": r"\implies",
     "iff": r"\iff",
 }  # fmt: skip
-_LIMITS = {
-    "limit": r"\lim",
-    "limsup": r"\limsup",
-    "liminf": r"\liminf",
-    "plim": r"\mathop{\mathrm{plim}}",
-}
-_CALLS = {
-    "normal": r"\mathcal{N}",
-    "chi2": r"\chi^2",
-    "mean": r"\mathbb{E}",
-    "log": r"\log",
-    "exp": r"\exp",
-}
 
 
 def text(expr: e.Expr, power: str = "^") -> str:
@@ -215,20 +203,19 @@ class _Latex(_Text):
         match call.name, call.args:
             case "oo", _:
                 return r"\infty", ATOM
-            case "abs", (x,):
-                return rf"\left\lvert {self.listed(x)} \right\rvert", ATOM
-            case "given", (x, time):
-                past = rf"\mathcal{{F}}_{{{self.time(time)}}}"
-                return rf"\mathbb{{E}}\left[{self.listed(x)} \mid {past}\right]", ATOM
             case "acov", (x, y) if x is y:
                 return self.call(e.Call("avar", (x,)))
-            case "qv", args:
-                return rf"\langle {self.listed(*args)} \rangle_{{n}}", ATOM
             case "transpose", (x,):
                 return rf"{{{self.at(x, ATOM)}}}^{{\top}}", POWER
-            case "at", (x, time):
-                return rf"\left[{self.listed(x)}\right]_{{n={self.time(time)}}}", ATOM
-            case name, (x,) if name in _LIMITS:
-                return rf"{_LIMITS[name]}_{{n \to \infty}} {self.at(x, PRODUCT)}", SUM
-        symbol = _CALLS.get(call.name) or _word(call.name)
-        return symbol + self.parenthesised(self.listed(*call.args)), POWER
+        operator = OPERATORS.get(call.name)
+        if not (operator and operator.latex and len(call.args) in operator.arity):
+            return _word(call.name) + self.parenthesised(self.listed(*call.args)), POWER
+        if operator.kind is Kind.LIMIT:
+            return rf"{operator.latex}_{{n \to \infty}} {self.at(call.args[0], PRODUCT)}", SUM
+        if "#" not in operator.latex:
+            return operator.latex + self.parenthesised(self.listed(*call.args)), POWER
+        shown = {str(i): self.listed(x) for i, x in enumerate(call.args, 1)}
+        shown["*"] = self.listed(*call.args)
+        if operator.kind is Kind.TIMED:
+            shown[str(len(call.args))] = self.time(call.args[-1])
+        return re.sub("#(.)", lambda slot: shown[slot[1]], operator.latex), ATOM

@@ -5,14 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 
-from dwsym.errors import DwsymError, Place, nearest
+from dwsym.errors import DwsymError, Place
 from dwsym.formula import expr as e
 from dwsym.language.builder import RANGED, Builder
 from dwsym.language.document import Table, Text
 from dwsym.language.scope import RESERVED, Scope, split_definition
 from dwsym.language.syntax import Node, head, parse, plain, subtrees
-from dwsym.process.linear.dynamics import processes
-from dwsym.process.spec import Noise, Spec
+from dwsym.process.spec import Noise, Spec, processes
 
 
 class ModelReader:
@@ -70,20 +69,10 @@ class ModelReader:
             name: Noise.of(name, built(item, False), normal)
             for name, (item, normal) in self._laws.items()
         }
-        for noise in noises.values():
-            if noise.variance.series or noise.variance.free or isinstance(noise.variance, e.Matrix):
-                raise DwsymError(
-                    "a variance must be one formula in the parameters.", places[noise.variance]
-                )
-        assume = tuple(built(item, True) for item in self._assume)
-        for statement in assume:
-            if statement.series or statement.free & {"n", "k"}:
-                raise DwsymError(
-                    "an assumption is about the parameters or a free integer.", places[statement]
-                )
-        relations = tuple(x for x in equations if isinstance(x, e.Relation))
-        observed = self._observed(series) or series[:1]
-        return scope, Spec(relations, noises, assume, tuple(observed), tuple(parameters), places)
+        assume = [built(item, True) for item in self._assume]
+        observed = [(plain(item.text), item.place) for item in self._document.texts("observed")]
+        relations = [x for x in equations if isinstance(x, e.Relation)]
+        return scope, Spec.of(relations, noises, assume, observed, places, parameters)
 
     def _mentioned(self) -> Iterator[str]:
         """The free names of the model, the noises and the assumptions, in the file's order."""
@@ -101,18 +90,6 @@ class ModelReader:
             for item in texts.get(key, ()):
                 names = _free_names(parse(item.text, item.place)[0], RESERVED)
                 yield from (name for name in names if key != "assume" or name not in defined)
-
-    def _observed(self, series: list[str]) -> list[str]:
-        found: list[str] = []
-        for item in self._document.texts("observed"):
-            if (name := plain(item.text)) not in series:
-                raise DwsymError(
-                    f"'{name}' is not a series of the model.{nearest(name, series)}", item.place
-                )
-            if name in found:
-                raise DwsymError(f"'{name}' is listed twice.", item.place)
-            found.append(name)
-        return found
 
 
 def _equation(item: Text) -> e.Relation:

@@ -8,17 +8,12 @@ from typing import Protocol
 from dwsym.errors import DwsymError, located, nearest
 from dwsym.formula import expr as e
 from dwsym.formula import matrices as m
-from dwsym.formula.operators import OPERATORS, least_squares
+from dwsym.formula.operators import apply, least_squares
+from dwsym.formula.table import OPERATORS, Kind, named
 from dwsym.language.builder import RANGED, Bound, Builder
 from dwsym.language.syntax import Node, Source, head, subtrees
 
-#: Only a claim can hold these.
-ORDERS = ("o", "O", "op", "Op")
-_ARITIES = {
-    **{name: counts for name, (_, counts) in OPERATORS.items()},
-    **dict.fromkeys((*ORDERS, "chi2"), (1,)),
-    **{"sum": (4,), "sup": (4,), "ols": (5,), "at": (2,), "given": (2,), "normal": (2,)},
-}
+ORDERS = named(Kind.ORDER)
 
 
 class Names(Protocol):
@@ -45,7 +40,7 @@ class Resolver(Builder):
 
     def relation(self, op: str, left: e.Expr, right: e.Expr) -> e.Expr:
         if op != "->" or not isinstance(right, e.Call) or right.name != "normal":
-            left, right = _zeros_like(left, right), _zeros_like(right, left)
+            left, right = m.zeros_like(left, right), m.zeros_like(right, left)
             m.entrywise(e.add, left, right)
         elif [len(m.vector(left))] * 2 != [
             len(m.rows(right.args[1])),
@@ -77,13 +72,13 @@ class Resolver(Builder):
 
     def call(self, node: Node, bound: Bound) -> e.Expr:
         name, args = str(head(node)), subtrees(node)
-        if name not in _ARITIES:
-            hint = nearest(name, _ARITIES)
+        if name not in OPERATORS:
+            hint = nearest(name, OPERATORS)
             if name in (*self._scope.known, *bound):
                 hint = f" Write {name}*(...) for a product, or {name}[...] for a time."
             raise DwsymError(f"unknown function '{name[:60]}'.{hint}", self.source.at(head(node)))
-        if len(args) not in _ARITIES[name]:
-            counts = " or ".join(map(str, _ARITIES[name]))
+        if len(args) not in (operator := OPERATORS[name]).arity:
+            counts = " or ".join(map(str, operator.arity))
             shape = {"ols": ", as in ols(y, [x1, x2], k, 1, n)"}.get(
                 name, f", as in {name}(x, k, 1, n)"
             )
@@ -98,21 +93,13 @@ class Resolver(Builder):
             if name == "at":
                 return e.rewrite(e.substitute(value, "n", time), self._without_false_names)
             return m.entrywise(lambda x: e.Call(name, (x, time)), value)
-        if name in ("avar", "qv", *e.ASYMPTOTIC):
+        if operator.binds_n or name in e.ASYMPTOTIC:
             size, bound = bound["n"], {**bound, "n": e.N}
-            return e.substitute(
-                OPERATORS[name][0](*(self.formula(x, bound) for x in args)), "n", size
-            )
-        values = [self.formula(arg, bound) for arg in args]
-        if name in OPERATORS:
-            return OPERATORS[name][0](*values)
-        if name == "normal":
-            variance = values[1]
-            mean = _zeros_like(values[0], m.column(row[0] for row in m.rows(variance)))
-            if len(m.vector(mean)) != len(m.rows(variance)):
-                raise DwsymError("the mean and the variance of normal have different sizes.")
-            return e.Call(name, (mean, variance))
-        return e.Call(name, (m.scalar(values[0]),))
+            return e.substitute(apply(name, *(self.formula(x, bound) for x in args)), "n", size)
+        built = apply(name, *(self.formula(arg, bound) for arg in args))
+        if operator.kind is Kind.LAW:
+            return e.Draw(name, built.children, f"{node.meta.start_pos} in {self.source.text}")
+        return built
 
     def _without_false_names(self, node: e.Expr) -> e.Expr | None:
         """``at(res[n], n-1)`` is fitted on a shorter sample: it must not print as ``res[n-1]``."""
@@ -136,7 +123,3 @@ class Resolver(Builder):
                 raise DwsymError("ols needs a finite range.", self.source.at(last))
             return least_squares(values[0], values[1], var, lo, hi)
         return m.entrywise(lambda body: RANGED[name](body, var, lo, hi), values[0])
-
-
-def _zeros_like(x: e.Expr, other: e.Expr) -> e.Expr:
-    return m.entrywise(lambda _: x, other) if x is e.lift(0) else x

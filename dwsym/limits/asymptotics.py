@@ -6,21 +6,20 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cache, partial
 
+from dwsym.exact.atoms import is_random
 from dwsym.exact.frac import ZERO, Frac, dot, total
-from dwsym.exact.functions import is_random
 from dwsym.exact.linalg import Elimination
 from dwsym.exact.refusals import Diverges, Imprecise, NoLimit, Undefined, Unsupported
 from dwsym.exact.series import CONSTANT, ROOT_N, Series
 from dwsym.formula import expr as e
 from dwsym.formula.matrices import column, matrix
 from dwsym.formula.printing import text
-from dwsym.limits.expansion import BOUNDED, EDGE, Expansion, Sense, precisions
+from dwsym.limits.expansion import Expansion, Sense, precisions
 from dwsym.limits.rates import FINITE, Leading, Rates
-from dwsym.process.cumulants import moment
-from dwsym.process.linear.martingales import is_martingale
-from dwsym.process.linear.normal_form import END
-from dwsym.process.linear.stationary import SOURCE, Stationary
-from dwsym.process.setting import Setting
+from dwsym.limits.unknowns import Bounded, Edge
+from dwsym.process.forms import End, Steady, is_martingale
+from dwsym.process.noise import moment
+from dwsym.process.process import Process
 from dwsym.support.progress import announce
 
 STRONG_LAW = "the strong law for martingales"
@@ -30,17 +29,17 @@ ITERATED_LOGARITHM = "the law of the iterated logarithm for martingales"
 
 def _has_known_mean(atoms: Sequence[str]) -> bool:
     """Of a product in the term in 1/n. A sum's edge terms are known by their mean alone."""
-    if any(name.startswith(EDGE) for name in atoms):
+    if any(isinstance(name, Edge) for name in atoms):
         return len(atoms) == 1
     return sum(map(is_martingale, atoms)) <= 2
 
 
 class Asymptotics:
-    def __init__(self, setting: Setting, stationary: Stationary) -> None:
-        self._setting, self._stationary = setting, stationary
-        self._functions = setting.functions
-        self._expansion = cache(partial(Expansion, setting))
-        self.rates = cache(partial(Rates, setting, self.expansions, self.expectation))
+    def __init__(self, process: Process) -> None:
+        self._process, self._scalars = process, process.scalars
+        self._functions = process.scalars.functions
+        self._expansion = cache(partial(Expansion, process))
+        self.rates = cache(partial(Rates, process.scalars, self.expansions, self.expectation))
 
     def expansions(self, x: e.Expr, sense: Sense, beyond: Fraction = CONSTANT) -> Iterator[Series]:
         """Ever longer expansions, so that a question costs no more terms than it needs."""
@@ -56,13 +55,16 @@ class Asymptotics:
 
     def limit(self, x: e.Expr, sense: Sense = Sense.ALMOST_SURELY) -> Frac:
         announce("finding a limit")
-        self._setting.ledger.note(STRONG_LAW if sense is Sense.ALMOST_SURELY else CENTRAL_LIMIT)
+        self._scalars.ledger.note(STRONG_LAW if sense is Sense.ALMOST_SURELY else CENTRAL_LIMIT)
         return self.settled(self.rates(sense).leading(x, CONSTANT), x)
+
+    def plim(self, x: e.Expr) -> Frac:
+        return self.limit(x, Sense.IN_PROBABILITY)
 
     def settled(self, lead: Leading, x: e.Expr) -> Frac:
         if lead.scale < FINITE:
             return ZERO
-        if any(name.startswith(BOUNDED) for name in lead.coefficient.names):
+        if any(isinstance(name, Bounded) for name in lead.coefficient.names):
             raise Imprecise(f"the size of {text(x)} has a bound here, but its limit is not found.")
         if self._functions.is_random(lead.coefficient):
             raise NoLimit(
@@ -84,14 +86,14 @@ class Asymptotics:
 
     def limsup(self, x: e.Expr) -> Frac:
         """A linear form A Z / sqrt(log log n) keeps returning to ± sqrt(2 A L A')."""
-        self._setting.ledger.note(ITERATED_LOGARITHM)
+        self._scalars.ledger.note(ITERATED_LOGARITHM)
         lead = self.rates(Sense.ALMOST_SURELY).leading(x, CONSTANT)
         p = lead.coefficient
         if lead.scale < FINITE or not self._functions.is_random(p):
             return self.settled(lead, x)
         constant, degrees = p.collect(is_random).get((), ZERO), self.degrees(p)
         if degrees - {0} == {1}:
-            reach = self._functions.sqrt(2 * self._setting.martingales.covariance(p, p))
+            reach = self._functions.sqrt(2 * self._process.covariance(p, p))
         elif degrees - {0} == {2} and self._is_multiple(t := self.traces(p, 4), t[0]):
             reach = t[0] + self._functions.apply("abs", t[0])  # one square, times its weight
         else:
@@ -112,7 +114,7 @@ class Asymptotics:
             [terms.get(tuple(sorted((a, b))), ZERO) / (1 if a == b else 2) for b in names]
             for a in names
         ]
-        bracket = self._setting.martingales.bracket
+        bracket = self._process.bracket
         lq = [[dot((bracket(a, c) for c in names), row) for row in q] for a in names]
         power, found = lq, []
         while True:
@@ -129,15 +131,16 @@ class Asymptotics:
         """As n grows the martingales, the last values and the first ones become independent."""
 
         def mean(names: tuple[str, ...]) -> Frac:
-            if len(names) == 1 and names[0].startswith(EDGE):
+            if len(names) == 1 and isinstance(names[0], Edge):
                 return ZERO
-            late = [SOURCE + name.removeprefix(END) for name in names if name.startswith(END)]
-            early = [name for name in names if name.startswith(SOURCE)]
+            late = [Steady(x.series, x.offset) for x in names if isinstance(x, End)]
+            early = [name for name in names if isinstance(name, Steady)]
             normal = [name for name in names if is_martingale(name)]
             if len(late) + len(early) + len(normal) < len(names):
                 raise Unsupported("the mean depends on the initial values.")
-            gaussian = moment(normal, lambda pair: self._setting.martingales.bracket(*pair), 2)
-            return gaussian * self._stationary.moment(late) * self._stationary.moment(early)
+            gaussian = moment(normal, lambda pair: self._process.bracket(*pair), 2)
+            stationary = self._process.stationary
+            return gaussian * stationary.moment(late) * stationary.moment(early)
 
         terms = p.numerator.collect(is_random)
         return self._functions.tidy(dot(terms.values(), map(mean, terms)) / p.denominator)
@@ -145,7 +148,7 @@ class Asymptotics:
     def fluctuation(self, x: e.Expr) -> Frac:
         """The linear form A Z such that sqrt(n) (x - limit) = A Z + o(1) in probability."""
         announce("expanding to order 1/sqrt(n)")
-        self._setting.ledger.note(CENTRAL_LIMIT)
+        self._scalars.ledger.note(CENTRAL_LIMIT)
         for series in self.expansions(x, Sense.IN_PROBABILITY, beyond=ROOT_N):
             self._require_limit(x, series)
             if series.error > ROOT_N:
@@ -170,12 +173,12 @@ class Asymptotics:
     def acov(self, x: e.Expr, y: e.Expr) -> Frac:
         first, second = self.fluctuation(x), self.fluctuation(y)
         announce("multiplying out A L A'")
-        return self._setting.martingales.covariance(first, second)
+        return self._process.covariance(first, second)
 
     def bias(self, x: e.Expr) -> Frac:
         """The mean of the term in 1/n, from a stationary start."""
         announce("expanding to order 1/n")
-        self._setting.ledger.note("the mean of the second-order expansion, from a stationary start")
+        self._scalars.ledger.note("the mean of the second-order expansion, from a stationary start")
         refusal = Unsupported(
             f"{text(x)} is not a smooth function of sample means, "
             "so its expansion does not give its bias."
@@ -203,11 +206,11 @@ class Asymptotics:
         return self.fluctuation(mean)
 
     def bracket(self, x: e.Expr, y: e.Expr) -> Frac:
-        return self._setting.martingales.covariance(self._martingale(x), self._martingale(y))
+        return self._process.covariance(self._martingale(x), self._martingale(y))
 
-    def loading(self, x: e.Expr, martingales: Sequence[e.Expr]) -> list[Frac]:
-        """Row A such that sqrt(n) (x - limit) = A Z / sqrt(n) + o(1)."""
-        covariance = self._setting.martingales.covariance
+    def loading(self, x: e.Expr, position: e.Num, *martingales: e.Expr) -> Frac:
+        """One entry of the row A such that sqrt(n) (x - limit) = A Z / sqrt(n) + o(1)."""
+        covariance = self._process.covariance
         target, basis = self.fluctuation(x), [self._martingale(z) for z in martingales]
         system = Elimination(
             [[covariance(a, b) for b in basis] for a in basis], self._functions.tidy
@@ -220,11 +223,11 @@ class Asymptotics:
         rest = target - dot(row, basis)
         if self._functions.tidy(covariance(rest, rest)):
             raise Unsupported(f"the martingales {shown} do not span the fluctuation of {text(x)}.")
-        return row
+        return row[int(position.value)]
 
     def in_law(self, x: e.Expr) -> Leading:
         announce("finding a limit in law")
-        self._setting.ledger.note(CENTRAL_LIMIT)
+        self._scalars.ledger.note(CENTRAL_LIMIT)
         lead = self.rates(Sense.IN_PROBABILITY).leading(x, CONSTANT)
         return Leading(FINITE, ZERO) if lead.scale < FINITE else lead
 
@@ -234,12 +237,12 @@ class Asymptotics:
         for lead, entry in zip(leads, e.entries(x), strict=True):
             if lead.scale > FINITE:
                 self.settled(lead, entry)
-        ps, present = [lead.coefficient for lead in leads], self._setting.present
+        ps, present = [lead.coefficient for lead in leads], self._scalars.present
         if all(self.degrees(p) <= {0, 1} for p in ps):
             means = [present(self.expectation(p)) for p in ps]
             if not any(map(self._functions.is_random, ps)):
                 return column(means)
-            covariance = self._setting.martingales.covariance
+            covariance = self._process.covariance
             spread = matrix((present(covariance(a, b)) for b in ps) for a in ps)
             return e.Call("normal", (column(means), spread))
         if len(ps) == 1 and self.degrees(ps[0]) == {2}:

@@ -16,11 +16,10 @@ from dwsym.exact.refusals import Diverges, Undefined, Unsupported
 from dwsym.formula import expr as e
 from dwsym.formula.matrices import entrywise
 from dwsym.formula.printing import text
+from dwsym.formula.table import OPERATORS, loaded
 from dwsym.limits.asymptotics import Asymptotics
-from dwsym.limits.expansion import Sense
 from dwsym.limits.shortcut import Shortcut
 from dwsym.process.lag_formula import lag_formula
-from dwsym.process.linear.stationary import Stationary
 from dwsym.process.provisos import provisos
 from dwsym.process.setting import Setting
 from dwsym.process.spec import Spec
@@ -61,17 +60,11 @@ class Engine(Setting):
     @staticmethod
     def of(spec: Spec) -> Engine:
         """Refuses a model that no parameter values satisfy."""
-        return Engine(spec).assuming(
-            filter(_is_equation, (x for a in spec.assume for x in conjuncts(a)))
-        )
-
-    @cached_property
-    def stationary(self) -> Stationary:
-        return Stationary(self)
+        return Engine(spec).assuming(filter(_is_equation, spec.assume))
 
     @cached_property
     def asymptotics(self) -> Asymptotics:
-        return Asymptotics(self, self.stationary)
+        return Asymptotics(self.process)
 
     @cached_property
     def _shortcut(self) -> Shortcut | None:
@@ -80,35 +73,17 @@ class Engine(Setting):
     def operator(self, expr: e.Expr) -> Frac:
         if isinstance(expr, e.Sum):
             double = isinstance(e.bare(expr.body), e.Sum) and absorbed_sum(expr)
-            return self.closed(double) if double else self.stationary.infinite_sum(expr)
+            return self.closed(double) if double else self.process.stationary.infinite_sum(expr)
         assert isinstance(expr, e.Call)
+        if not (evaluator := OPERATORS[expr.name].evaluator):
+            raise Unsupported(f"{text(expr)} is no number, so it cannot be part of a formula.")
         if expr.name in e.STATIONARY:
-            values = [self.stationary(x) for x in e.anchored(expr).args]
-            means = [self.stationary.mean(x) for x in values]
-            if expr.name == "mean":
-                return means[0]
-            return self.stationary.mean((values[0] - means[0]) * (values[1] - means[1]))
-        if self._shortcut and (value := self._shortcut.value(expr)) is not None:
-            return value
-        asymptotics = self.asymptotics
-        match expr.name, expr.args:
-            case "limit", (x,):
-                return asymptotics.limit(x)
-            case "plim", (x,):
-                return asymptotics.limit(x, Sense.IN_PROBABILITY)
-            case "limsup", (x,):
-                return asymptotics.limsup(x)
-            case "liminf", (x,):
-                return asymptotics.liminf(x)
-            case "acov", (x, y):
-                return asymptotics.acov(x, y)
-            case "bias", (x,):
-                return asymptotics.bias(x)
-            case "bracket", (x, y):
-                return asymptotics.bracket(x, y)
-            case "loading", (x, e.Num(position), *martingales):
-                return asymptotics.loading(x, martingales)[int(position)]
-        raise Unsupported(f"{text(expr)} is no number, so it cannot be part of a formula.")
+            value: Frac = loaded(evaluator)(self.process.stationary, *e.anchored(expr).args)
+        elif self._shortcut and (quick := self._shortcut.value(expr)) is not None:
+            value = quick
+        else:
+            value = loaded(evaluator)(self.asymptotics, *expr.args)
+        return value
 
     def derive(self, expr: e.Expr) -> Result:
         """`expr` with every operator worked out, and closed forms factored."""
@@ -141,7 +116,7 @@ class Engine(Setting):
         if inner.series or inner.free & {"n"}:
             return self.resolve(inner)
         if inner.free:
-            return lag_formula(self, self.stationary, inner)
+            return lag_formula(self.process.stationary, inner)
         try:
             if isinstance(inner, e.Call) and inner.name == "law":
                 return self.asymptotics.law(inner.args[0])
@@ -201,7 +176,7 @@ class Engine(Setting):
 
     def assuming(self, statements: Iterable[e.Expr]) -> Engine:
         """Solvable equations are substituted, since they may change a statistic's order."""
-        key = tuple(x for statement in statements for x in conjuncts(statement))
+        key = tuple(x for statement in statements for x in e.conjuncts(statement))
         if key not in self._special:
             if len(self._special) > _KEPT:  # the oldest are the sample points that all claims share
                 self._special.popitem()
@@ -277,9 +252,3 @@ def _is_equation(statement: e.Expr) -> bool:
         and statement.op == "="
         and not isinstance(statement.left, e.Matrix)
     )
-
-
-def conjuncts(statement: e.Expr) -> list[e.Expr]:
-    if isinstance(statement, e.Logic) and statement.op == "and":
-        return [x for arg in statement.args for x in conjuncts(arg)]
-    return [statement]

@@ -14,21 +14,26 @@ from functools import partial
 from itertools import count
 from math import factorial, inf
 
+from dwsym.exact.atoms import COUNT
 from dwsym.exact.conditions import Stable
 from dwsym.exact.evaluate import Evaluator, Lags, regular
 from dwsym.exact.frac import ONE, ZERO, Frac, total
-from dwsym.exact.functions import COUNT
-from dwsym.exact.refusals import Analytic, Imprecise, Irregular, Undefined, Unsupported
+from dwsym.exact.refusals import (
+    Analytic,
+    Imprecise,
+    Irregular,
+    RandomDivisor,
+    Undefined,
+    Unsupported,
+)
 from dwsym.exact.series import CONSTANT, NEGLIGIBLE, ROOT_N, UNIT, Series, series_dot
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
 from dwsym.limits.finite_moments import moment_series
-from dwsym.process.linear.martingales import is_martingale
-from dwsym.process.linear.normal_form import END, at_time, end_atom
-from dwsym.process.linear.stationary import source_atom
-from dwsym.process.setting import Setting
+from dwsym.limits.unknowns import Edge
+from dwsym.process.forms import End, at_time, end_atom, is_martingale, steady_atom
+from dwsym.process.process import Process
 
-EDGE, BOUNDED = "#d", "#b"  # edge terms of mean zero; a term of which only a bound is known
 _QUARTER = Fraction(1, 4)
 
 
@@ -48,12 +53,11 @@ def precisions(sense: Sense) -> list[Fraction]:
 
 
 class Expansion(Evaluator[Series]):
-    def __init__(self, setting: Setting, sense: Sense, precision: Fraction) -> None:
-        super().__init__(setting)
-        self._setting, self._sense, self._precision = setting, sense, precision
+    def __init__(self, process: Process, sense: Sense, precision: Fraction) -> None:
+        super().__init__(process.scalars)
+        self._process, self._sense, self._precision = process, sense, precision
         self._end = -_QUARTER if sense is Sense.ALMOST_SURELY else CONSTANT
         self._with_edges = precision > 1 + 2 * self._end and sense is not Sense.IN_MEAN
-        self._edge_names = (f"{EDGE}{i}" for i in count())
 
     def constant(self, value: Frac) -> Series:
         return Series.of([(CONSTANT, value)])
@@ -65,7 +69,7 @@ class Expansion(Evaluator[Series]):
         return self._tidy(super().combine(expr))
 
     def _tidy(self, x: Series) -> Series:
-        functions = self._setting.functions
+        functions = self.scalars.functions
         if not functions.atoms:
             return x
         return Series.of(((j, functions.tidy(c)) for j, c in x.terms.items()), x.error)
@@ -82,8 +86,7 @@ class Expansion(Evaluator[Series]):
             case e.Sum(body, var, e.Index(first, ()), e.Index(offset, (("n", 1),))):
                 return self._sum(body, var, first, offset)
             case e.Call("mean" | "cov") if expr.free == {"n"}:
-                unknown = Frac.symbol(f"{BOUNDED}{next(self._edge_names)}")
-                return moment_series(self._setting, e.anchored(expr), unknown, self)
+                return moment_series(self.scalars, e.anchored(expr), self)
             case e.Sum(_, _, _, None):
                 raise Analytic(f"{text(expr)} is an infinite sum of random terms.")
             case e.Sum() | e.Value() if expr.free == {"n"}:
@@ -94,8 +97,8 @@ class Expansion(Evaluator[Series]):
                 steps := e.as_index(exponent)
             ):
                 if steps.free == {"n"}:
-                    ratio = self._setting.closed(e.power(base, steps.slope("n")))
-                    if not self._setting.needs(Stable((ONE, -ratio))):
+                    ratio = self.scalars.closed(e.power(base, steps.slope("n")))
+                    if not self.scalars.needs(Stable((ONE, -ratio))):
                         raise Irregular(f"{text(expr)} is no power of n, and does not tend to 0.")
                     return Series({}, NEGLIGIBLE)
         if loose := sorted(expr.free - {"n"}):
@@ -104,12 +107,12 @@ class Expansion(Evaluator[Series]):
 
     def _value(self, name: str, time: int, late: bool) -> Series:
         if self._sense is Sense.IN_MEAN:
-            form = self._setting.martingales.form(((name, 0),))
-            return self.constant(at_time(form, end_atom if late else source_atom, time))
+            form = self._process.value(name, 0)
+            return self.constant(at_time(form, end_atom if late else steady_atom, time))
         if not self._with_edges:
             return Series({}, self._end if late else CONSTANT)
-        normal = self._setting.normal_form
-        return self._graded(normal.end_value(name, time) if late else normal.path(name, time))
+        exact = self._process.normal_form.end_value if late else self._process.path
+        return self._graded(exact(name, time))
 
     def _sum(self, body: e.Expr, var: str, first: int, offset: int) -> Series:
         polynomial = self.polynomial(body, var)
@@ -136,8 +139,8 @@ class Expansion(Evaluator[Series]):
         known = [(j, x) for c in weights for j, x in c.terms.items() if j == order]
         if not known or any(c.error == order for c in weights):
             return Series({}, order)
-        is_random = any(self._setting.functions.is_random(x) for _, x in known)
-        atom = Frac.symbol(next(self._edge_names)) ** (2 if is_random else 1)
+        is_random = any(self.scalars.functions.is_random(x) for _, x in known)
+        atom = Edge.new() ** (2 if is_random else 1)
         return Series({known[0][0]: atom}, order + ROOT_N)
 
     def _vouch(self, value: Frac, regressors: Sequence[e.Expr], var: str) -> None:
@@ -146,15 +149,14 @@ class Expansion(Evaluator[Series]):
         coefficients = [c for p in polynomials for c in p.values()]
         if all(c.order >= 0 and c.error > 0 for c in coefficients):
             limits = [{m: c.terms.get(CONSTANT, ZERO) for m, c in p.items()} for p in polynomials]
-            self._setting.gram_determinants.setdefault(value, limits)
+            self._process.gram_determinants.setdefault(value, limits)
 
     def _product_sum(self, lags: Lags, first: int, offset: int) -> Series:
         error = self._precision - 1 if lags else inf
         if lags and self._with_edges:
-            return self._graded(self._setting.normal_form.sum(lags, first, offset)).cut(error)
-        parts = self._setting.martingales
-        drift = parts.drift(lags)
-        martingale = parts.martingale(lags) if lags and error > -ROOT_N else ZERO
+            return self._graded(self._process.normal_form.sum(lags, first, offset)).cut(error)
+        drift = self._process.drift(lags)
+        martingale = self._process.martingale(lags) if lags and error > -ROOT_N else ZERO
         terms = [
             (Fraction(-1), drift),
             (-ROOT_N, martingale),
@@ -164,12 +166,9 @@ class Expansion(Evaluator[Series]):
 
     def _graded(self, exact: Frac) -> Series:
         """A normal form, sorted by the sizes of its atoms."""
-        normal = self._setting.normal_form
 
         def grows(name: str) -> bool:
-            if name.startswith(END):
-                return True
-            return name == COUNT or (is_martingale(name) and not normal.is_transient(name))
+            return name == COUNT or isinstance(name, End) or is_martingale(name)
 
         groups = defaultdict(list)
         for monomial, c in exact.collect(grows).items():
@@ -178,43 +177,49 @@ class Expansion(Evaluator[Series]):
                 if name == COUNT:
                     order -= 1
                     continue
-                faded = name.startswith(END) and normal.is_transient(name)
+                faded = isinstance(name, End) and self._process.normal_form.dies_away(name.series)
                 c *= ZERO if faded else Frac.symbol(name)
                 order += -ROOT_N if is_martingale(name) else self._end
             groups[order].append(c)
         return Series.of((j, total(group)) for j, group in groups.items())
 
-    def _split(self, x: Series, role: str) -> tuple[Fraction, Frac, Series]:
-        """(j, c, u) with x = c n^-j (1 + u), where c is not random and u is small."""
+    def _settled(self, x: Series, role: str) -> tuple[Fraction, Frac]:
+        """The order and the coefficient of the first term, which must not be random."""
         if not x.terms:
             if x.error == inf:
                 raise Undefined(f"{role} is zero.")
             raise Imprecise(f"{role} vanishes to every order that was tried.")
         order = min(x.terms)
-        leading = x.terms[order]
-        if self._setting.functions.is_random(leading):
-            raise Unsupported(f"{role} does not settle at a non-zero value: it stays random.")
+        if self.scalars.functions.is_random(x.terms[order]):
+            raise RandomDivisor(f"{role} does not settle at a non-zero value: it stays random.")
+        return order, x.terms[order]
+
+    def _split(self, x: Series, role: str) -> tuple[Fraction, Frac, Series]:
+        """(j, c, u) with x = c n^-j (1 + u), where c is not random and u is small."""
+        order, leading = self._settled(x, role)
         rest = Series.of(((j, c) for j, c in x.terms.items() if j > order), x.error)
-        return order, leading, rest.scaled(self._setting.functions.nonzero(leading) ** -1, -order)
+        return order, leading, rest.scaled(self.scalars.functions.nonzero(leading) ** -1, -order)
 
     def raised(self, base: e.Expr, exponent: e.Expr) -> Series:
-        try:
-            return super().raised(base, exponent)
-        except Unsupported as error:
-            if error.cause.startswith(("a divisor", "a radicand")):
-                role, _, rest = error.cause[2:].partition(" ")
-                error.cause = f"the {role} {text(base)} {rest}"
-            raise
+        """A refusal names the base, which `power` no longer knows."""
+        value = self.scalars.closed(exponent).rational
+        if value is not None and (value < 0 or value.denominator > 1):
+            x = self(base)
+            if x.order < inf and (
+                not x.terms or self.scalars.functions.is_random(x.terms[min(x.terms)])
+            ):
+                self._settled(x, f"the {'divisor' if value < 0 else 'radicand'} {text(base)}")
+        return super().raised(base, exponent)
 
     def power(self, base: Series, exponent: Fraction) -> Series:
         if exponent >= 0 and exponent.denominator == 1:
             return base ** int(exponent)
         order, leading, small = self._split(base, "a divisor" if exponent < 0 else "a radicand")
         unit = small.compose(_binomials(exponent), self._precision)
-        return unit.scaled(self._setting.functions.power(leading, exponent), order * exponent)
+        return unit.scaled(self.scalars.functions.power(leading, exponent), order * exponent)
 
     def function(self, name: str, argument: Series) -> Series:
-        functions = self._setting.functions
+        functions = self.scalars.functions
         if name == "abs":
             leading = argument.terms[min(argument.terms)] if argument.terms else None
             if leading is None:
@@ -253,9 +258,9 @@ class Expansion(Evaluator[Series]):
         if any(x.error <= 0 for row in matrix for x in row):
             raise Imprecise("the regressors' sums of products do not settle.")
         limits = [[x.terms.get(CONSTANT, ZERO) for x in row] for row in matrix]
-        if any(self._setting.functions.is_random(x) for row in limits for x in row):
+        if any(self.scalars.functions.is_random(x) for row in limits for x in row):
             raise Unsupported("the regressors' sums of products stay random.")
-        system = regular(limits, self._setting.functions)
+        system = regular(limits, self.scalars.functions)
         if set(scales) == {-ROOT_N}:
             self._vouch(system.determinant, fit.regressors, fit.var)
         rest = [

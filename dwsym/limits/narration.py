@@ -55,24 +55,4 @@ SECOND_ORDER = (
 CONDITIONS = "Conditions", "The derivation needs these beyond the model's assumptions."
 
 RESULT = "The result"
-_VALUE = "A limit is the statistic's value at the limits of its sums."
-#: Why the result follows, for each operator that the question can hold.
-BECAUSE = {
-    "limit": _VALUE,
-    "plim": _VALUE,
-    **dict.fromkeys(
-        ("limsup", "liminf"),
-        "The law of the iterated logarithm gives the reach of a martingale along a path.",
-    ),
-    "acov": "A linear form A Z has the variance A L A'.",
-    "bias": "The bias, times n, tends to the mean of B, which follows from L and the moments.",
-    "loading": "The loading on the given martingales writes A Z as a combination of them.",
-    "bracket": "The covariance of combinations of Z follows from L.",
-    "law": "A linear form A Z is normal, with the variance A L A'. A quadratic form Z'QZ is a"
-    " multiple of a chi-square if the eigenvalues of LQ other than zero are equal, and their number"
-    " is its degrees of freedom.",
-    **dict.fromkeys(
-        ("mean", "cov"), "Write each process through the state, and use the state's moments."
-    ),
-}
 NO_OPERATOR = "Only arithmetic is needed."

@@ -8,16 +8,16 @@ from fractions import Fraction
 from math import inf
 from typing import TypeAlias
 
+from dwsym.exact.atoms import is_random
+from dwsym.exact.evaluate import Scalars
 from dwsym.exact.frac import ONE, ZERO, Frac, product, total
-from dwsym.exact.functions import is_random
 from dwsym.exact.refusals import Analytic, HighDegree, Imprecise, Irregular, Unsupported
 from dwsym.exact.series import Order, Series
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
-from dwsym.limits.expansion import BOUNDED, Sense
-from dwsym.process.linear.martingales import is_martingale
-from dwsym.process.linear.normal_form import END
-from dwsym.process.setting import Setting
+from dwsym.limits.expansion import Sense
+from dwsym.limits.unknowns import Bounded
+from dwsym.process.forms import End, Martingale, is_martingale
 
 Scale: TypeAlias = tuple[Fraction, Fraction, Fraction]
 _0, _1 = Fraction(0), Fraction(1)
@@ -44,16 +44,16 @@ class Leading:
 class Rates:
     def __init__(
         self,
-        setting: Setting,
+        scalars: Scalars,
         expansions: Callable[[e.Expr, Sense], Iterator[Series]],
         expectation: Callable[[Frac], Frac],
         sense: Sense,
         ergodic: bool = False,
     ) -> None:
         """With `ergodic`, sums of degree three and four are averaged rather than refused."""
-        self._setting, self._expansions, self._expectation = setting, expansions, expectation
+        self._scalars, self._expansions, self._expectation = scalars, expansions, expectation
         self._sense, self._ergodic = sense, ergodic
-        self._functions = setting.functions
+        self._functions = scalars.functions
         self._bounded: dict[e.Expr, Frac] = {}
 
     def leading(self, expr: e.Expr, enough: Order = inf) -> Leading:
@@ -76,7 +76,7 @@ class Rates:
         order = min(series.terms)
         if self._sense is not Sense.ALMOST_SURELY:
             return Leading((-order, _0, _0), series.terms[order])
-        parts = series.terms[order].collect(lambda x: is_martingale(x) or x.startswith(END))
+        parts = series.terms[order].collect(lambda x: isinstance(x, Martingale | End))
         top = max(sum(map(is_martingale, m)) for m in parts)
         lasting = [m for m in parts if len(m) == top and all(map(is_martingale, m))]
         coefficient = total(parts[m] * product(map(Frac.symbol, m)) for m in lasting)
@@ -111,7 +111,7 @@ class Rates:
                     result = result if factor in regular else result * self.leading(factor)
                 return result * self.leading(e.mul(*regular), enough + result.scale[0])
             case e.Pow(base, exponent) if not (exponent.free or exponent.series):
-                if (value := self._setting.closed(exponent).rational) is not None:
+                if (value := self._scalars.closed(exponent).rational) is not None:
                     return self._power(self.leading(base), value, base)
             case e.Call("log", (argument,)):
                 return self._log(self.leading(argument), argument)
@@ -121,14 +121,14 @@ class Rates:
                     return Leading(inner.scale, self._something_bounded(expr))
                 return Leading(inner.scale, self._functions.apply("abs", inner.coefficient))
             case e.Call("given"):
-                return self.leading(self._setting.conditional(expr), enough)
+                return self.leading(self._scalars.conditional(expr), enough)
             case e.Sum(body, var, e.Index(_, ()), e.Index(_, (("n", 1),))):
                 if (self._ergodic or not isinstance(refusal, HighDegree)) and body.free <= {var}:
                     return self._running_sum(e.substitute(body, var, e.N), expr, refusal)
         raise refusal
 
     def _something_bounded(self, expr: e.Expr) -> Frac:
-        return self._bounded.setdefault(expr, Frac.symbol(f"{BOUNDED}{len(self._bounded)}"))
+        return self._bounded.setdefault(expr, Bounded.new())
 
     def _settled(self, x: Leading, expr: e.Expr) -> Frac:
         if not x.coefficient or self._functions.is_random(x.coefficient):
@@ -166,10 +166,10 @@ class Rates:
         g = series.terms[order]
         monomials = g.collect(is_random)
         in_z = max(sum(map(is_martingale, m)) for m in monomials)
-        in_ends = max(sum(name.startswith(END) for name in m) for m in monomials)
-        known = all(is_martingale(x) or x.startswith(END) for m in monomials for x in m)
+        in_ends = max(sum(isinstance(name, End) for name in m) for m in monomials)
+        known = all(isinstance(x, Martingale | End) for m in monomials for x in m)
         if known and order == 1 and surely > 0 and in_z <= 2 and in_ends <= 2:
-            self._setting.ledger.note(QUADRATIC_LAW)
+            self._scalars.ledger.note(QUADRATIC_LAW)
             return Leading((_0, _1, _0), self._expectation(g))
         if known and order < 1 and not in_z and in_ends <= 4 and surely >= order - _1 * in_ends / 4:
             return Leading((1 - order, _0, _0), self._expectation(g) / (1 - order))

@@ -14,7 +14,8 @@ from dwsym.exact.conditions import Sign
 from dwsym.exact.frac import Frac
 from dwsym.exact.refusals import Undefined, Unsupported
 from dwsym.formula import expr as e
-from dwsym.process.provisos import is_positive
+from dwsym.process.linear.linear import Linear
+from dwsym.process.provisos import gram_divisor
 from dwsym.process.setting import Setting
 from dwsym.process.spec import Noise, Spec
 
@@ -30,20 +31,24 @@ class Shortcut:
 
     @staticmethod
     def of(setting: Setting, build: Callable[[Spec], Setting]) -> Shortcut | None:
-        dynamics = setting.dynamics
-        source = dynamics.sources[0]
-        series = dynamics.alias(source)
+        if not isinstance(setting.process, Linear):
+            return None
+        solution = setting.process.solution
+        source = solution.sources[0]
+        series = solution.alias(source)
         free = {i: c for i, c in enumerate(source.phi) if i and c}
         names = {name for c in free.values() for name in c.names}
-        if len(dynamics.sources) > 1 or not (series and source.noise and len(dynamics.blocks) > 1):
+        if len(solution.sources) > 1 or not (series and source.noise and len(solution.blocks) > 1):
             return None
         if not _WORTH_IT <= len(free) <= len(names):
             return None
         values = {f"'phi{i}": -c for i, c in free.items()}
-        values |= {f"'kappa{j}": c for j, c in dynamics.cumulants[source.noise].items()}
+        laws = setting.dynamics.laws
+        values |= {f"'kappa{j}": laws.cumulant([source.noise] * j) for j in (2, 3, 4)}
         past = (e.Param(f"'phi{i}") * e.Value(series, e.K.plus(-i)) for i in free)
         equation = e.Relation("=", e.Value(series, e.K), e.add(*past, e.Value(source.noise, e.K)))
-        noise = Noise(*(e.Param(f"'kappa{j}") for j in (2, 3, 4)))
+        cumulants = {(source.noise,) * j: e.Param(f"'kappa{j}") for j in (2, 3, 4)}
+        noise = Noise(source.noise, (source.noise,), cumulants, 4)
         spec = Spec((equation,), {source.noise: noise}, (), (series,), tuple(values))
         return Shortcut(setting, build(spec), series, values)
 
@@ -59,7 +64,7 @@ class Shortcut:
             for entry in entries:
                 if not isinstance(entry, Sign):
                     self.setting.ledger.note(entry)
-                elif not is_positive(self.plain, entry.value):
+                elif gram_divisor(self.plain, entry.value) != 1:
                     self.setting.functions.nonzero(entry.value.subs(self.values))
             return value
         return None

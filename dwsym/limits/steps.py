@@ -7,19 +7,20 @@ from contextlib import suppress
 from dataclasses import dataclass
 from math import prod
 
-from dwsym.exact.frac import ZERO, Frac
-from dwsym.exact.functions import is_random
+from dwsym.exact.atoms import is_random
+from dwsym.exact.frac import ONE, ZERO, Frac
 from dwsym.exact.refusals import Unsupported
 from dwsym.exact.series import ROOT_N
 from dwsym.formula import expr as e
 from dwsym.formula.matrices import column, matrix
 from dwsym.formula.operators import apply
 from dwsym.formula.printing import quotient
+from dwsym.formula.table import OPERATORS
 from dwsym.limits import narration as say
 from dwsym.limits.engine import Engine
-from dwsym.limits.expansion import EDGE, Sense
-from dwsym.process.linear.martingales import Martingale, is_martingale
-from dwsym.process.linear.normal_form import END, position
+from dwsym.limits.expansion import Sense
+from dwsym.limits.unknowns import Edge
+from dwsym.process.forms import End, Martingale, Product, Steady, current, is_martingale
 
 _ROOT = e.N**e.HALF
 
@@ -44,14 +45,18 @@ def _near(left: e.Expr, right: e.Expr) -> e.Expr:
     return e.Relation("~", left, right)
 
 
+def _because(call: e.Call) -> str:
+    return (OPERATORS[call.name].because or "") if call.name in OPERATORS else ""
+
+
 class _Explanation:
     def __init__(self, engine: Engine, expr: e.Expr) -> None:
-        self._engine, self._asymptotics = engine, engine.asymptotics
+        self._engine, self._process, self._asymptotics = engine, engine.process, engine.asymptotics
         named = (x.name for x in e.walk(expr) if isinstance(x, e.Named))
         self._taken = frozenset([*named, *engine.spec.parameters, *engine.dynamics.series])
         self._questions = self._default(expr) if expr.series else [expr]
         asked = (x for question in self._questions for x in e.walk(question))
-        self._calls = [x for x in asked if isinstance(x, e.Call) and x.name in say.BECAUSE]
+        self._calls = [x for x in asked if isinstance(x, e.Call) and _because(x)]
         subjects = (
             x / e.N if call.name == "bracket" or (call.name == "loading" and i) else x
             for call in self._calls
@@ -61,7 +66,8 @@ class _Explanation:
         )
         self._statistics = list(dict.fromkeys(subjects))
         self._first_order = all(x.name in {"limit", "plim"} | e.STATIONARY for x in self._calls)
-        self._martingales: dict[str, e.Expr] = {}
+        self._martingales: dict[Martingale, e.Expr] = {}
+        self._moments: dict[Product, e.Expr] = {}
 
     def _letter(self, name: str) -> e.Param:
         """It takes a prime if the user's formulas have the name."""
@@ -88,10 +94,12 @@ class _Explanation:
         left = _martingales_in(final)
         yield Step(*say.DEFINITIONS, list(self._definitions()))
         if self._calls:
-            (title, reason), dynamics = say.STATE, self._engine.dynamics
-            reason += "" if all(map(dynamics.alias, dynamics.sources)) else say.AUXILIARY
-            yield Step(title, reason, [x for x in self._state() if len(set(x.children)) == 2])
-            yield Step(*say.MOMENTS, list(self._moments()))
+            (title, reason), state = say.STATE, self._process.state_equations()
+            own = all(x.series <= set(self._engine.dynamics.series) for x in state)
+            yield Step(title, reason + ("" if own else say.AUXILIARY), state)
+            names = self._process.named_moments(list(self._martingales))
+            self._moments = {m: self._letter(name) for m, name in names.items()}
+            yield Step(*say.MOMENTS, list(map(self._moment, self._moments)))
         yield Step(*say.MARTINGALES, list(map(self._martingale, self._martingales)))
         yield Step(*(say.LIMITS if self._first_order else say.SUMS), [self._sum(*x) for x in parts])
         if left:
@@ -100,7 +108,7 @@ class _Explanation:
             yield Step(*say.BRACKET, self._bracket(left))
         shown = [_equal(self._own("B", x), self._random(p)) for x, p in second.items()]
         yield Step(*say.SECOND_ORDER, shown)
-        reasons = " ".join(dict.fromkeys(say.BECAUSE[call.name] for call in self._calls))
+        reasons = " ".join(dict.fromkeys(_because(call) for call in self._calls))
         pairs = zip(self._questions, results, strict=True)
         shown = [x for question, result in pairs for x in _entrywise(question, result.value)]
         yield Step(say.RESULT, reasons or say.NO_OPERATOR, shown)
@@ -119,45 +127,18 @@ class _Explanation:
         nodes = (x for whole in self._statistics for x in e.walk(whole, lambda y: bool(y.series)))
         return list(dict.fromkeys(nodes))
 
-    def _source(self, a: int, time: e.Index) -> e.Expr:
-        """A source goes by the name of a series that equals it, if there is one."""
-        dynamics = self._engine.dynamics
-        own = e.fresh_variable(f"u_{dynamics.noises[a]}", frozenset(dynamics.series))
-        return e.Value(dynamics.alias(dynamics.sources[a]) or own, time)
+    def _moment(self, m: Product) -> e.Expr:
+        process = self._process
+        centred = len(m) == 2 and not any(process.mean({(x,): ONE}) for x in m)
+        factors = tuple(process.written((x,)) for x in m)
+        moment = e.Call("cov", factors) if centred else e.Call("mean", (process.written(m),))
+        return _equal(
+            _equal(self._moments[m], moment), self._engine.present(process.mean({m: ONE}))
+        )
 
-    def _combination(self, terms: Sequence[tuple[Frac, e.Expr]]) -> e.Expr:
-        return e.add(*(self._engine.present(c) * x for c, x in terms if c))
-
-    def _state(self) -> Iterator[e.Expr]:
-        dynamics = self._engine.dynamics
-        for a, source in enumerate(dynamics.sources):
-            past = [(-c, self._source(a, e.K.plus(-i))) for i, c in enumerate(source.phi) if i]
-            noise = e.Value(dynamics.noises[a], e.K)
-            yield _equal(self._source(a, e.K), self._combination(past) + noise)
-        for name in dynamics.processes:
-            form = self._engine.martingales.form(((name, 0),)).items()
-            terms = [
-                (c, self._source(m[0][0], e.K.plus(-m[0][1])) if m else e.lift(1)) for m, c in form
-            ]
-            yield _equal(e.Value(name, e.K), self._combination(terms))
-
-    def _gamma(self, a: int, h: int) -> e.Expr:
-        noises = self._engine.dynamics.noises
-        return self._letter(f"gamma_{h}" + (f"_{noises[a]}" if noises[1:] else ""))
-
-    def _moments(self) -> Iterator[e.Expr]:
-        engine = self._engine
-        lags = [Martingale.named(name).lag for name in self._martingales]
-        for a, source in enumerate(engine.dynamics.sources):
-            for h in range(max([source.order + 1, *lags])):
-                moment = e.Call("cov", (self._source(a, e.K), self._source(a, e.K.plus(-h))))
-                value = engine.present(engine.martingales.autocovariance(a, h))
-                yield _equal(_equal(self._gamma(a, h), moment), value)
-
-    def _martingale(self, name: str) -> e.Expr:
-        engine = self._engine
-        term = engine.martingales.summand(Martingale.named(name), self._source, engine.present)
-        return _equal(self._martingales[name], e.Sum(term, "k", e.index(1), e.N) / _ROOT)
+    def _martingale(self, m: Martingale) -> e.Expr:
+        whole = e.Sum(self._process.summand(m), "k", e.index(1), e.N)
+        return _equal(self._martingales[m], whole / _ROOT)
 
     def _parts(self) -> list[tuple[e.Expr, Frac, Frac]]:
         """Each sum over n and each estimator inside the statistics, with its two leading terms."""
@@ -185,10 +166,14 @@ class _Explanation:
         return _near(x, self._engine.present(limit) + self._random(linear) / _ROOT)
 
     def _atom(self, name: str) -> e.Expr:
-        if is_martingale(name):
-            return self._martingales[name]
-        a, time = position(name)
-        return self._source(a, e.N.plus(time) if name.startswith(END) else e.index(time))
+        match name:
+            case Martingale():
+                return self._martingales[name]
+            case End(series, offset):
+                return self._process.state_value(series, e.N.plus(offset))
+            case Steady(series, time):
+                return self._process.state_value(series, e.index(time))
+        raise Unsupported("the expansion holds a term that has no formula.")
 
     def _random(self, x: Frac) -> e.Expr:
         """A polynomial in the martingales, with what its terms share pulled out."""
@@ -225,7 +210,7 @@ class _Explanation:
         for x in (c.args[0] for c in self._calls if c.name == "bias" and c.args[0].series):
             series = next(self._asymptotics.expansions(x, Sense.IN_MEAN, 2 * ROOT_N))
             term = series.terms.get(2 * ROOT_N, ZERO)
-            found[x] = term.subs({name: 0 for name in term.names if name.startswith(EDGE)})
+            found[x] = term.subs({name: 0 for name in term.names if isinstance(name, Edge)})
         return found
 
     def _own(self, letter: str, statistic: e.Expr) -> e.Expr:
@@ -233,7 +218,7 @@ class _Explanation:
         several = len(self._statistics) > 1
         return self._letter(letter + str(self._statistics.index(statistic) + 1) * several)
 
-    def _loadings(self, linear: dict[e.Expr, Frac], left: list[str]) -> Iterator[e.Expr]:
+    def _loadings(self, linear: dict[e.Expr, Frac], left: list[Martingale]) -> Iterator[e.Expr]:
         present = self._engine.present
         biased = {call.args[0] for call in self._calls if call.name == "bias"}
         for x, p in linear.items():
@@ -250,14 +235,17 @@ class _Explanation:
         if linear:
             yield _equal(self._letter("Z"), column(self._martingales[name] for name in left))
 
-    def _bracket(self, names: list[str]) -> list[e.Expr]:
-        parts, present = self._engine.martingales, self._engine.present
+    def _bracket(self, names: list[Martingale]) -> list[e.Expr]:
+        process, present = self._process, self._engine.present
 
-        def entry(first: str, second: str) -> e.Expr:
-            x, y = Martingale.named(first), Martingale.named(second)
-            if x.lag and y.lag and x.b is not None and (x.a, x.b) == (y.a, y.b):
-                return present(parts.cumulant(x.a, 2)) * self._gamma(x.b, abs(x.lag - y.lag))
-            return present(parts.bracket(first, second))
+        def entry(first: Martingale, second: Martingale) -> e.Expr:
+            past, value = (
+                current(tuple(sorted(first.past + second.past))),
+                process.bracket(first, second),
+            )
+            if past in self._moments and (weight := process.noise_covariance(first, second)):
+                return present(weight) * self._moments[past]
+            return present(value)
 
         L = self._letter("L")
         listed = column(self._martingales[name] for name in names)
@@ -267,16 +255,15 @@ class _Explanation:
         ]
 
 
-def _order(name: str) -> tuple[int, str, bool, int, int, int]:
+def _order(name: str) -> tuple[object, ...]:
     """Martingales as they are numbered, then first and last values."""
-    if not is_martingale(name):
-        return 1, name, False, 0, 0, 0
-    m = Martingale.named(name)
-    return 0, "", not m.lag, m.a, -1 if m.b is None else m.b, m.lag
+    if not isinstance(name, Martingale):
+        return 1, name
+    return 0, not name.past, name.noises, name.past
 
 
-def _martingales_in(forms: Iterable[Frac]) -> list[str]:
-    return sorted({name for x in forms for name in x.names if is_martingale(name)}, key=_order)
+def _martingales_in(forms: Iterable[Frac]) -> list[Martingale]:
+    return sorted({m for x in forms for m in x.names if isinstance(m, Martingale)}, key=_order)
 
 
 def _terms(f: Frac) -> list[Frac]:

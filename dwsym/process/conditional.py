@@ -2,26 +2,40 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable
+from dataclasses import dataclass
 
+from dwsym.exact.atoms import Atom
 from dwsym.exact.evaluate import unrolled
-from dwsym.exact.frac import ONE, ZERO, Frac, product, total
+from dwsym.exact.frac import ONE, ZERO, Frac, dot, product, total
 from dwsym.exact.refusals import Analytic, Unsupported
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
-from dwsym.process.cumulants import noise_moment
-from dwsym.process.linear.dynamics import Dynamics
-from dwsym.process.spec import Spec
+from dwsym.process.dynamics import Dynamics
 
 Present = Callable[[Frac], e.Expr]
 
 
-def lower(call: e.Call, spec: Spec, dynamics: Dynamics, present: Present) -> e.Expr:
+@dataclass(frozen=True, eq=False, repr=False)
+class _Known(Atom):
+    """A part of the formula that the past determines."""
+
+    number: int
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Coming(Atom):
+    """A noise, some steps after the time that is conditioned on."""
+
+    name: str
+    ahead: int
+
+
+def lower(call: e.Call, dynamics: Dynamics, present: Present) -> e.Expr:
     """``given(x, t)`` is the mean of x given the path up to time t."""
     time = call.args[1]
     assert isinstance(time, e.Index)
-    integral = _Integral(spec, dynamics, present, time)
+    integral = _Integral(dynamics, present, time)
     general = integral.of(call.args[0])
     if not time.terms:
         return general
@@ -36,26 +50,29 @@ def lower(call: e.Call, spec: Spec, dynamics: Dynamics, present: Present) -> e.E
 class _Integral:
     """Writes a formula as a polynomial in the noises after `time`, and integrates them out."""
 
-    def __init__(self, spec: Spec, dynamics: Dynamics, present: Present, time: e.Index) -> None:
-        self._spec, self._dynamics, self._present, self._time = spec, dynamics, present, time
+    def __init__(self, dynamics: Dynamics, present: Present, time: e.Index) -> None:
+        self._dynamics, self._present, self._time = dynamics, present, time
         self._known: dict[e.Expr, str] = {}
-        self._future: dict[str, str] = {}
         self._done: dict[e.Expr, Frac] = {}
         self.generic_from = 0
 
     def of(self, expr: e.Expr) -> e.Expr:
-        parts = self._polynomial(expr).collect(self._future.__contains__)
-        mean = total(
-            c * product(self._moment(*p) for p in Counter(m).items()) for m, c in parts.items()
-        )
+        parts = self._polynomial(expr).collect(lambda name: isinstance(name, _Coming))
+        mean = dot(parts.values(), map(self._moment, parts))
         formulas = {name: node for node, name in self._known.items()}
         terms = mean.collect(formulas.__contains__)
         return e.add(
             *(e.mul(self._present(c), *(formulas[x] for x in m)) for m, c in terms.items())
         )
 
-    def _moment(self, atom: str, order: int) -> Frac:
-        return noise_moment(self._spec, self._dynamics, self._future[atom], order)
+    def _moment(self, atoms: tuple[str, ...]) -> Frac:
+        by_time: dict[int, tuple[str, ...]] = {}
+        for x in atoms:
+            assert isinstance(x, _Coming)
+            by_time[x.ahead] = (*by_time.get(x.ahead, ()), x.name)
+        for names in by_time.values():
+            self._dynamics.laws.require(names)
+        return product(map(self._dynamics.laws.moment, by_time.values()))
 
     def _ahead(self, time: e.Index) -> int:
         """How many steps after the conditioning time, where a fixed time counts as earlier."""
@@ -101,7 +118,7 @@ class _Integral:
             case e.Sum() if (terms_ := unrolled(expr)) is not None:
                 return total(map(self._polynomial, terms_))
             case _ if self._is_past(expr):
-                return Frac.symbol(self._known.setdefault(expr, f"#p{len(self._known)}"))
+                return Frac.symbol(self._known.setdefault(expr, _Known(len(self._known))))
             case e.Sum(body, var, lo, e.Index() as hi) if not lo.terms and _forward(body, var):
                 self.generic_from = max(self.generic_from, lo.offset - self._ahead(hi))
                 return self._polynomial(
@@ -119,7 +136,7 @@ class _Integral:
                     for m, c in rule
                 )
             case e.Value(name, time):
-                self._future[atom := f"#v{name}:{self._ahead(time)}"] = name
+                atom = _Coming(name, self._ahead(time))
                 return Frac.symbol(atom) if name in self._dynamics.noises else ZERO
         raise Analytic(f"{text(expr)} is no polynomial in the noise still to come.")
 

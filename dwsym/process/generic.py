@@ -2,20 +2,35 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from fractions import Fraction
 
+from dwsym.exact.atoms import COUNT, Atom, is_random
 from dwsym.exact.evaluate import Exact
 from dwsym.exact.frac import ONE, Frac, dot, total
-from dwsym.exact.functions import COUNT, is_random
-from dwsym.exact.refusals import Analytic, Irregular, Undefined, Unsupported
+from dwsym.exact.refusals import Analytic, Irregular, Undefined
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
-from dwsym.process.linear.martingales import Martingale, is_martingale
-from dwsym.process.linear.normal_form import END, position
-from dwsym.process.paths import START, OnPath
-from dwsym.process.setting import Setting
+from dwsym.process.forms import Start
+from dwsym.process.paths import OnPath
+from dwsym.process.process import Process
 
 _WORTH_FACTORING = 300  # terms
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Postponed(Atom):
+    """A named quotient that has not been written out yet."""
+
+    number: int
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _AtOther(Atom):
+    """An atom with another free time, such as k, in place of n."""
+
+    variable: str
+    atom: str
 
 
 class Postponing(Exact):
@@ -28,7 +43,7 @@ class Postponing(Exact):
 
     def compute(self, expr: e.Expr) -> Frac:
         if isinstance(expr, e.Named) and expr.series and any(map(_divides, e.walk(expr))):
-            return Frac.symbol(self._atoms.setdefault(e.bare(expr), f"#q{len(self._atoms)}"))
+            return Frac.symbol(self._atoms.setdefault(e.bare(expr), _Postponed(len(self._atoms))))
         return super().compute(expr)
 
     def _opened(self, x: Frac) -> Frac | None:
@@ -80,17 +95,17 @@ def _divides(node: e.Expr) -> bool:
 class OnFreePath(Postponing, OnPath):
     """At a given sample size, with the initial values and the noises as atoms."""
 
-    def __init__(self, setting: Setting) -> None:
-        super().__init__(setting, setting.normal_form.path)
+    def __init__(self, process: Process) -> None:
+        super().__init__(process.scalars, process.path)
         self._atoms = {}
 
 
 class Generic(Postponing):
     """`valid_from` gives, for each free time, the value from which the result is exact."""
 
-    def __init__(self, setting: Setting) -> None:
-        super().__init__(setting)
-        self._setting, self._normal = setting, setting.normal_form
+    def __init__(self, process: Process) -> None:
+        super().__init__(process.scalars)
+        self._path, self._normal = process.path, process.normal_form
         self._atoms = {}
         self.valid_from: dict[str, int] = {}
 
@@ -101,7 +116,7 @@ class Generic(Postponing):
                     total(self._at(Frac.symbol(COUNT), v, 0) * slope for v, slope in terms) + offset
                 )
             case e.Value(name, e.Index(time, ())):
-                return self._normal.path(name, time)
+                return self._path(name, time)
             case e.Value(name, e.Index(offset, ((variable, 1),))):
                 first = self._normal.exact_from - offset
                 return self._at(self._normal.end_value(name, offset), variable, first)
@@ -121,8 +136,8 @@ class Generic(Postponing):
         self.valid_from[variable] = max(first, self.valid_from.get(variable, 0))
         if variable == "n":
             return x
-        moving = [v for v in x.names if is_random(v) and not v.startswith(START)]
-        return x.subs({v: Frac.symbol(f"#t{variable}{v}") for v in moving})
+        moving = [v for v in x.names if is_random(v) and not isinstance(v, Start)]
+        return x.subs({v: Frac.symbol(_AtOther(variable, v)) for v in moving})
 
     def _sum(self, body: e.Expr, var: str, first: int, variable: str, offset: int) -> Frac:
         polynomial = self.polynomial(body, var)
@@ -137,35 +152,3 @@ class Generic(Postponing):
         ]
         peeled = total(self(e.substitute(body, var, k)) for k in range(first, start))
         return dot(polynomial.values(), sums) + peeled
-
-
-def as_formula(setting: Setting, x: Frac) -> e.Expr:
-    """A normal form in terms of the model's own series, when each source is one of them."""
-    normal, dynamics = setting.normal_form, setting.dynamics
-    sources = normal.parts.sources
-    first = normal.exact_from
-
-    def source(a: int, time: e.Index) -> e.Expr:
-        if (name := dynamics.alias(sources[a])) is None:
-            raise Unsupported("the state is not among the model's series.")
-        return e.Value(name, time)
-
-    def atom(name: str) -> e.Expr:
-        if name == COUNT:
-            return e.N
-        if name.startswith(START):
-            series, _, time = name.removeprefix(START).rpartition(":")
-            return e.Value(series, e.index(int(time)))
-        if name.startswith(END):
-            return source(position(name)[0], e.N.plus(position(name)[1]))
-        if not is_martingale(name):
-            raise Unsupported("the normal form holds a function of random terms.")
-        m = Martingale.named(name)
-        term = normal.parts.summand(m, source, setting.present)
-        return e.Sum(term, "k", e.index(first + m.lag if m.lag else 1), e.N)
-
-    lagged = [Martingale.named(v) for v in x.names if is_martingale(v) and Martingale.named(v).lag]
-    heads = {
-        m.name: Frac.symbol(m.name) + normal.martingale_until(m, first + m.lag - 1) for m in lagged
-    }
-    return setting.present(x.subs(heads), atom)

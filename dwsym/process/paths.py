@@ -8,14 +8,8 @@ from dwsym.exact.evaluate import Exact, Scalars, unrolled
 from dwsym.exact.frac import ONE, ZERO, Frac, dot
 from dwsym.exact.refusals import Unsupported
 from dwsym.formula import expr as e
-from dwsym.process.linear.dynamics import Dynamics
-
-START = "#s"
-
-
-def start_atom(name: str, time: int) -> Frac:
-    """An initial value, or a noise at a fixed time, left free."""
-    return Frac.symbol(f"{START}{name}:{time}")
+from dwsym.process.dynamics import Dynamics
+from dwsym.process.forms import start_atom
 
 
 class Path:

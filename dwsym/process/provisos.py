@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from dwsym.exact.conditions import Condition, Entry, Not, Sign, Stable, domain
-from dwsym.exact.frac import ZERO, Frac
+from dwsym.exact.frac import Frac
 from dwsym.formula import expr as e
-from dwsym.process.linear.martingales import Form, gather
 from dwsym.process.setting import Setting
 
 Entries = Iterable[Entry]
@@ -17,11 +16,11 @@ def divisors(setting: Setting, entries: Entries) -> list[Frac]:
     """The irreducible factors of the divisors that may vanish."""
     every = [*setting.model_conditions, *entries]
     values = dict.fromkeys(x.value for x in every if isinstance(x, Sign) and x.op == "!=")
-    positive = [x for x in values if is_positive(setting, x)]
+    simpler = {x: y for x in values if (y := gram_divisor(setting, x)) is not None}
     found: dict[Frac, None] = {}
-    for value in values:
+    for value, shared in [*((x, simpler) for x in values), *((x, {}) for x in simpler.values())]:
         rest = value.numerator
-        for known in positive:
+        for known in shared:
             rest = (rest / known.numerator).numerator
         for factor, _ in rest.factors()[1]:
             found[setting.present.factor(_under_root(setting, factor))] = None
@@ -55,28 +54,7 @@ def _under_root(setting: Setting, factor: Frac) -> Frac:
     return kept or factor
 
 
-def is_positive(setting: Setting, value: Frac) -> bool:
-    """Whether this is the Gram determinant of linear forms that are always independent.
-
-    Distinct lags of the sources always are, so it is enough to eliminate on constant pivots.
-    """
-    if (regressors := setting.gram_determinants.get(value)) is None:
-        return False
-    form = setting.martingales.form
-    forms: list[Form] = [
-        gather([(m, c * w) for lags, c in x.items() for m, w in form(lags).items()])
-        for x in regressors
-    ]
-    while forms:
-        pivots = ((f, m) for f in forms for m, c in sorted(f.items()) if c.rational)
-        if (pivot := next(pivots, None)) is None:
-            return False
-        row, place = pivot
-        forms = [
-            gather(
-                [*f.items(), *((m, -c * f.get(place, ZERO) / row[place]) for m, c in row.items())]
-            )
-            for f in forms
-            if f is not row
-        ]
-    return True
+def gram_divisor(setting: Setting, value: Frac) -> Frac | None:
+    """For the determinant of some regressors' moments, a simpler value that vanishes if it does."""
+    regressors = setting.process.gram_determinants.get(value)
+    return None if regressors is None else setting.process.gram_divisor(regressors)

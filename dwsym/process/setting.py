@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from functools import cached_property
 
 from dwsym.errors import DwsymError, located
-from dwsym.exact.conditions import Condition, Ledger, Not, Sign, Stable, domain, every, some
-from dwsym.exact.evaluate import Exact, Lags
+from dwsym.exact.conditions import Condition, Ledger, Not, Sign, domain, every, some
+from dwsym.exact.evaluate import Exact
 from dwsym.exact.frac import Frac
 from dwsym.exact.functions import Functions
 from dwsym.exact.present import Presenter
@@ -17,9 +17,9 @@ from dwsym.exact.refusals import Undefined, Unsupported
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
 from dwsym.process.conditional import lower
-from dwsym.process.linear.dynamics import Dynamics
-from dwsym.process.linear.martingales import Martingales
-from dwsym.process.linear.normal_form import NormalForm
+from dwsym.process.dynamics import Dynamics
+from dwsym.process.linear.linear import Linear
+from dwsym.process.process import Process
 from dwsym.process.spec import Spec
 from dwsym.region.region import Region
 from dwsym.region.sampling import Constraint
@@ -34,17 +34,10 @@ class Setting(ABC):
         self.values = dict(values)
         self.hypotheses = tuple(hypotheses)
         self.parameters = [name for name in spec.parameters if name not in values]
-        self.cumulants = [
-            kappa.name
-            for noise in spec.noises.values()
-            for kappa in (noise.kappa3, noise.kappa4)
-            if isinstance(kappa, e.Param)
-        ]
+        self.cumulants = spec.cumulants
         self.ledger = Ledger()
         self.functions = Functions(self.ledger, self._known_sign)
         self.present = Presenter(spec.parameters, self.cumulants, self.functions)
-        #: Determinants of second moments of linear forms, which are often provably positive.
-        self.gram_determinants: dict[Frac, list[dict[Lags, Frac]]] = {}
         self._closed = _Closed(self)
         self._lowered: dict[e.Call, e.Expr] = {}
         self._stating = False
@@ -59,7 +52,7 @@ class Setting(ABC):
 
     def conditional(self, call: e.Call) -> e.Expr:
         if call not in self._lowered:
-            self._lowered[call] = lower(call, self.spec, self.dynamics, self.present)
+            self._lowered[call] = lower(call, self.dynamics, self.present)
         return self._lowered[call]
 
     def _known_sign(self, factor: Frac) -> int | None:
@@ -85,12 +78,8 @@ class Setting(ABC):
             return Dynamics(self.spec, self._closed)
 
     @cached_property
-    def martingales(self) -> Martingales:
-        return Martingales(self.dynamics, self.dynamics.sources)
-
-    @cached_property
-    def normal_form(self) -> NormalForm:
-        return NormalForm(self.dynamics)
+    def process(self) -> Process:
+        return Linear(self, self.dynamics)
 
     def condition(self, statement: e.Expr) -> Condition:
         """A statement about closed forms, as one about signs."""
@@ -139,43 +128,8 @@ class Setting(ABC):
         dynamics, place = self.dynamics, self.spec.places.get(self.spec.equations[0])
         for condition in domain(self.model_conditions):
             yield Constraint(condition, "a coefficient of the model has no real value", place)
-        for block in dynamics.blocks:
-            complaint = f"the model is not stable: {self._roots(block)}"
-            yield Constraint(Stable(tuple(block)), complaint, place)
-        for name in dynamics.noises or self.spec.noises:
-            variance, third, fourth = dynamics.cumulants[name].values()
-            where = self.spec.places.get(self.spec.noises[name].variance)
-            yield Constraint(Sign(">", variance), f"the variance of {name} is not positive", where)
-            if variance and (third or fourth):
-                yield Constraint(
-                    Sign(">=", self.kurtosis_margin(name)),
-                    f"no law has these cumulants: kappa4_{name} must be at least"
-                    f" kappa3_{name}^2/variance - 2*variance^2",
-                    where,
-                )
-
-    def kurtosis_margin(self, noise: str) -> Frac:
-        """Zero just for a law on two points."""
-        variance, third, fourth = self.dynamics.cumulants[noise].values()
-        return fourth * variance - third**2 + 2 * variance**3
-
-    def _roots(self, block: Sequence[Frac]) -> str:
-        if len(block) == 2:
-            return f"its root {text(self.present(-block[1]))} is not inside the unit circle"
-        z, order = e.Param("z"), len(block) - 1
-        terms = [self.present(c) * z ** (order - i) for i, c in enumerate(block[:-1]) if c]
-        polynomial = text(e.add(*terms, self.present(block[-1])))
-        numbers = [c.rational for c in block]
-        root = "a root"
-        if None not in numbers:
-            from numpy import roots
-
-            worst = complex(max(roots([float(c or 0) for c in numbers]), key=abs))
-            shown = f"{worst.real:.4g}" + (
-                f" ± {abs(worst.imag):.4g}i" if abs(worst.imag) > 1e-9 else ""
-            )
-            root = f"the root {shown}"
-        return f"{root} of {polynomial} is not inside the unit circle"
+        yield from self.process.stability()
+        yield from dynamics.laws.constraints()
 
 
 class _Closed(Exact):

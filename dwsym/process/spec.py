@@ -2,35 +2,191 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import combinations_with_replacement
 
-from dwsym.errors import Place
-from dwsym.formula.expr import Expr, Param, Relation, lift
+from dwsym.errors import DwsymError, Place, located, nearest
+from dwsym.formula import expr as e
+from dwsym.formula.printing import text
+from dwsym.formula.table import OPERATORS, Kind
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Noise:
-    """A centred i.i.d. sequence, known by its second, third and fourth cumulants."""
+    """A centred i.i.d. sequence, independent of all others but those in `together`.
 
-    variance: Expr
-    kappa3: Expr
-    kappa4: Expr
+    `cumulants` are the joint ones of `together`, each under its sorted noises, as ``("V", "V")``
+    for a variance. They stop at the order `moments`. That is None for a normal law, which has all.
+    """
+
+    name: str
+    together: tuple[str, ...]
+    cumulants: Mapping[tuple[str, ...], e.Expr]
+    moments: int | None
 
     @staticmethod
-    def of(name: str, variance: Expr, normal: bool = False) -> Noise:
-        if normal:
-            return Noise(variance, lift(0), lift(0))
-        return Noise(variance, Param(f"kappa3_{name}"), Param(f"kappa4_{name}"))
+    def of(name: str, variance: e.Expr, normal: bool = False) -> Noise:
+        return Noise.vector([name], [[variance]], None if normal else 4)[name]
+
+    @staticmethod
+    def vector(
+        names: Sequence[str], covariance: Sequence[Sequence[e.Expr]], moments: int | None
+    ) -> dict[str, Noise]:
+        cumulants = {
+            tuple(sorted((names[i], names[j]))): covariance[i][j]
+            for i, j in combinations_with_replacement(range(len(names)), 2)
+        }
+        cumulants |= {key: e.Param(name) for key, name in cumulant_names(names, moments).items()}
+        return {name: Noise(name, tuple(names), cumulants, moments) for name in names}
+
+    def cumulant(self, order: int) -> e.Expr:
+        return self.cumulants.get((self.name,) * order, e.lift(0))
+
+    @property
+    def variance(self) -> e.Expr:
+        return self.cumulant(2)
+
+    @property
+    def kappa3(self) -> e.Expr:
+        return self.cumulant(3)
+
+    @property
+    def kappa4(self) -> e.Expr:
+        return self.cumulant(4)
+
+
+def cumulant_names(names: Sequence[str], moments: int | None) -> dict[tuple[str, ...], str]:
+    """``kappa3_V`` for one noise, and ``kappa3_u_u_v`` for a joint cumulant."""
+    return {
+        tuple(sorted(key)): f"kappa{order}_" + "_".join(key if len(set(key)) > 1 else key[:1])
+        for order in range(3, (moments or 2) + 1)
+        for key in combinations_with_replacement(names, order)
+    }
 
 
 @dataclass(frozen=True, eq=False)
 class Spec:
-    """`equations` hold for k >= 1. `parameters` are in order of first mention, cumulants last."""
+    """`equations` hold for k >= 1. `parameters` are in order of first mention, cumulants last.
 
-    equations: tuple[Relation, ...]
+    Each of `assume` is one statement, with no ``and`` at its top.
+    """
+
+    equations: tuple[e.Relation, ...]
     noises: Mapping[str, Noise]
-    assume: tuple[Expr, ...]
+    assume: tuple[e.Expr, ...]
     observed: tuple[str, ...]
     parameters: tuple[str, ...]
-    places: Mapping[Expr, Place] = field(default_factory=dict)
+    places: Mapping[e.Expr, Place] = field(default_factory=dict)
+
+    @staticmethod
+    def of(
+        equations: Sequence[e.Relation],
+        noises: Mapping[str, Noise],
+        assume: Sequence[e.Expr],
+        observed: Sequence[tuple[str, Place | None]],
+        places: Mapping[e.Expr, Place],
+        order: Iterable[str] = (),
+    ) -> Spec:
+        """The checked model. Parameters stand as in `order`, then as the formulas mention them."""
+        series = [*processes(equations, noises, [places.get(x) for x in equations]), *noises]
+        laws = [x for noise in noises.values() for x in noise.cumulants.items()]
+        for equation in equations:
+            with located(places.get(equation)):
+                require_series(equation, series)
+                _require_plain(equation, "an equation of the model")
+        for _, x in laws:
+            with located(places.get(x)):
+                _require_plain(x, "the variance of a noise")
+                if x.series or x.free or isinstance(x, e.Matrix):
+                    raise DwsymError("a variance must be one formula in the parameters.")
+        places = {**places, **{x: places[a] for a in assume if a in places for x in e.conjuncts(a)}}
+        assume = [x for statement in assume for x in e.conjuncts(statement)]
+        for x in assume:
+            if x.series or x.free & {"n", "k"}:
+                cause = f"the assumption {text(x)} is not about the parameters or a free integer."
+                raise DwsymError(cause, places.get(x))
+        watched: list[str] = []
+        for name, place in observed:
+            if name not in series:
+                cause = f"'{name}' is not a series of the model.{nearest(name, series)}"
+                raise DwsymError(cause, place)
+            if name in watched:
+                raise DwsymError(f"'{name}' is listed twice.", place)
+            watched.append(name)
+        parts = [*equations, *(x for key, x in laws if len(key) == 2), *assume]
+        mentioned = (name for x in (*parts, *(x for _, x in laws)) for name in e.parameters(x))
+        parameters = tuple(dict.fromkeys([*order, *mentioned]))
+        return Spec(
+            tuple(equations),
+            noises,
+            tuple(assume),
+            tuple(watched or series[:1]),
+            parameters,
+            places,
+        )
+
+    @property
+    def cumulants(self) -> list[str]:
+        """The parameters that stand for cumulants above the second."""
+        found = (x for law in self.noises.values() for key, x in law.cumulants.items() if key[2:])
+        return list(dict.fromkeys(x.name for x in found if isinstance(x, e.Param)))
+
+
+def require_series(expr: e.Expr, series: Sequence[str]) -> None:
+    for node in e.walk(expr):
+        if isinstance(node, e.Value) and node.name not in series:
+            raise DwsymError(
+                f"the series '{node.name}' has no equation and is no noise."
+                + nearest(node.name, series)
+            )
+
+
+def _require_plain(expr: e.Expr, what: str) -> None:
+    """A model cannot be stated through its own moments or limits."""
+    for node in e.walk(expr):
+        if isinstance(node, e.Call) and node.name in OPERATORS:
+            if (kind := OPERATORS[node.name].kind) is Kind.LAW:
+                raise DwsymError(
+                    f"{what} cannot use the law {node.name}. A normal noise is declared as in"
+                    ' V = { variance = "sigma^2", law = "normal" }.'
+                )
+            if kind not in (Kind.FUNCTION, Kind.SHORTHAND):
+                raise DwsymError(f"{what} cannot use {node.name}.")
+
+
+def processes(
+    equations: Sequence[e.Relation], noises: Container[str], places: Sequence[Place | None]
+) -> list[str]:
+    """One for each equation. Where two have one left side, as supply and demand do, the second
+    determines a series at time k that stands on no left side.
+    """
+    lefts: list[str] = []
+    found: list[str] = []
+    for equation, place in zip(equations, places, strict=True):
+        with located(place):
+            lefts.append(_left_process(equation, noises))
+    for name, equation, place in zip(lefts, equations, places, strict=True):
+        present = (x.name for x in e.walk(equation) if isinstance(x, e.Value) and x.time is e.K)
+        spare = (x for x in present if x not in noises and x not in (*lefts, *found))
+        if (process := next(spare, None) if name in found else name) is None:
+            raise DwsymError(f"{name} already has an equation.", place)
+        found.append(process)
+    return found
+
+
+def _left_process(equation: e.Relation, noises: Container[str]) -> str:
+    for node in e.walk(equation.left):
+        if isinstance(node, e.Value) and node.name not in noises:
+            if node.time is e.K:
+                return node.name
+            if node.time.slope("k") == 1 and node.time.offset > 0:
+                raise forward_looking(node.name, node.time.offset)
+    raise DwsymError("the left side of an equation must name a process at time k, as in X[k].")
+
+
+def forward_looking(name: str, lead: int) -> DwsymError:
+    return DwsymError(
+        f"the equation is forward-looking: {name}[k+{lead}] lies after time k."
+        " Shift it so that k is the latest time."
+    )

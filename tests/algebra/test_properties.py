@@ -7,12 +7,10 @@ import numpy as np
 import pytest
 from models import toml
 
+from dwsym.exact.atoms import COUNT
 from dwsym.exact.frac import Frac
-from dwsym.exact.functions import COUNT
 from dwsym.language.file import from_text
-from dwsym.process.linear.martingales import Martingale, is_martingale
-from dwsym.process.linear.normal_form import END, position
-from dwsym.process.paths import START
+from dwsym.process.forms import End, Martingale, Settling, Start
 
 CUMULANTS = {"V": (2, 1, 3), "W": (Fraction(1, 2), Fraction(-1, 4), 1)}
 WEIGHTS = 400
@@ -154,7 +152,7 @@ def test_normal_forms_agree_with_direct_sums_on_rational_paths(seed):
     draw = random.Random(seed)
     noises = ["V"] if seed < 15 else ["V", "W"][: draw.randint(1, 2)]
     rules = UNREACHABLE[seed % 3] if seed < 15 else draw_rules(draw, noises)
-    normal = engine_of(rules, noises)[1].normal_form
+    normal = engine_of(rules, noises)[1].process.normal_form
     lags = tuple(
         sorted((name, lag - 1) for name, lag in draw_product(draw, [*rules, *rules, *noises]))
     )
@@ -171,15 +169,12 @@ def test_normal_forms_agree_with_direct_sums_on_rational_paths(seed):
     def meaning(name):
         if name == COUNT:
             return Frac.of(n)
-        if name.startswith(END):
-            return normal._early(position(name)[0], n + position(name)[1])
-        m = Martingale.named(name)
-        mean = normal.parts.cumulant(m.a, 2) if (m.a, 0) == (m.b, m.lag) else 0
-        return normal.martingale_until(m, n) - Frac.of(n) * mean
+        if isinstance(name, End):
+            return normal._early(name.series, n + name.offset)
+        assert isinstance(name, Martingale | Settling)
+        return normal.martingale_until(getattr(name, "martingale", name), n)
 
     form = normal.sum(lags, first, offset)
-    form = form.subs(
-        {x: meaning(x) for x in form.names if is_martingale(x) or not x.startswith(START)}
-    )
-    start = {x: given(x[2], int(x[4:])) for x in form.names}
+    form = form.subs({x: meaning(x) for x in form.names if not isinstance(x, Start)})
+    start = {x: given(x.name, x.time) for x in form.names}
     assert form.subs(start).rational == direct

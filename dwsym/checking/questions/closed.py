@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from dwsym.checking.questions.laws import is_nondegenerate
 from dwsym.checking.questions.question import Clash, Question, shown, truth
 from dwsym.exact.conditions import FALSE, Condition, Sign
 from dwsym.exact.frac import ONE, ZERO, Frac
@@ -119,13 +118,17 @@ def _otherwise(engine: Engine, x: e.Expr, against_infinity: bool) -> _Side | str
         return None
     lead = engine.asymptotics.rates(Sense.IN_PROBABILITY, True).leading(core.args[0], 0)
     p = lead.coefficient
-    if lead.scale >= FINITE and engine.functions.is_random(p) and is_nondegenerate(engine, p):
+    if (
+        lead.scale >= FINITE
+        and engine.functions.is_random(p)
+        and engine.process.is_nondegenerate(p)
+    ):
         linear = engine.asymptotics.degrees(p) == {1}
         return "no limit" if lead.scale == FINITE or linear or not against_infinity else None
     if core.name == "limit":
         surely = engine.asymptotics.rates(Sense.ALMOST_SURELY, True).leading(core.args[0], 0)
         if surely.scale == FINITE and engine.asymptotics.degrees(surely.coefficient) - {0, -1}:
-            return "no limit" if is_nondegenerate(engine, surely.coefficient) else None
+            return "no limit" if engine.process.is_nondegenerate(surely.coefficient) else None
     # An almost-sure limit, if there is one, is the limit in probability.
     if lead.scale < FINITE:
         return _Side(ZERO)

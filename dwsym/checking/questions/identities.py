@@ -8,14 +8,13 @@ from contextlib import suppress
 from dwsym.checking.integers import Ranges
 from dwsym.checking.questions.direct import clash_on_paths
 from dwsym.checking.questions.question import Clash, Question, vanishes
+from dwsym.exact.atoms import COUNT
 from dwsym.exact.conditions import Condition, every
-from dwsym.exact.functions import COUNT
 from dwsym.exact.recurrences import Recurrences, is_polynomial
 from dwsym.exact.refusals import Analytic, Irregular, Undefined, Unsupported
-from dwsym.exact.sequences import Recurrence
 from dwsym.formula import expr as e
 from dwsym.limits.engine import Engine
-from dwsym.process.generic import Generic, OnFreePath, as_formula
+from dwsym.process.generic import Generic, OnFreePath
 
 _LONGEST_CORRECTION, _LONGEST_PATH, _FEW = 12, 120, 6
 
@@ -55,10 +54,10 @@ class Identity(Question):
         if self._relation.op != "=" or len(self._gap.free) > 1:
             return None
         variable = min(self._gap.free, default="n")
-        missing = Generic(engine)(e.substitute(self._gap, variable, e.N))
+        missing = Generic(engine.process)(e.substitute(self._gap, variable, e.N))
         if not missing or len(missing.num) > 20 * _LONGEST_CORRECTION:
             return None
-        formula = e.substitute(as_formula(engine, missing), "n", e.index(variable))
+        formula = e.substitute(engine.process.normal_form.formula(missing), "n", e.index(variable))
         too_long = isinstance(formula, e.Add) and len(formula.terms) > _LONGEST_CORRECTION
         return None if too_long else self._relation.right + formula
 
@@ -66,7 +65,7 @@ class Identity(Question):
 class _Prover:
     def __init__(self, engine: Engine, ranges: Ranges) -> None:
         self._engine, self._ranges = engine, ranges
-        self._on_path = OnFreePath(engine)
+        self._on_path = OnFreePath(engine.process)
         self.reach = 0  # if the identity is false, it is so at some n up to this
 
     def zero(self, gap: e.Expr, firsts: dict[str, int]) -> Condition:
@@ -75,7 +74,7 @@ class _Prover:
         if not firsts:
             return vanishes(self._engine, self._on_path.numerator(gap))
         try:
-            generic = Generic(self._engine)
+            generic = Generic(self._engine.process)
             conditions = [vanishes(self._engine, difference := generic.numerator(gap))]
         except Irregular as refusal:
             for way in (self._by_induction, self._by_recurrence) if len(firsts) == 1 else ():
@@ -145,9 +144,8 @@ class _Prover:
         """A value is linear in the noises; with z^j for noise j, it obeys a recurrence in n."""
         if not is_polynomial(gap, 1):
             raise Unsupported("the identity is not linear in the series.")
-        dynamics = self._engine.dynamics
-        values = Recurrence(dynamics.order + 2, dynamics.settled + 1)
-        rule = Recurrences(self._engine.stationary.window, values).of(gap, variable)
+        process = self._engine.process
+        rule = Recurrences(process.stationary.window, process.on_paths()).of(gap, variable)
         self.reach = last = max(first, rule.start) + rule.order
         return every(*(self.zero(e.substitute(gap, variable, x), {}) for x in range(first, last)))
 

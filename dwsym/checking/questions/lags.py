@@ -79,7 +79,7 @@ class AtEveryLag(Question):
         gap, conditions = relation.left - relation.right, []
         for lags in _deciding(engine, relation.op, gap, self._ranges):
             if (fixed := e.bind(gap, lags)).series:
-                value = engine.stationary.transfer(engine.stationary(fixed))
+                value = engine.process.stationary.transfer(engine.process.stationary(fixed))
                 conditions.append(vanishes(engine, value))
             else:
                 conditions.append(Sign(relation.op, value := engine.closed(fixed)))
@@ -114,7 +114,7 @@ class AtEveryLag(Question):
             return None
         variable = min(left.free)
         with engine.ledger.page() as entries:
-            formula = lag_formula(engine, engine.stationary, left)
+            formula = lag_formula(engine.process.stationary, left)
         needs = [x for x in entries if isinstance(x, e.Relation)]
         lags = self._ranges.samples(engine, [variable], 2)
         return formula if all(Ranges(tuple(needs)).admits(engine, lag) for lag in lags) else None
@@ -151,7 +151,7 @@ def _deciding(engine: Engine, op: str, gap: e.Expr, ranges: Ranges) -> Iterator[
             tuple(x for x in ranges.statements if x.free == {variable} or variable not in x.free)
         )
         outward = e.substitute(gap, variable, along(variable, way))
-        rule = engine.stationary.recurrences.of(outward, variable)
+        rule = engine.process.stationary.recurrences.of(outward, variable)
         values |= {way * x for x in range(max(rule.start, horizon + 1) + rule.order)}
     for x in sorted(values, key=abs):
         if ranges.admits(engine, {variable: x}):

@@ -8,16 +8,13 @@ from dwsym.checking.questions.question import Clash, Question, truth, vanishes
 from dwsym.errors import DwsymError
 from dwsym.exact.conditions import Condition, Sign, every
 from dwsym.exact.frac import Frac, product, total
-from dwsym.exact.functions import is_random
 from dwsym.exact.refusals import Unsupported
 from dwsym.formula import expr as e
 from dwsym.formula.matrices import rows, shape
 from dwsym.formula.printing import text
 from dwsym.limits.engine import Engine
 from dwsym.limits.rates import FINITE
-from dwsym.process.linear.martingales import is_martingale
-from dwsym.process.linear.normal_form import END
-from dwsym.process.paths import START
+from dwsym.process.forms import is_martingale
 
 _ALSO = "Slutsky's lemma"
 
@@ -28,20 +25,6 @@ def named_law(x: e.Expr) -> tuple[e.Expr, e.Call] | None:
     factors = [e.bare(f) for f in (x.factors if isinstance(x, e.Mul) else (x,))]
     laws = [f for f in factors if isinstance(f, e.Call) and f.name in ("normal", "chi2")]
     return (e.mul(*(f for f in factors if f not in laws)), laws[0]) if len(laws) == 1 else None
-
-
-def is_nondegenerate(engine: Engine, p: Frac) -> bool:
-    """Whether a non-zero polynomial in the atoms is surely a non-zero random variable.
-
-    It is for a noise with a density, which exists unless the cumulants force two points.
-    """
-    for name in filter(is_random, p.names):
-        if is_martingale(name) or name.startswith(END):
-            if engine.normal_form.is_transient(name):
-                return False
-        elif not name.startswith(START):
-            return False
-    return bool(p) and all(map(engine.kurtosis_margin, engine.dynamics.noises))
 
 
 class Law(Question):
@@ -73,7 +56,7 @@ class Law(Question):
             conditions.append(vanishes(engine, _part(p, 2)))
             conditions.append(vanishes(engine, _part(p, 0) - factor * engine.closed(mean)))
             for q, variance in zip(ps, row, strict=True):
-                found = engine.martingales.covariance(_part(p, 1), _part(q, 1))
+                found = engine.process.covariance(_part(p, 1), _part(q, 1))
                 conditions.append(vanishes(engine, found - factor**2 * engine.closed(variance)))
         return conditions
 
@@ -93,9 +76,9 @@ class Law(Question):
         )
         for x in e.entries(self._statistic):
             lead = engine.asymptotics.in_law(x)
-            if lead.scale > FINITE and is_nondegenerate(engine, lead.coefficient):
+            if lead.scale > FINITE and engine.process.is_nondegenerate(lead.coefficient):
                 return Clash("unbounded in probability", claimed)
-        if not all(map(engine.kurtosis_margin, engine.dynamics.noises)):
+        if not engine.dynamics.laws.have_a_density():
             raise Unsupported("L may be singular at these cumulants.")
         if truth(engine, self.sufficient(engine)):
             return None

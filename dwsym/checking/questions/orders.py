@@ -5,7 +5,6 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import dataclass
 
-from dwsym.checking.questions.laws import is_nondegenerate
 from dwsym.checking.questions.question import Clash, Question, shown, truth, vanishes
 from dwsym.exact.conditions import TRUE, Condition, every, some
 from dwsym.exact.refusals import Unsupported
@@ -128,7 +127,7 @@ def _excess(engine: Engine, gap: e.Expr, bound: _Term) -> str | None:
     """How `gap` is surely larger than `bound` allows."""
     for sense in dict.fromkeys((Sense.IN_PROBABILITY, bound.sense)):
         lead: Leading = engine.asymptotics.rates(sense, True).leading(gap / bound.size, 0)
-        if lead.scale >= FINITE and is_nondegenerate(engine, lead.coefficient):
+        if lead.scale >= FINITE and engine.process.is_nondegenerate(lead.coefficient):
             if lead.scale > FINITE:
                 return "is unbounded"
             if bound.is_small and engine.functions.is_random(lead.coefficient):

@@ -6,9 +6,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from dwsym.exact.atoms import is_random
 from dwsym.exact.conditions import Condition, Sign, every
 from dwsym.exact.frac import Frac
-from dwsym.exact.functions import is_random
 from dwsym.exact.refusals import Unsupported
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text

@@ -10,6 +10,7 @@ from dataclasses import replace
 from dwsym.errors import DwsymError
 from dwsym.exact.frac import Frac
 from dwsym.formula import expr as e
+from dwsym.formula.expr import conjuncts
 from dwsym.language.resolver import ORDERS
 from dwsym.latex.meaning.conditions import Alternatives, comparisons
 from dwsym.latex.meaning.context import Context, Remarks
@@ -20,8 +21,9 @@ from dwsym.latex.parse.indices import SIZES
 from dwsym.latex.parse.layout import Clause
 from dwsym.latex.parse.lexemes import Lexemes, Unreadable
 from dwsym.latex.prose.hypotheses import Hypothesis
-from dwsym.limits.engine import Engine, conjuncts
-from dwsym.process.paths import OnPath, Path, start_atom
+from dwsym.limits.engine import Engine
+from dwsym.process.forms import start_atom
+from dwsym.process.paths import OnPath, Path
 
 #: The time at which an identity is tried, to see whether it leans on the start.
 _TRIAL = 4

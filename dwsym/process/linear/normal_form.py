@@ -1,77 +1,67 @@
-"""Sums of degree one and two, exactly: drift times n, martingales, and edge terms.
+"""A linear model's sums, exactly: drift times n, martingales, and edge terms.
 
 The initial values stay free. The sources start from whatever values make them reproduce the
 true path once the first steps are over, and those first steps are summed as they stand. What is
-left of a summand after its drift and martingale differences telescopes.
+left of a summand after its drift and its martingale steps is g[k] - g[k-1], for a polynomial g,
+and the sum of that is g[n] - g[0].
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cache, partial
 
+from dwsym.exact.atoms import COUNT
 from dwsym.exact.evaluate import Lags
 from dwsym.exact.frac import ONE, ZERO, Frac, dot, product, total
-from dwsym.exact.functions import COUNT
 from dwsym.exact.linalg import Elimination
-from dwsym.process.linear.dynamics import Dynamics, Source
-from dwsym.process.linear.martingales import (
+from dwsym.exact.refusals import Unsupported
+from dwsym.formula import expr as e
+from dwsym.process.forms import (
+    End,
     Form,
     Martingale,
-    Martingales,
-    SourceLags,
+    Settling,
+    Start,
+    at_time,
+    end_atom,
     gather,
     is_martingale,
     multiply,
+    start_atom,
+    telescoped,
 )
-from dwsym.process.paths import Path, start_atom
-
-END = "#e"
-Values = Callable[[int, int], Frac]  # a source's position and a time
-
-
-def end_atom(a: int, offset: int) -> Frac:
-    """Source `a` at time n + offset."""
-    return Frac.symbol(f"{END}{a}:{offset}")
+from dwsym.process.linear.sources import Solution, Source
+from dwsym.process.linear.yule_walker import YuleWalker
+from dwsym.process.paths import Path
+from dwsym.process.process import Process
 
 
-def position(name: str) -> tuple[int, int]:
-    """The source and the time that an edge atom stands for."""
-    a, time = name[2:].split(":")
-    return int(a), int(time)
-
-
-def at_time(form: Form, values: Values, time: int) -> Frac:
-    return dot(form.values(), (product(values(a, time - lag) for a, lag in m) for m in form))
-
-
-class NormalForm:
-    def __init__(self, dynamics: Dynamics) -> None:
-        self._dynamics = dynamics
-        self.path = Path(dynamics)
+class LinearForm:
+    def __init__(self, process: Process, solution: Solution) -> None:
+        self._process, self._solution, self._path = process, solution, process.path
         try:
-            self._start(dynamics.sources)
+            self._start(solution.sources)
         except ArithmeticError:
-            self._start([*dynamics.sources, *dynamics.silent_sources])
-        self.sum = cache(self._sum)
-        self._telescoped = cache(self._telescope)
+            self._start([*solution.sources, *solution.silent_sources])
+        self._sums: dict[tuple[Lags, int, int], Frac] = {}
+        self._split = cache(self._split_product)
 
     def _start(self, sources: list[Source]) -> None:
         """Solve for the sources' initial values, and find the time from which they are exact."""
-        dynamics = self._dynamics
-        self.parts = Martingales(dynamics, sources)
+        solved, dynamics = self._solution, self._solution.dynamics
+        self._parts = YuleWalker(solved, sources)
         unknowns = [(a, -i) for a, source in enumerate(sources) for i in range(source.order)]
         # Both sides obey one recurrence after this time, so a stretch of its length decides.
         longest = max((len(w) for source in sources for w in source.weights.values()), default=0)
-        last = max(dynamics.settled, longest + dynamics.order)
-        checks = [(x, last - i) for x in dynamics.processes for i in range(dynamics.order)]
+        last = max(solved.settled, longest + solved.order)
+        checks = [(x, last - i) for x in dynamics.processes for i in range(solved.order)]
         quiet = Path(dynamics, lambda name, time: start_atom(name, time) if time <= 0 else ZERO)
         responses = [_Sources(sources, {unknown: ONE}, driven=False) for unknown in unknowns]
         matrix = [
-            [at_time(self._linear(x), r, t) - dynamics.means[x] for r in responses]
-            for x, t in checks
+            [at_time(self._linear(x), r, t) - solved.means[x] for r in responses] for x, t in checks
         ]
-        solution = Elimination(matrix).solve([quiet(x, t) - dynamics.means[x] for x, t in checks])
+        solution = Elimination(matrix).solve([quiet(x, t) - solved.means[x] for x, t in checks])
         initial = dict(zip(unknowns, solution, strict=False))
         self._early = _Sources(sources, initial, driven=True)
         still = _Sources(sources, initial, driven=False)
@@ -83,80 +73,108 @@ class NormalForm:
         self.exact_from = next(wrong, 0) + 1
 
     def _linear(self, name: str) -> Form:
-        return self.parts.form(((name, 0),))
+        return self._parts.value(name, 0)
 
     def _late(self, a: int, offset: int) -> Frac:
-        source = self.parts.sources[a]
+        source = self._parts.sources[a]
         if source.noise:
             return end_atom(a, offset)
         return dot(
             _reduced_lag(source.phi, -offset), (end_atom(a, -i) for i in range(source.order))
         )
 
-    def is_transient(self, name: str) -> bool:
-        """Whether a martingale or end atom involves a source without noise."""
-        a = Martingale.named(name).b if is_martingale(name) else position(name)[0]
-        return a is not None and self.parts.sources[a].noise is None
+    def dies_away(self, series: int) -> bool:
+        return self._parts.sources[series].noise is None
 
     def end_value(self, name: str, offset: int) -> Frac:
-        """A series at time n + offset, once that is at least `exact_from`."""
         return at_time(self._linear(name), self._late, offset)
 
     def peeled(self, lags: Lags, first: int) -> int:
-        """The last term of a sum from `first` that is taken as it stands."""
         return max(first - 1, 0, *(self.exact_from - 1 + lag for _, lag in lags))
 
-    def _sum(self, lags: Lags, first: int, offset: int) -> Frac:
-        """The sum of a product from `first` to n + offset, for n + offset >= `peeled`."""
-        form, peeled = self.parts.form(lags), self.peeled(lags, first)
-        edge = self._telescoped(lags)
-        martingales = self.parts.martingale(lags).collect(is_martingale)
-        early, late = partial(at_time, form, self._early), partial(at_time, form, self._late)
-        return total(
-            [
-                self.parts.drift(lags) * Frac.symbol(COUNT),
-                *(weight * self._audible(name) for (name,), weight in martingales.items()),
-                at_time(edge, self._late, 0),
-                -at_time(edge, self._early, 0),
-                *(
-                    product(self.path(x, k - lag) for x, lag in lags)
-                    for k in range(first, peeled + 1)
-                ),
-                *(-early(k) for k in range(1, peeled + 1)),
-                *(late(k) for k in range(1, offset + 1)),
-                *(-late(k) for k in range(offset + 1, 1)),
-            ]
+    def sum(self, lags: Lags, first: int, offset: int) -> Frac:
+        if (key := (lags, first, offset)) not in self._sums:
+            form, drift, martingales, edge = self._split(lags)
+            peeled = self.peeled(lags, first)
+            early, late = partial(at_time, form, self._early), partial(at_time, form, self._late)
+            exact = (
+                product(self._path(x, k - lag) for x, lag in lags) for k in range(first, peeled + 1)
+            )
+            self._sums[key] = total(
+                [
+                    drift * Frac.symbol(COUNT),
+                    *(weight * self._audible(m) for m, weight in martingales.items()),
+                    at_time(edge, self._late, 0),
+                    -at_time(edge, self._early, 0),
+                    *exact,
+                    *(-early(k) for k in range(1, peeled + 1)),
+                    *(late(k) for k in range(1, offset + 1)),
+                    *(-late(k) for k in range(offset + 1, 1)),
+                ]
+            )
+        return self._sums[key]
+
+    def _split_product(self, lags: Lags) -> tuple[Form, Frac, dict[Martingale, Frac], Form]:
+        """A product in the sources, its drift, the weights of its martingales, and its g."""
+        parts = self._parts
+        form = multiply(*(parts.value(name, lag) for name, lag in lags))
+        linear = dot(form.values(), map(parts.martingale, form)).collect(is_martingale)
+        weights = {m: weight for (m,), weight in linear.items() if isinstance(m, Martingale)}
+        steps = (
+            (w, -weight * c) for m, weight in weights.items() for w, c in self._step(m).items()
         )
+        edge = telescoped(gather([*form.items(), *steps]))
+        return form, dot(form.values(), map(parts.mean, form)), weights, edge
 
-    def _telescope(self, lags: Lags) -> Form:
-        """g such that the product is its drift, martingale differences, and g[k] - g[k-1]."""
-        parts = self.parts
-        rest = list(parts.form(lags).items())
-        for (name,), weight in parts.martingale(lags).collect(is_martingale).items():
-            rest += [(m, -weight * c) for m, c in self._difference(Martingale.named(name)).items()]
-        return gather([step for m, c in gather(rest).items() for step in _steps(m, c)])
+    def _step(self, m: Martingale) -> Form:
+        noises = multiply(*map(self._parts.noise, m.noises))
+        centred = gather([*noises.items(), ((), -self._parts.noise_moment(m.noises))])
+        return multiply(centred, {m.past: ONE})
 
-    def martingale_until(self, martingale: Martingale, time: int) -> Frac:
-        difference = self._difference(martingale)
-        return total(at_time(difference, self._early, k) for k in range(1, time + 1))
+    def martingale_until(self, m: Martingale, time: int) -> Frac:
+        return total(at_time(self._step(m), self._early, k) for k in range(1, time + 1))
 
-    def _difference(self, martingale: Martingale) -> Form:
-        noise = self.parts.noise(martingale.a)
-        if martingale.b is None:
-            return noise
-        if martingale.lag:
-            return multiply(noise, {((martingale.b, martingale.lag),): ONE})
-        return multiply(noise, self.parts.noise(martingale.b))
-
-    def _audible(self, name: str) -> Frac:
-        """A martingale atom, given that a silent source has no noise and no new lags."""
-        m, sources = Martingale.named(name), self.parts.sources
-        if sources[m.a].noise and (m.b is None or sources[m.b].noise):
-            return Frac.symbol(name)
-        if m.b is None or not (m.lag and sources[m.a].noise):
+    def _audible(self, m: Martingale) -> Frac:
+        """A martingale's atom, given that a silent source has no noise and no new lags."""
+        if any(map(self.dies_away, m.noises)):
             return ZERO
-        window = (Martingale(m.a, m.b, i + 1).name for i in range(sources[m.b].order))
-        return dot(_reduced_lag(sources[m.b].phi, m.lag - 1), map(Frac.symbol, window))
+        if not any(self.dies_away(a) for a, _ in m.past):
+            return Frac.symbol(m)
+
+        def reduced(a: int, lag: int) -> Form:
+            if not self.dies_away(a):
+                return {((a, lag),): ONE}
+            weights = _reduced_lag(self._parts.sources[a].phi, lag - 1)
+            return {((a, i),): w for i, w in enumerate(weights, 1)}
+
+        past = multiply(*(reduced(a, lag) for a, lag in m.past))
+        return dot(past.values(), (Frac.symbol(Settling(Martingale(m.noises, w))) for w in past))
+
+    def formula(self, x: Frac) -> e.Expr:
+        """Only where each source is one of the model's series."""
+        process, sources = self._process, self._parts.sources
+
+        def first(m: Martingale) -> int:
+            return self.exact_from + max(lag for _, lag in m.past) if m.past else 1
+
+        def atom(name: str) -> e.Expr:
+            match name:
+                case Start(series, time):
+                    return e.Value(series, e.index(time))
+                case End(a, offset) if self._solution.alias(sources[a]):
+                    return process.state_value(a, e.N.plus(offset))
+                case Martingale(_, past) if all(self._solution.alias(sources[a]) for a, _ in past):
+                    return e.Sum(process.summand(name), "k", e.index(first(name)), e.N)
+            if name == COUNT:
+                return e.N
+            raise Unsupported("the normal form is not a formula in the model's own series.")
+
+        heads = {
+            m: Frac.symbol(m) + self.martingale_until(m, first(m) - 1)
+            for m in x.names
+            if isinstance(m, Martingale)
+        }
+        return process.scalars.present(x.subs(heads), atom)
 
 
 def _reduced_lag(phi: Sequence[Frac], lag: int) -> list[Frac]:
@@ -168,17 +186,6 @@ def _reduced_lag(phi: Sequence[Frac], lag: int) -> list[Frac]:
     for _ in range(-lag):
         weights = [w - weights[0] * c for w, c in zip([*weights[1:], ZERO], phi[1:], strict=True)]
     return weights
-
-
-def _shifted(m: SourceLags, by: int) -> SourceLags:
-    return tuple((a, lag + by) for a, lag in m)
-
-
-def _steps(m: SourceLags, c: Frac) -> list[tuple[SourceLags, Frac]]:
-    """g such that c m[k] is a copy with its latest value at lag 0, plus g[k] - g[k-1]."""
-    lag = min((lag for _, lag in m), default=0)
-    behind = [(_shifted(m, -i), -c) for i in range(1, lag + 1)]
-    return behind + [(_shifted(m, i), c) for i in range(-lag)]
 
 
 class _Sources:

@@ -11,8 +11,9 @@ from dwsym.checking.questions.laws import named_law
 from dwsym.checking.questions.orders import has_orders, split_orders
 from dwsym.exact.refusals import Diverges, Undefined, Unsupported
 from dwsym.formula import expr as e
+from dwsym.formula.expr import conjuncts
 from dwsym.formula.matrices import rows
-from dwsym.limits.engine import Engine, conjuncts
+from dwsym.limits.engine import Engine
 from dwsym.simulation.compare import readings
 from dwsym.simulation.compare.laws import limit_law
 from dwsym.simulation.compare.readings import Reading, is_logarithmic, operators, watchable

@@ -1,4 +1,4 @@
-"""The stationary solution: its values as filters of the noise, and their moments."""
+"""A linear model's stationary values, each a weighted sum of all past noise, and their moments."""
 
 from __future__ import annotations
 
@@ -6,29 +6,39 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import comb, prod
 
+from dwsym.exact.atoms import Atom
 from dwsym.exact.conditions import Stable
-from dwsym.exact.evaluate import Exact
-from dwsym.exact.frac import ZERO, Frac, dot, evaluate, product, total
-from dwsym.exact.recurrences import Recurrences, Window, is_polynomial
+from dwsym.exact.evaluate import Scalars
+from dwsym.exact.frac import ONE, ZERO, Frac, dot, evaluate, product, total
+from dwsym.exact.recurrences import Window, is_polynomial
 from dwsym.exact.refusals import Analytic, NotReal
 from dwsym.exact.sequences import Recurrence, infinite_sum
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
-from dwsym.process.cumulants import highest_cumulant, moment
-from dwsym.process.linear.dynamics import LAG, B, monic
-from dwsym.process.linear.normal_form import at_time, position
-from dwsym.process.setting import Setting
+from dwsym.process.dynamics import Dynamics
+from dwsym.process.forms import Steady, at_time, steady_atom
+from dwsym.process.linear.sources import LAG, B, monic
+from dwsym.process.linear.yule_walker import YuleWalker
+from dwsym.process.noise import moment
+from dwsym.process.stationary import Stationary
 
-SOURCE, _FILTER, _NOISE = "#u", "#w", "#v"
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Filtered(Atom):
+    """An infinite sum of values: the filter with this number."""
+
+    number: int
 
 
-def source_atom(a: int, time: int) -> Frac:
-    """Source `a` of the stationary solution, at a fixed time."""
-    return Frac.symbol(f"{SOURCE}{a}:{time}")
+@dataclass(frozen=True, eq=False, repr=False)
+class _Shock(Atom):
+    """Noise `a` at time 0, for powers of the lag operator to act on."""
+
+    a: int
 
 
 def _is_atom(name: str) -> bool:
-    return name.startswith((SOURCE, _FILTER))
+    return isinstance(name, Steady | _Filtered)
 
 
 @dataclass(frozen=True)
@@ -47,23 +57,17 @@ class _Filter:
         return found
 
 
-class Stationary(Exact):
-    """Values are polynomials in centred atoms: sources at fixed times, and infinite filters."""
+class Filters(Stationary):
+    """The atoms are centred: sources at fixed times, and infinite sums of them."""
 
-    def __init__(self, setting: Setting) -> None:
-        super().__init__(setting)
-        self._setting = setting
+    def __init__(self, scalars: Scalars, dynamics: Dynamics, sums: YuleWalker) -> None:
+        super().__init__(scalars)
+        self._noises, self._laws, self._sums = dynamics.noises, dynamics.laws, sums
         self._filters: dict[str, _Filter] = {}
         self._overlaps: dict[tuple[_Filter, ...], Frac] = {}
-        self.recurrences = Recurrences(self.window)
 
-    def leaf(self, expr: e.Expr) -> Frac:
-        if isinstance(expr, e.Value) and not expr.free:
-            form = self._setting.martingales.form(((expr.name, 0),))
-            return at_time(form, source_atom, expr.time.offset)
-        if isinstance(expr, e.Sum) and expr.hi is None and not expr.free:
-            return self.infinite_sum(expr)
-        return super().leaf(expr)
+    def value(self, name: str, time: int) -> Frac:
+        return at_time(self._sums.value(name, 0), steady_atom, time)
 
     def infinite_sum(self, node: e.Sum) -> Frac:
         if not is_polynomial(node.body, 1):
@@ -77,10 +81,13 @@ class Stationary(Exact):
 
         value, c = infinite_sum(term, node.lo.offset, rule)
         condition = Stable(tuple(x.subs({LAG: 1}) for x in c))  # B has modulus one
-        if not total(condition.coefficients) or not self._setting.needs(condition):
+        if not total(condition.coefficients) or not self.scalars.needs(condition):
             raise NotReal(f"{text(node)} does not converge.")
-        parts = value.collect(lambda name: name.startswith(_NOISE))
-        return total(self._atom(int(m[0][2:]), c, node) if m else c for m, c in parts.items())
+        parts = value.collect(lambda name: isinstance(name, _Shock))
+        filtered = (
+            self._atom(x.a, c, node) for m, c in parts.items() for x in m if isinstance(x, _Shock)
+        )
+        return parts.get((), ZERO) + total(filtered)
 
     def transfer(self, linear: Frac) -> Frac:
         """A linear form in the atoms as a rational function of B times each noise."""
@@ -89,57 +96,50 @@ class Stationary(Exact):
             if m:
                 f = self._filter(m[0])
                 c *= B**f.shift * evaluate(f.numerator, B) / evaluate(f.phi, B)
-                c *= Frac.symbol(f"{_NOISE}{f.a}")
+                c *= Frac.symbol(_Shock(f.a))
             terms.append(c)
         return total(terms)
 
     def _atom(self, a: int, response: Frac, node: e.Sum) -> Frac:
         lead = next(i for i, c in enumerate(response.denominator.coefficients(LAG)) if c)
         phi = tuple(monic(response.denominator / B**lead))
-        if not self._setting.needs(Stable(phi)):
+        if not self.scalars.needs(Stable(phi)):
             raise Analytic(f"{text(node)} runs into the infinite future.")
         numerator = tuple((response * evaluate(phi, B) * B**lead).coefficients(LAG))
-        self._filters[name := f"{_FILTER}{len(self._filters)}"] = _Filter(a, -lead, numerator, phi)
+        self._filters[name := _Filtered(len(self._filters))] = _Filter(a, -lead, numerator, phi)
         return Frac.symbol(name)
 
     def _filter(self, name: str) -> _Filter:
-        if name in self._filters:
-            return self._filters[name]
-        a, time = position(name)
-        return _Filter(a, -time, (Frac.of(1),), tuple(self._setting.dynamics.sources[a].phi))
+        if isinstance(name, Steady):
+            return _Filter(
+                name.series, -name.time, (ONE,), tuple(self._sums.sources[name.series].phi)
+            )
+        return self._filters[name]
 
     def window(self, values: Sequence[e.Expr]) -> Window:
-        """The size of a state that generates all these linear forms, and the times they span."""
         filters = [self._filter(x) for value in values for x in self(value).names if _is_atom(x)]
         orders = {(f.a, f.phi): len(f.phi) - 1 for f in filters}
         reach = max((abs(f.shift) + len(f.numerator) + len(f.phi) for f in filters), default=0)
         return Window(sum(orders.values()), reach)
 
-    def mean(self, x: Frac) -> Frac:
-        if any(_is_atom(name) for name in x.denominator.names) or any(
-            name.startswith("#g") for name in x.names
-        ):
-            raise Analytic("only a polynomial in the series has a stationary moment here.")
-        terms = x.collect(_is_atom)
-        return dot(terms.values(), map(self.moment, terms))
-
     def moment(self, atoms: Sequence[str]) -> Frac:
-        by_noise: dict[int, list[str]] = {}
-        for name in atoms:
-            by_noise.setdefault(self._filter(name).a, []).append(name)
-        spec, noises = self._setting.spec, self._setting.dynamics.noises
+        noises = {name: self._noises[self._filter(name).a] for name in atoms}
+        self._laws.require(noises[name] for name in atoms)
         return product(
-            moment(group, self._cumulant, highest_cumulant(spec, noises[a], len(group)))
-            for a, group in by_noise.items()
+            moment(
+                (x for x in atoms if noises[x] in vector),
+                self._cumulant,
+                self._laws.highest(vector[0]),
+            )
+            for vector in self._laws.split(noises.values())
         )
 
     def _cumulant(self, atoms: tuple[str, ...]) -> Frac:
-        """The noise's cumulant, times the sum over lags of the product of the weights."""
+        """The noises' cumulant, times the sum over lags of the product of the weights."""
         filters = [self._filter(name) for name in atoms]
-        parts, a = self._setting.martingales, filters[0].a
-        if len(atoms) == 2 and all(name.startswith(SOURCE) for name in atoms):
-            return parts.autocovariance(a, filters[0].shift - filters[1].shift)
-        if not (kappa := parts.cumulant(a, len(atoms))):
+        if len(atoms) == 2 and all(isinstance(name, Steady) for name in atoms):
+            return self._sums.mean(tuple(sorted((f.a, f.shift) for f in filters)))
+        if not (kappa := self._laws.cumulant([self._noises[f.a] for f in filters])):
             return ZERO
         filters.sort(key=lambda f: f.shift)
         key = tuple(replace(f, shift=f.shift - filters[-1].shift) for f in filters)

@@ -1,0 +1,38 @@
+"""The stability of a lag polynomial, as a constraint that says which root is at fault."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from dwsym.errors import Place
+from dwsym.exact.conditions import Stable
+from dwsym.exact.frac import Frac
+from dwsym.exact.present import Presenter
+from dwsym.formula import expr as e
+from dwsym.formula.printing import text
+from dwsym.region.sampling import Constraint
+
+
+def stable(block: Sequence[Frac], present: Presenter, place: Place | None) -> Constraint:
+    """`block` holds the coefficients of 1, B, B², ..., and the first is 1."""
+    complaint = f"the model is not stable: {_roots(block, present)}"
+    return Constraint(Stable(tuple(block)), complaint, place)
+
+
+def _roots(block: Sequence[Frac], present: Presenter) -> str:
+    if len(block) == 2:
+        return f"its root {text(present(-block[1]))} is not inside the unit circle"
+    z, order = e.Param("z"), len(block) - 1
+    terms = [present(c) * z ** (order - i) for i, c in enumerate(block[:-1]) if c]
+    polynomial = text(e.add(*terms, present(block[-1])))
+    numbers = [c.rational for c in block]
+    root = "a root"
+    if None not in numbers:
+        from numpy import roots
+
+        worst = complex(max(roots([float(c or 0) for c in numbers]), key=abs))
+        shown = f"{worst.real:.4g}" + (
+            f" ± {abs(worst.imag):.4g}i" if abs(worst.imag) > 1e-9 else ""
+        )
+        root = f"the root {shown}"
+    return f"{root} of {polynomial} is not inside the unit circle"

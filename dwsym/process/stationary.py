@@ -1,0 +1,59 @@
+"""The stationary solution: the process as it is after running for ever."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Sequence
+
+from dwsym.exact.atoms import Applied, is_random
+from dwsym.exact.evaluate import Exact, Scalars
+from dwsym.exact.frac import Frac, dot
+from dwsym.exact.recurrences import Recurrences, Window
+from dwsym.exact.refusals import Analytic
+from dwsym.formula import expr as e
+
+
+class Stationary(Exact):
+    """A formula's value is a polynomial in atoms, such as the state at fixed times."""
+
+    def __init__(self, scalars: Scalars) -> None:
+        super().__init__(scalars)
+        self.recurrences = Recurrences(self.window)
+
+    @abstractmethod
+    def value(self, name: str, time: int) -> Frac: ...
+
+    @abstractmethod
+    def moment(self, atoms: Sequence[str]) -> Frac:
+        """The mean of a product of atoms. Refuses, or notes what it needs, if it may not exist."""
+
+    @abstractmethod
+    def infinite_sum(self, node: e.Sum) -> Frac: ...
+
+    @abstractmethod
+    def transfer(self, linear: Frac) -> Frac:
+        """A linear form in the atoms, written so that it is plainly zero if it is zero."""
+
+    @abstractmethod
+    def window(self, values: Sequence[e.Expr]) -> Window:
+        """The size of a state that generates all these linear forms, and the times they span."""
+
+    def leaf(self, expr: e.Expr) -> Frac:
+        if isinstance(expr, e.Value) and not expr.free:
+            return self.value(expr.name, expr.time.offset)
+        if isinstance(expr, e.Sum) and expr.hi is None and not expr.free:
+            return self.infinite_sum(expr)
+        return super().leaf(expr)
+
+    def expectation(self, x: Frac) -> Frac:
+        inside = any(isinstance(name, Applied) and is_random(name) for name in x.names)
+        if inside or any(map(is_random, x.denominator.names)):
+            raise Analytic("only a polynomial in the series has a stationary moment here.")
+        terms = x.collect(is_random)
+        return dot(terms.values(), map(self.moment, terms))
+
+    def mean(self, x: e.Expr) -> Frac:
+        return self.expectation(self(x))
+
+    def cov(self, x: e.Expr, y: e.Expr) -> Frac:
+        return self.expectation((self(x) - self.mean(x)) * (self(y) - self.mean(y)))
