@@ -10,7 +10,11 @@ class Undefined(DwsymError):
 
 
 class NotReal(Undefined):
-    """A root or logarithm of a negative number, or a sum that does not converge."""
+    """A root or logarithm of a negative number."""
+
+
+class Divergent(NotReal):
+    """An infinite sum that does not converge."""
 
 
 class Unsupported(DwsymError):

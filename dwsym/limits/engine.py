@@ -11,7 +11,7 @@ from functools import cached_property
 from dwsym.errors import DwsymError, nearest
 from dwsym.exact.conditions import Entry, Sign
 from dwsym.exact.frac import Frac
-from dwsym.exact.recurrences import absorbed_sum
+from dwsym.exact.recurrences import Recurrences, absorbed_sum
 from dwsym.exact.refusals import Diverges, Undefined, Unsupported
 from dwsym.formula import expr as e
 from dwsym.formula.matrices import entrywise
@@ -23,6 +23,7 @@ from dwsym.process.lag_formula import lag_formula
 from dwsym.process.provisos import provisos
 from dwsym.process.setting import Setting
 from dwsym.process.spec import Spec
+from dwsym.process.stationary import converged
 from dwsym.region.region import Region
 from dwsym.support.progress import announce
 
@@ -72,8 +73,11 @@ class Engine(Setting):
 
     def operator(self, expr: e.Expr) -> Frac:
         if isinstance(expr, e.Sum):
-            double = isinstance(e.bare(expr.body), e.Sum) and absorbed_sum(expr)
-            return self.closed(double) if double else self.process.stationary.infinite_sum(expr)
+            if double := isinstance(e.bare(expr.body), e.Sum) and absorbed_sum(expr):
+                return self.closed(double)
+            # The model's own coefficients may hold a sum, so the process waits until it is needed.
+            recurrences = Recurrences(lambda values: self.process.stationary.window(values))
+            return converged(expr, self.closed, recurrences, self)
         assert isinstance(expr, e.Call)
         if not (evaluator := OPERATORS[expr.name].evaluator):
             raise Unsupported(f"{text(expr)} is no number, so it cannot be part of a formula.")

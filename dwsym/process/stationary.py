@@ -3,14 +3,37 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from dwsym.exact.atoms import Applied, is_random
+from dwsym.exact.conditions import Stable
 from dwsym.exact.evaluate import Exact, Scalars
-from dwsym.exact.frac import Frac, dot
+from dwsym.exact.frac import Frac, dot, total
 from dwsym.exact.recurrences import Recurrences, Window
-from dwsym.exact.refusals import Analytic
+from dwsym.exact.refusals import Analytic, Divergent
+from dwsym.exact.sequences import infinite_sum
 from dwsym.formula import expr as e
+from dwsym.formula.printing import text
+
+
+def converged(
+    node: e.Sum,
+    evaluate: Callable[[e.Expr], Frac],
+    recurrences: Recurrences,
+    scalars: Scalars,
+    sizes: Mapping[str, int] | None = None,
+) -> Frac:
+    """An infinite sum of geometric terms. `sizes` gives the modulus of any formal variable."""
+    rule = recurrences.of(node.body, node.var)
+    if rule.divisor > 1:
+        raise Analytic(f"{text(node)} is not a sum of geometric terms.")
+    value, c = infinite_sum(
+        lambda j: evaluate(e.substitute(node.body, node.var, j)), node.lo.offset, rule
+    )
+    condition = Stable(tuple(x.subs(sizes or {}) for x in c))
+    if not total(condition.coefficients) or not scalars.needs(condition):
+        raise Divergent(f"{text(node)} does not converge.")
+    return value
 
 
 class Stationary(Exact):

@@ -86,7 +86,7 @@ def test_the_gallery_verifies(name):
         ('says = "S[n] >= 0"', 1),
         ('says = "S[n] >= 0"\ncited = "a sum of squares"', 0),
         ('says = "S[n] <= 0"\ncited = "a sum of squares"', 1),
-        ('says = "limit(sum(X[k]^3, k, 1, n)/n) = 0"', 2),
+        ('says = "limit(sum(X[k]^3, k, 1, n)/n) = 0"', 1),
         ('says = "limit(slope) = theta"\nwhere = ["theta = 2"]', 2),
     ],
 )

@@ -85,7 +85,7 @@ class Lags:
 
 def recurrence(engine: Engine, expr: e.Expr, var: str) -> tuple[list[Frac], list[Monic], int]:
     """The first values, the characteristic polynomial's factors, and the lag where it starts."""
-    rule = engine.stationary.recurrences.of(expr, var)
+    rule = engine.process.stationary.recurrences.of(expr, var)
     if rule.divisor > 1:
         raise Unsupported(f"it obeys no linear recurrence in {var}: give {var} a value.")
     start = max(rule.start, 0)

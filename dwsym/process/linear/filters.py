@@ -11,7 +11,7 @@ from dwsym.exact.conditions import Stable
 from dwsym.exact.evaluate import Scalars
 from dwsym.exact.frac import ONE, ZERO, Frac, dot, evaluate, product, total
 from dwsym.exact.recurrences import Window, is_polynomial
-from dwsym.exact.refusals import Analytic, NotReal
+from dwsym.exact.refusals import Analytic
 from dwsym.exact.sequences import Recurrence, infinite_sum
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
@@ -20,7 +20,7 @@ from dwsym.process.forms import Steady, at_time, steady_atom
 from dwsym.process.linear.sources import LAG, B, monic
 from dwsym.process.linear.yule_walker import YuleWalker
 from dwsym.process.noise import moment
-from dwsym.process.stationary import Stationary
+from dwsym.process.stationary import Stationary, converged
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -72,17 +72,9 @@ class Filters(Stationary):
     def infinite_sum(self, node: e.Sum) -> Frac:
         if not is_polynomial(node.body, 1):
             raise Analytic(f"{text(node)} is an infinite sum that is not linear in the series.")
-        rule = self.recurrences.of(node.body, node.var)
-        if rule.divisor > 1:
-            raise Analytic(f"{text(node)} is not a sum of geometric terms.")
-
-        def term(j: int) -> Frac:
-            return self.transfer(self(e.substitute(node.body, node.var, j)))
-
-        value, c = infinite_sum(term, node.lo.offset, rule)
-        condition = Stable(tuple(x.subs({LAG: 1}) for x in c))  # B has modulus one
-        if not total(condition.coefficients) or not self.scalars.needs(condition):
-            raise NotReal(f"{text(node)} does not converge.")
+        value = converged(
+            node, lambda x: self.transfer(self(x)), self.recurrences, self.scalars, {LAG: 1}
+        )  # B has modulus one
         parts = value.collect(lambda name: isinstance(name, _Shock))
         filtered = (
             self._atom(x.a, c, node) for m, c in parts.items() for x in m if isinstance(x, _Shock)
