@@ -20,6 +20,8 @@ BOX = toml("X[k] = V[k]", '{ V = "1" }', '["abs(a) < 1", "abs(b) < 1", "abs(c) <
 IV = "sum(X[k]*X[k-2], k, 2, n)/sum(X[k]*X[k-1], k, 1, n)"
 #: Irreducible, with many terms, and zero at one point that no search by simple values finds.
 BOWL = "((7*a - 1)^2 + (11*b - 2)^2 + (13*c - 3)^2 + (7*a + 11*b - 13*c)^2)"
+#: Such a polynomial that is zero along a line.
+VALLEY = "((7*a - b - c - 1)^2 + (11*b - 2)^2*(1 + c^2))"
 LOGLOG = "log(log(n))"
 
 
@@ -40,6 +42,7 @@ def cases(*groups):
         AR1,
         "[[1, theta], [0, 1]]*[[1, -theta], [0, 1]] = [[1, 0], [0, 1]]",
         "[slope, m] -> [theta, 0]",
+        "n*slope^2 -> chi2(1) | theta^2*(1 - theta) = 0",
         "slope -> slope + m",
         "1/n -> 2/n",
         f"sqrt(n/{LOGLOG})*m -> 0",
@@ -62,6 +65,8 @@ def cases(*groups):
         "limit(n*m^2/log(n)) = 0",
         f"limsup(n*m^2/{LOGLOG}) = 2",
         "plim((sqrt(n)*m*log(n))^2/log(n)^3) = 0",
+        f"limsup((n*m + n^(1/4)*X[n])/sqrt(2*n*{LOGLOG})) = 1",
+        "limit(given(log(n)*X[n]^2, n-1)/log(n)) = 1",
         "abs(sqrt(n)*m) = Op(1)",
         "limit(sum(m[k]^2, k, 1, n)/log(n)) = 1",
         "limit(sum(X[k]^2/k, k, 1, n)/log(n)) = 1",
@@ -69,6 +74,7 @@ def cases(*groups):
         "limit(sum(k*X[k]^2, k, 1, n)/n^2) = 1/2",
         "sum(m[k]^4, k, 1, n) = O(1)",
     ),
+    (BOX, f"a/(1 + {BOWL}) > 0 iff a > 0", f"1/(1 + {BOWL}) > 0"),
     (BOX, f"{BOWL} >= 0", f"{BOWL} + 1 > 0", f"a*(-1 - {BOWL}) < 0 iff a > 0"),
 )
 def test_true_claims_are_proved(model, claim):
@@ -100,6 +106,7 @@ def test_true_claims_are_proved(model, claim):
         "limit(sum(X[k]^2/sqrt(k), k, 1, n)/sqrt(n)) = 1",
         "sum(m[k]^2, k, 1, n) = O(1)",
     ),
+    (BOX, f"(1000*a - 999)/(1 + {BOWL}) < 0"),
     (BOX, f"{BOWL} > 0", f"{BOWL} > 1/100", f"a*(-1 - {BOWL}) > 0 | a > 0"),
 )
 def test_false_claims_are_refuted(model, claim):
@@ -132,7 +139,11 @@ def test_false_claims_are_refuted(model, claim):
         "plim(abs(sqrt(n)*m) - sqrt(n)*m) = 0",
         "plim(abs(sqrt(n)*m) - abs(2*sqrt(n)*m)) = 0",
         "limit(1/(n*m^2*log(n))) = 0",  # the sum keeps coming back to 0
+        "limit(1/(n*m^2*log(n) + 1)) = 0",
+        "limit(1/(log(2*n) - log(n))) = 0",
         "limit(log(n*m^2)/log(n)) = 0",
+        "limit(log(n*m^2*log(n) + 1/n)/log(n)) = 0",
+        "limit(sum(1/sqrt(k), k, 1, n)/log(n)) = 1",
         "limit(sum(k*m[k]^2, k, 1, n)/n) = 1",  # the integral of W(r)^2/r
         "limit(sum(sqrt(k)*m[k], k, 1, n)/n) = 0",
         "limit(sum(1/(k + n), k, 1, n)/log(n)) = 1/2",
@@ -187,6 +198,7 @@ def excluded(conditions, point):
         ),
         (MARKET, "cov(X[k], V[k])*(a + b) = 1", {"a": "1", "b": "-1"}),
         (BOX, f"{BOWL}/{BOWL} = 1", {"a": "1/7", "b": "2/11", "c": "3/13"}),
+        (BOX, f"{VALLEY}/{VALLEY} = 1", {"a": "13/77", "b": "2/11", "c": "0"}),
     ],
 )
 def test_a_proof_sets_aside_the_points_where_a_side_is_undefined(model, claim, point):
@@ -254,7 +266,8 @@ class TestProductOfLagPolynomials:
             ("", "limit(sum(X[k]*eps[k], k, 1, n)/n)"),
             ("", "limit(a*slope)"),
             ("", "limit(sqrt(sum(X[k]^2, k, 1, n)/n))"),
-            ("", "limit(abs(m - 1))"),
+            ("", "limit(sum(eps[k]^2, k, 1, n)/n)"),
+            ("", "limit(abs(slope - 1/2))"),
             ("", "bias(m^2)"),
             ("1 + ", "limit(m)"),
             ("V[k-1] + ", "avar(m)"),
