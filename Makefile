@@ -5,8 +5,9 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 REPORT := verify --simulate
 MINUTES ?= 20
 SEED ?= 0
+CLAIMS ?= 10000
 
-.PHONY: verify test examples lint fresh notebooks benchmarks mutants
+.PHONY: verify test examples lint fresh notebooks benchmarks mutants soundness
 
 ## Check the paper's claims, and write paper_checks.md.
 verify: $(VENV)/.core
@@ -39,6 +40,10 @@ notebooks: $(VENV)/.notebooks
 benchmarks: $(VENV)/.test
 	for name in algebra paper inference emitted simulation; do \
 		$(BIN)/python -m benchmarks.$$name || exit 1; done
+
+## Judge the verdicts on random claims with an independent oracle, and fail on a wrong one.
+soundness: $(VENV)/.core
+	PYTHONPATH=tests $(BIN)/python -m soundness --claims $(CLAIMS) --seed $(SEED)
 
 ## Plant faults in the checker for MINUTES, in FILES if given, and list those that no test sees.
 mutants: $(VENV)/.test $(VENV)/.mutants

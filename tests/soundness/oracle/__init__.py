@@ -1,0 +1,1 @@
+"""What a statement is worth at one point, in fractions. Nothing here imports dwsym."""
