@@ -15,7 +15,7 @@ EXAMPLES = """\
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    from dwsym.serial.table import TESTS
+    from dwsym.serial.table import STUDIED
 
     values = "values, or low:high:step"
     drawing.add_list(
@@ -29,7 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--tests",
         lambda name: [name],
         metavar="TEST",
-        help=f"of {', '.join(TESTS)} (default: all that can test rho0)",
+        help=f"of {', '.join(STUDIED)} (default: all that can test rho0)",
     )
     add("--level", type=options.number, help="the significance level (default: 0.05)")
     add("--trend", choices=("n", "c", "ct"), help="the trend that the tests fit (default: n)")

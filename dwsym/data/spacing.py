@@ -40,10 +40,13 @@ class Observations:
         """The rows' times, or their positions if there are none."""
         return rows if self.times is None else self.times[rows]
 
+    def span(self, first: int, last: int) -> str:
+        return f"{self.label(first)} to {self.label(last)}"
+
     def series(self, rows: Rows, notes: tuple[str, ...]) -> Series:
         if self.times is None:
             return Series(self.values[rows], self.name, notes)
-        span = f"{self.label(rows[0])} to {self.label(rows[-1])}"
+        span = self.span(rows[0], rows[-1])
         return Series(self.values[rows], self.name, notes, self.times[rows], span)
 
 

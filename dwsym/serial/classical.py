@@ -1,10 +1,12 @@
-"""The textbook statistics for first-order correlation in a fit's residuals."""
+"""The textbook statistics for correlation in a fit's residuals."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from dwsym.serial.regression import Fit, dot
+from dwsym.serial.regression import Basis, Fit, delayed, detrend, dot
 from dwsym.support.arrays import Floats
 
 
@@ -38,10 +40,27 @@ def _h(fit: Fit, r: Floats) -> Floats:
     return np.where(share > 0, r * np.sqrt(fit.rows / share), np.nan)
 
 
-def breusch_godfrey(fit: Fit) -> Floats:
-    """Rows times the uncentred R² of e[t] on the regressors and e[t-1], with 0 before the first."""
+def breusch_godfrey(fit: Fit, lags: Sequence[int]) -> Floats:
+    """Rows times the uncentred R² of e[t] on the regressors and e[t-j], with 0 before the first."""
     e = fit.residuals
-    previous = np.zeros_like(e)
-    previous[..., 1:] = e[..., :-1]
-    z = fit.unexplained(previous)
-    return (fit.rows * dot(e, z) ** 2 / (dot(e, e) * dot(z, z)))[..., 0]
+    earlier = Basis(fit.unexplained(delayed(e, j)) for j in lags)
+    return np.asarray(fit.rows * earlier.explained(e) / dot(e, e)[..., 0])
+
+
+def ljung_box(fit: Fit, lags: Sequence[int]) -> Floats:
+    """rows (rows + 2) sum(r[j]² / (rows - j)), with r from the residuals less their mean."""
+    e, rows = detrend(fit.residuals, "c"), fit.rows
+    terms = [autocorrelation(e, j) ** 2 / (rows - j) for j in lags]
+    return np.asarray(rows * (rows + 2) * np.sum(terms, axis=0))
+
+
+def autocorrelation_variance(fit: Fit, lag: int) -> Floats:
+    """The variance of the residuals' autocorrelation when the noise is white.
+
+    The residuals are orthogonal to the regressors, so only the part z of e[t-lag] that those
+    leave unexplained can correlate with e[t]. The variance is z'z / e'e, over the rows. For an
+    AR(1) that share tends to theta² at lag 1, where for raw white noise it would be 1.
+    """
+    e = fit.residuals
+    z = fit.unexplained(delayed(e, lag))
+    return (dot(z, z) / dot(e, e) / fit.rows)[..., 0]

@@ -3,24 +3,32 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dwsym.serial.regression import autoregress
-from dwsym.serial.root import root_rejects
+from dwsym.serial.regression import Design, Fit
+from dwsym.serial.root import Null, root_rejects, root_statistic
 from dwsym.support.arrays import Floats
+from dwsym.support.progress import announce
 
 Intervals = tuple[tuple[float, float], ...]
 
-_EDGE = 1 - 1e-6
+EDGE = 1 - 1e-6
 
 
-def fitted_roots(x: Floats, order: int, trend: str) -> NDArray[np.complex128]:
+def fitted_roots(x: Floats, design: Design) -> NDArray[np.complex128]:
     """The roots of the unrestricted AR(order + 1) fit. At a real one the statistic is zero."""
-    coefficients = np.nan_to_num(autoregress(x, order + 1, trend).coefficients())
+    wider = Design.of(design.order + 1, design.trend)
+    coefficients = np.nan_to_num(wider.lag_coefficients(Fit(x, wider).slopes()))
     return np.roots([1, *-coefficients]).astype(complex)
+
+
+def subject(design: Design) -> str:
+    """What the set is for. In an autoregression, rho cannot be told from the other roots."""
+    return "the roots" if design.is_autoregression else "rho"
 
 
 def digits(length: int) -> int:
@@ -28,30 +36,42 @@ def digits(length: int) -> int:
     return 1 + math.ceil(math.log10(length) / 2)
 
 
-def confidence_set(x: Floats, rho0: float, order: int, trend: str, level: float) -> Intervals:
+def confidence_set(x: Floats, design: Design, rho0: float, level: float) -> Intervals:
     """Scan a grid, then bisect where the decision changes.
 
-    The grid takes in the fitted roots, around which an interval may be narrower than its step, and
-    rho0, so that the set agrees with the test.
+    The grid takes in the statistic's zeros, around which an interval may be narrower than its
+    step, and rho0, so that the set agrees with the test.
     """
-    places = digits(len(x))
+    path, batch = x[None], design.with_each(np.atleast_2d)
+    resolution = 10 ** -digits(len(x)) / 2
 
     def accepts(candidate: float) -> bool:
-        return bool(root_rejects(x[None], candidate, order, trend, level)[0] != 1)
+        announce(f"finding the confidence set, at {candidate:.2f} of -1 to 1")
+        return bool(root_rejects(path, batch, Null(candidate), level)[0] != 1)
 
-    def boundary(inside: float, outside: float) -> float:
-        while abs(inside - outside) > 10**-places / 2:
-            middle = (inside + outside) / 2
-            inside, outside = (middle, outside) if accepts(middle) else (inside, middle)
-        return inside
+    def positive(candidate: float) -> bool:
+        announce("estimating rho")
+        return bool(root_statistic(x, design, Null(candidate)) > 0)
 
-    roots = np.sort(fitted_roots(x, order, trend).real)
-    anchors = [rho0, *roots, *(roots[1:] + roots[:-1]) / 2]
-    grid = np.unique(np.clip([*np.arange(-20, 21) / 20, *anchors], -_EDGE, _EDGE)).tolist()
-    accepted = [accepts(candidate) for candidate in grid]
-    ends = [-1.0] * accepted[0]
-    for (a, in_a), (b, in_b) in pairwise(zip(grid, accepted, strict=True)):
-        if in_a != in_b:
-            ends.append(boundary(a, b) if in_a else boundary(b, a))
-    ends += [1.0] * accepted[-1]
+    coarse = np.arange(-20, 21) / 20
+    if design.is_autoregression:
+        zeros = np.sort(fitted_roots(x, design).real)
+    else:
+        zeros = np.array(list(_changes(positive, coarse, resolution)))
+    points = [*coarse, rho0, *zeros, *(zeros[1:] + zeros[:-1]) / 2]
+    ends = [-1.0] * accepts(-EDGE)
+    ends += _changes(accepts, np.array(points), resolution)
+    ends += [1.0] * (len(ends) % 2)
     return tuple(zip(ends[::2], ends[1::2], strict=True))
+
+
+def _changes(holds: Callable[[float], bool], points: Floats, resolution: float) -> Iterator[float]:
+    """Between neighbouring points where `holds` differs, the last value at which it is true."""
+    grid = np.unique(points.clip(-EDGE, EDGE)).tolist()
+    for (a, at_a), (b, at_b) in pairwise(zip(grid, map(holds, grid), strict=True)):
+        if at_a != at_b:
+            inside, outside = (a, b) if at_a else (b, a)
+            while abs(inside - outside) > resolution:
+                middle = (inside + outside) / 2
+                inside, outside = (middle, outside) if holds(middle) else (inside, middle)
+            yield inside

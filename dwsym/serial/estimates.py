@@ -17,7 +17,7 @@ from dwsym.serial.inputs import (
     require_finite,
     require_varying,
 )
-from dwsym.serial.regression import autoregress, detrend, rescale, vanishes
+from dwsym.serial.regression import Design, Fit, detrend, rescale, vanishes
 from dwsym.support.arrays import Floats
 from dwsym.support.wording import counted
 
@@ -74,7 +74,7 @@ def less_trend(x: ArrayLike, trend: str, allow_gaps: bool) -> Detrended:
     whole = rescale(series.values)
     require_varying(whole)
     unit = detrend(whole, trend)
-    if vanishes(unit, whole) or autoregress(unit, 1, "n").degenerate():
+    if vanishes(unit, whole) or Fit(unit, Design.of(1, "n")).degenerate():
         raise DwsymError(f"the fit is exact: one lag with trend '{trend}' leaves no residuals.")
     scale = float(np.abs(series.values).max() / np.abs(whole).max())
     warning = "The paper's model has mean zero, and this series does not: pass trend='c'."

@@ -1,4 +1,4 @@
-"""P-values from the normal law, without the cost of importing SciPy."""
+"""P-values. One degree of freedom, the usual case, is spared the cost of importing SciPy."""
 
 from __future__ import annotations
 
@@ -16,9 +16,13 @@ def normal_pvalue(z: Floats) -> Floats:
     return np.asarray(_erfc(np.abs(z) / math.sqrt(2)))
 
 
-def chi_square_pvalue(statistic: Floats) -> Floats:
-    """The upper tail, for one degree of freedom."""
-    return normal_pvalue(np.sqrt(statistic))
+def chi_square_pvalue(statistic: Floats, freedom: int = 1) -> Floats:
+    """The upper tail."""
+    if freedom == 1:
+        return normal_pvalue(np.sqrt(statistic))
+    from scipy.special import chdtrc
+
+    return np.asarray(chdtrc(freedom, statistic))
 
 
 def decide(pvalue: Floats, level: float) -> Floats:

@@ -21,7 +21,10 @@ def remarks(warnings: Iterable[str], notes: Iterable[str]) -> list[str]:
 
 @dataclass(frozen=True, repr=False)
 class Outcome(Summarised):
-    """A statistic and its p-value, or None for both and the `reason`."""
+    """A statistic and its p-value, or the `reason` that there is no p-value.
+
+    `df` is the degrees of freedom of Breusch–Godfrey and Ljung–Box.
+    """
 
     method: str
     _null: str
@@ -31,6 +34,7 @@ class Outcome(Summarised):
     reason: str | None = None
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    df: int | None = None
 
     def _undefined(self, reason: str) -> Outcome:
         return Outcome(self.method, self._null, self.convention, reason=reason)
@@ -38,7 +42,9 @@ class Outcome(Summarised):
     def summary(self) -> str:
         """The result as text."""
         found = f"Undefined: {self.reason}"
-        if self.reason is None:
+        if self.reason and self.statistic is not None:
+            found = f"Statistic {self.statistic:.4g}. Not valid here: {self.reason}"
+        elif self.reason is None:
             found = f"Statistic {self.statistic:.4g}, p-value {self.pvalue:.3g}. {self.convention}"
         lines = [f"{self.method}, of {self._null}", found, *remarks(self.warnings, self.notes)]
         return "\n".join(wrap(line, "  ") for line in lines)

@@ -10,24 +10,25 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from dwsym.data.series import Series
-from dwsym.serial.classical import autocorrelation
-from dwsym.serial.confidence import Intervals
+from dwsym.serial.classical import autocorrelation, autocorrelation_variance
+from dwsym.serial.confidence import EDGE, Intervals, subject
 from dwsym.serial.regression import Fit
-from dwsym.serial.root import root_test
+from dwsym.serial.root import Null, root_test
 from dwsym.support.figures import Picture
+from dwsym.support.progress import announce
 
 _POINTS = 5000
 
 
 def draw(
-    series: Series, fit: Fit, conclusion: str, rho0: float, level: float, accepted: Intervals
+    series: Series, fit: Fit, conclusion: str, null: Null, level: float, accepted: Intervals
 ) -> Figure:
     figure = Picture(figsize=(10, 6.5), layout="constrained")
     axes = figure.subplot_mosaic("aa;bc")
     figure.suptitle(conclusion, fontsize=11)
     _series(axes["a"], series)
-    _autocorrelations(axes["b"], fit, level)
-    _confidence(axes["c"], fit, rho0, level, accepted)
+    _autocorrelations(axes["b"], fit, null.lags[-1], level)
+    _confidence(axes["c"], fit, null.rho0, level, accepted)
     for panel in axes.values():
         panel.spines[["top", "right"]].set_visible(False)
     return figure
@@ -47,10 +48,14 @@ def _series(axes: Axes, series: Series) -> None:
     axes.margins(x=0.01)
 
 
-def _autocorrelations(axes: Axes, fit: Fit, level: float) -> None:
-    lags = range(1, min(24, max(2, fit.rows // 4)) + 1)
-    band = NormalDist().inv_cdf(1 - level / 2) / fit.rows**0.5
-    axes.axhspan(-band, band, color="0.9", label=f"{100 * (1 - level):g}% band for white noise")
+def _autocorrelations(axes: Axes, fit: Fit, longest: int, level: float) -> None:
+    lags = range(1, max(longest, min(24, max(2, fit.rows // 4))) + 1)
+    deviations = np.sqrt([autocorrelation_variance(fit, j) for j in lags])
+    band = NormalDist().inv_cdf(1 - level / 2) * deviations
+    label = f"{100 * (1 - level):g}% band for this regression's residuals"
+    edges = np.arange(len(lags) + 1) + 0.5
+    axes.stairs(band, edges, baseline=-band, fill=True, color="0.88", label=label)
+    axes.use_sticky_edges = False
     axes.bar(lags, [float(autocorrelation(fit.residuals, j)) for j in lags], width=0.5)
     axes.axhline(0, color="black", linewidth=0.6)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -61,14 +66,17 @@ def _autocorrelations(axes: Axes, fit: Fit, level: float) -> None:
 
 def _confidence(axes: Axes, fit: Fit, rho0: float, level: float, accepted: Intervals) -> None:
     around = [np.linspace(2 * a - b, 2 * b - a, 49).clip(-1, 1) for a, b in accepted]
-    grid = np.unique(np.concatenate([np.linspace(-1, 1, 41), [rho0], *around]))
-    pvalues = [root_test(fit.x[None], r, fit.order, fit.trend)[1].item() for r in grid]
+    grid = np.unique(np.concatenate([np.linspace(-1, 1, 41), [rho0], *around]).clip(-EDGE, EDGE))
+    design, pvalues = fit.design.with_each(np.atleast_2d), []
+    for candidate in grid:
+        announce(f"drawing the p-values, at {candidate:.2f} of -1 to 1")
+        pvalues.append(root_test(fit.x[None], design, Null(candidate))[1].item())
     for i, (a, b) in enumerate(accepted):
         axes.axvspan(a, b, color="C0", alpha=0.2, label=None if i else "set")
     axes.plot(grid, pvalues)
     axes.axhline(level, color="0.4", linestyle=":", label=f"level {level:g}")
     axes.axvline(rho0, color="C3", linestyle="--", linewidth=1, label=f"null, {rho0:g}")
-    title = f"{100 * (1 - level):g}% confidence set for the roots"
+    title = f"{100 * (1 - level):g}% confidence set for {subject(fit.design)}"
     axes.set_title(title + ("" if accepted else ": empty"), loc="left")
-    axes.set(xlabel="candidate root", ylabel="p-value", xlim=(-1, 1), ylim=(-0.02, 1.02))
+    axes.set(xlabel="candidate value", ylabel="p-value", xlim=(-1, 1), ylim=(-0.02, 1.02))
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), frameon=False, ncols=3)

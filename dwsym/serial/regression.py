@@ -1,8 +1,9 @@
-"""Least squares of a series on its own lags and a trend, for any batch with time last."""
+"""Least squares of a series on its own lags, a trend and regressors. Time is the last axis."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -39,55 +40,130 @@ def detrend(x: Floats, trend: str) -> Floats:
     return centred
 
 
-def vanishes(remainder: Floats, whole: Floats) -> Flags:
+def trend_columns(trend: str, rows: int) -> list[Floats]:
+    """The regressors that `detrend` takes out. They are orthogonal."""
+    return [np.ones(rows), np.arange(rows, dtype=np.float64) - (rows - 1) / 2][: TRENDS[trend]]
+
+
+def vanishes(remainder: Floats, whole: Floats, share: float = 1e-11) -> Flags:
     """Whether what a fit leaves of `whole` is no more than rounding, in the data or in the fit."""
     spread = detrend(whole, "c")
-    rounding = 4e-15**2 * dot(whole, whole) + 1e-11**2 * dot(spread, spread)
+    rounding = 4e-15**2 * dot(whole, whole) + share**2 * dot(spread, spread)
     return ~(dot(remainder, remainder) > rounding)[..., 0]
 
 
 @dataclass(frozen=True)
-class Fit:
-    """The regression of x[t] on the trend and x[t-1], ..., x[t-order].
+class Design:
+    """What x[t] is regressed on: x[t-j] for j in `own_lags`, the trend, and `regressors` at t.
 
-    `basis` holds the lags, longest first, each less its fit on the trend and on those before it.
+    Each regressor is as long as x, and the first `order` values of both make no row.
     """
 
-    x: Floats
-    order: int
+    own_lags: tuple[int, ...]
     trend: str
-    basis: tuple[Floats, ...]
-    residuals: Floats
+    regressors: tuple[Floats, ...] = ()
+
+    @classmethod
+    def of(cls, order: int, trend: str, regressors: Iterable[Floats] = ()) -> Design:
+        return cls(tuple(range(1, order + 1)), trend, tuple(regressors))
 
     @property
-    def rows(self) -> int:
-        return int(self.residuals.shape[-1])
+    def order(self) -> int:
+        return max(self.own_lags, default=0)
+
+    @property
+    def size(self) -> int:
+        """The number of coefficients."""
+        return len(self.own_lags) + TRENDS[self.trend] + len(self.regressors)
+
+    @property
+    def is_autoregression(self) -> bool:
+        """Whether it is the trend and lags 1 to p, for some p of at least 1, and nothing else."""
+        return not self.regressors and len(self.own_lags) == self.order > 0
+
+    def columns(self, x: Floats) -> list[Floats]:
+        """All but the trend: the regressors, then the lags from the longest to the shortest."""
+        given = [lag(w, 0, self.order) for w in self.regressors]
+        return given + [lag(x, j, self.order) for j in reversed(self.own_lags)]
+
+    def lag_coefficients(self, slopes: Sequence[Floats]) -> Floats:
+        """From the columns' slopes, those of lags 1 to `order` on the last axis. Others are 0."""
+        found = np.zeros((*(slopes[-1].shape[:-1] if slopes else ()), self.order))
+        for j, slope in zip(self.own_lags, reversed(slopes), strict=False):
+            found[..., j - 1] = slope[..., 0]
+        return found
+
+    def with_each(self, change: Callable[[Floats], Floats]) -> Design:
+        return replace(self, regressors=tuple(map(change, self.regressors)))
+
+
+class Basis:
+    """Orthogonal directions, by modified Gram–Schmidt, which vectorises over a batch."""
+
+    def __init__(self, vectors: Iterable[Floats]) -> None:
+        self.directions: list[Floats] = []
+        self.squares: list[Floats] = []
+        for v in vectors:
+            self.directions.append(direction := self.sweep(v))
+            self.squares.append(dot(direction, direction))
+
+    def sweep(self, v: Floats) -> Floats:
+        """`v` less its projection on the directions."""
+        for direction, square in zip(self.directions, self.squares, strict=True):
+            v = v - dot(v, direction) / square * direction
+        return v
+
+    def explained(self, v: Floats) -> Floats:
+        """The sum of squares of that projection."""
+        pairs = zip(self.directions, self.squares, strict=True)
+        return np.asarray(sum(dot(v, d) ** 2 / square for d, square in pairs))[..., 0]
+
+
+class Fit:
+    """The regression of x on a design. Its `basis` spans the design's columns less their trends."""
+
+    def __init__(self, x: Floats, design: Design) -> None:
+        self.x, self.design = x, design
+        self.response = lag(x, 0, design.order)
+        self.rows: int = self.response.shape[-1]
+        self.basis = Basis(detrend(column, design.trend) for column in design.columns(x))
+        self.residuals = self.unexplained(self.response)
 
     def unexplained(self, v: Floats) -> Floats:
         """`v` less its fit on the same regressors."""
-        return _sweep(detrend(v, self.trend), self.basis)
+        return self.basis.sweep(detrend(v, self.design.trend))
 
-    def coefficients(self) -> Floats:
-        """The coefficients of lags 1 to `order`, on the last axis, by back-substitution."""
-        rest = detrend(lag(self.x, 0, self.order), self.trend)
-        found = []
-        for j, direction in enumerate(reversed(self.basis), start=1):
-            found.append(dot(rest, direction) / dot(direction, direction))
-            rest = rest - found[-1] * detrend(lag(self.x, j, self.order), self.trend)
-        return np.concatenate(found, axis=-1)
+    def slopes(self) -> list[Floats]:
+        """The coefficient of each of the design's columns, by back-substitution."""
+        rest, found = detrend(self.response, self.design.trend), []
+        parts = self.design.columns(self.x), self.basis.directions, self.basis.squares
+        for column, direction, square in reversed(list(zip(*parts, strict=True))):
+            found.append(dot(rest, direction) / square)
+            rest = rest - found[-1] * detrend(column, self.design.trend)
+        return found[::-1]
 
     def variance_of_lag_one(self) -> Floats:
         """The usual squared standard error of the first lag's coefficient."""
-        freedom = self.rows - self.order - TRENDS[self.trend]
-        last = self.basis[-1]
-        return (dot(self.residuals, self.residuals) / freedom / dot(last, last))[..., 0]
+        freedom = self.rows - self.design.size
+        variance: Floats = dot(self.residuals, self.residuals) / freedom / self.basis.squares[-1]
+        return variance[..., 0]
 
     def degenerate(self) -> Flags:
         """Whether the fit is exact or its regressors are collinear."""
-        flags = vanishes(self.residuals, lag(self.x, 0, self.order))
-        for j, direction in enumerate(reversed(self.basis), start=1):
-            flags = flags | vanishes(direction, lag(self.x, j, self.order))
+        flags = vanishes(self.residuals, self.response)
+        for direction, column in zip(
+            self.basis.directions, self.design.columns(self.x), strict=True
+        ):
+            flags = flags | vanishes(direction, column)
         return flags
+
+
+def less_slopes(x: Floats, design: Design, slopes: Sequence[Floats]) -> Floats:
+    """The response less each column times its slope, which leaves the trend and the noise."""
+    rest = lag(x, 0, design.order)
+    for slope, column in zip(slopes, design.columns(x), strict=True):
+        rest = rest - slope * column
+    return rest
 
 
 def lag(x: Floats, j: int, order: int) -> Floats:
@@ -95,18 +171,11 @@ def lag(x: Floats, j: int, order: int) -> Floats:
     return x[..., order - j : x.shape[-1] - j]
 
 
-def autoregress(x: Floats, order: int, trend: str) -> Fit:
-    """Centre, then orthogonalise by modified Gram–Schmidt, which vectorises over a batch."""
-    basis: list[Floats] = []
-    for j in range(order, -1, -1):
-        basis.append(_sweep(detrend(lag(x, j, order), trend), tuple(basis)))
-    return Fit(x, order, trend, tuple(basis[:-1]), basis[-1])
-
-
-def _sweep(v: Floats, basis: tuple[Floats, ...]) -> Floats:
-    for direction in basis:
-        v = v - dot(v, direction) / dot(direction, direction) * direction
-    return v
+def delayed(e: Floats, j: int) -> Floats:
+    """e[t-j], with 0 before the first."""
+    earlier = np.zeros_like(e)
+    earlier[..., j:] = e[..., :-j]
+    return earlier
 
 
 def quietly() -> Any:

@@ -8,9 +8,10 @@ from html import escape
 from typing import TYPE_CHECKING, Any
 
 from dwsym.data.series import Series
-from dwsym.serial.confidence import Intervals, confidence_set, digits
+from dwsym.serial.confidence import Intervals, confidence_set, digits, subject
 from dwsym.serial.outcome import Outcome, remarks, wrap
 from dwsym.serial.regression import Fit, quietly
+from dwsym.serial.root import Null
 from dwsym.support.summaries import Summarised, html_table
 
 if TYPE_CHECKING:
@@ -22,14 +23,15 @@ _LIMITS = (
     "No such test can tell correlated noise from a missing lag, since they are the same model, nor"
     " which root is theta and which is rho: the null holds whenever its value is any root."
 )
+_OMISSIONS = "A missing lag, regressor or break leaves correlated residuals too."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SerialTest(Summarised):
     """The root test's `statistic` and `pvalue`, with the other tests beside it in `tests`.
 
-    `theta_hat` and `rho_hat` are Bercu and Proïa's estimators, on the series less its trend.
-    `durbin_watson` is the usual statistic of the regression's residuals.
+    `theta_hat` and `rho_hat` are Bercu and Proïa's estimators, on the series less its trend, and
+    None beside regressors. `durbin_watson` is the usual statistic of the regression's residuals.
     """
 
     statistic: float
@@ -39,9 +41,11 @@ class SerialTest(Summarised):
     rho0: float
     order: int
     trend: str
+    regressors: tuple[str, ...]
+    lags: int
     level: float
-    theta_hat: float
-    rho_hat: float
+    theta_hat: float | None
+    rho_hat: float | None
     durbin_watson: float
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
@@ -52,31 +56,35 @@ class SerialTest(Summarised):
 
     @property
     def tests(self) -> dict[str, Outcome]:
-        """The outcomes named root, bercu_proia, durbin_h and breusch_godfrey."""
+        """Outcomes named root, bercu_proia, durbin_h, breusch_godfrey, ljung_box, durbin_watson."""
         return dict(self._tests)
 
     @property
     def coefficients(self) -> dict[str, float]:
-        """The regression's const, trend, lag1, lag2 and so on."""
+        """The regression's const, trend, lag1, lag2 and so on, then the regressors by name."""
         return dict(self._coefficients)
 
     @cached_property
     def confidence_set(self) -> Intervals:
-        """The values of rho0 that the root test accepts, as intervals. There may be none."""
+        """The values of rho0 that the root test accepts at one lag, as intervals. May be empty."""
         with quietly():
-            return confidence_set(self._fit.x, self.rho0, self.order, self.trend, self.level)
+            return confidence_set(self._fit.x, self._fit.design, self.rho0, self.level)
 
     @property
     def conclusion(self) -> str:
         """The root test's verdict in one sentence."""
-        claim = "the residuals are serially correlated"
+        claim = f"the residuals are serially correlated at {self._null.where()}"
         if self.rho0:
-            claim = f"the noise's serial correlation differs from {self.rho0:g}"
+            claim = f"the noise's serial correlation at lag 1 differs from {self.rho0:g}"
         evidence = "evidence" if self.pvalue <= self.level else "no evidence"
         return (
             f"At the {100 * self.level:g}% level there is {evidence} that {claim}"
             f" (root test, p = {self.pvalue:.3g})."
         )
+
+    @property
+    def _null(self) -> Null:
+        return Null.of(self.rho0, self.lags)
 
     def summary(self) -> str:
         """The conclusion, every test with its convention, and the confidence set, as text."""
@@ -93,7 +101,12 @@ class SerialTest(Summarised):
 
         with quietly():
             return draw(
-                self._series, self._fit, self.conclusion, self.rho0, self.level, self.confidence_set
+                self._series,
+                self._fit,
+                self.conclusion,
+                self._null,
+                self.level,
+                self.confidence_set,
             )
 
     def _repr_html_(self) -> str:
@@ -106,13 +119,14 @@ class SerialTest(Summarised):
         """Everything, for JSON."""
         keys = (
             "n_obs method statistic pvalue theta_hat rho_hat durbin_watson conclusion rho0 order"
-            " trend level coefficients confidence_set warnings notes"
+            " trend regressors lags level coefficients confidence_set warnings notes"
         )
         tests = {
             name: {
                 key: getattr(outcome, key)
                 for key in ("statistic", "pvalue", "method", "convention", "warnings")
                 + ("reason",) * (outcome.reason is not None)
+                + ("df",) * (outcome.df is not None)
             }
             for name, outcome in self._tests.items()
         }
@@ -121,35 +135,47 @@ class SerialTest(Summarised):
 
     def _above(self) -> list[str]:
         fitted = ", ".join(f"{name} {value:.4g}" for name, value in self._coefficients.items())
+        design = self._fit.design
+        own = f"AR({self.order})"
+        if len(design.own_lags) < self.order:
+            own = f"AR at lags {', '.join(map(str, design.own_lags))}"
+        terms = ", ".join([own] * bool(self.order) + list(self.regressors))
+        model = own if design.is_autoregression else f"regression {f'on {terms} ' * bool(terms)}"
+        null = f"rho = {self.rho0:g}, where the noise is eps[k] = rho eps[k-1] + V[k]"
+        if self.lags > 1:
+            null = f"the noise has no correlation at {self._null.where()}"
         return [
             f"Series: {self._series._describe()}",
-            f"Model: AR({self.order}) with {_TREND[self.trend]}; {fitted}",
-            f"Null: rho = {self.rho0:g}, where the noise is eps[k] = rho eps[k-1] + V[k]",
+            f"Model: {model.strip()} with {_TREND[self.trend]}{f'; {fitted}' * bool(fitted)}",
+            f"Null: {null}",
             *remarks(self.warnings, self.notes),
         ]
 
     def _table(self) -> list[tuple[str, ...]]:
-        rows: list[tuple[str, ...]] = [
-            (test.method, "-", "-", f"Undefined: {test.reason}")
-            if test.reason
-            else (
-                test.method,
-                f"{test.statistic:.4g}",
-                f"{test.pvalue:.3g}",
-                " ".join([test.convention, *remarks(test.warnings, ())]),
-            )
-            for test in self._tests.values()
-        ]
-        usual = "Its tables do not hold with a lagged regressor."
-        return [*rows, ("Durbin-Watson", f"{self.durbin_watson:.4g}", "-", usual)]
+        return list(map(_row, self._tests.values()))
 
     def _below(self) -> list[str]:
-        places = digits(self.n_obs)
+        design, places = self._fit.design, digits(self.n_obs)
         found = " and ".join(f"[{a:.{places}f}, {b:.{places}f}]" for a, b in self.confidence_set)
         empty = "empty: no real root in (-1, 1) fits, as when the series cycles or needs more lags"
+        if not design.is_autoregression:
+            empty = "empty: no value in (-1, 1) fits"
+        about = subject(design) + ", if the noise has one lag" * (self.lags > 1)
+        lines = [f"{100 * (1 - self.level):g}% confidence set for {about}: {found or empty}"]
+        if not design.is_autoregression:
+            return [*lines, _OMISSIONS]
         return [
-            f"{100 * (1 - self.level):g}% confidence set for the roots: {found or empty}",
+            *lines,
             f"Bercu-Proia estimates, less the trend: theta_hat {self.theta_hat:.4g},"
             f" rho_hat {self.rho_hat:.4g}",
             _LIMITS,
         ]
+
+
+def _row(test: Outcome) -> tuple[str, ...]:
+    if test.statistic is None:
+        return test.method, "-", "-", f"Undefined: {test.reason}"
+    if test.pvalue is None:
+        return test.method, f"{test.statistic:.4g}", "-", f"Not valid here: {test.reason}"
+    convention = " ".join([test.convention, *remarks(test.warnings, ())])
+    return test.method, f"{test.statistic:.4g}", f"{test.pvalue:.3g}", convention

@@ -1,97 +1,121 @@
-"""`serial_test`: are the residuals of an autoregression correlated?"""
+"""`serial_test`: are the residuals of a regression correlated?"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from dwsym.errors import DwsymError
 from dwsym.generated import bercu_proia as generated
-from dwsym.serial import classical, root
-from dwsym.serial.confidence import fitted_roots
-from dwsym.serial.inputs import check_settings, is_off_centre, one_series, require_varying
+from dwsym.serial import advice, classical
+from dwsym.serial.inputs import check_settings, require_varying
 from dwsym.serial.regression import (
     TRENDS,
+    Design,
     Fit,
-    autoregress,
     detrend,
-    lag,
+    less_slopes,
     quietly,
     rescale,
     vanishes,
 )
+from dwsym.serial.request import Request, from_columns, from_fitted, is_fitted
 from dwsym.serial.result import SerialTest
+from dwsym.serial.root import Null, shortest
 from dwsym.serial.table import outcomes
 from dwsym.support.arrays import Floats
-from dwsym.support.wording import counted
+from dwsym.support.wording import counted, listed
 
-#: Dickey and Fuller's 5% points for n (1 - root): a root nearer to 1 cannot be told from it.
-_UNIT_ROOT = {"n": 8, "c": 14, "ct": 21}
+#: A regressor may be collinear when those before it leave less than this share of its spread.
+_SUSPECT = 1e-4
 
 
 def serial_test(
-    x: ArrayLike,
+    x: object,
     rho0: float = 0,
-    order: int = 1,
-    trend: str = "c",
+    order: int | None = None,
+    trend: str | None = None,
     *,
+    regressors: object = None,
+    lags: int = 1,
     level: float = 0.05,
     allow_gaps: bool = False,
 ) -> SerialTest:
-    """Test that the noise of an autoregression has serial correlation `rho0`.
+    """Test that the noise of a regression has serial correlation `rho0`, or none up to `lags`.
 
-    The model is x[k] = trend + a1 x[k-1] + ... + eps[k] with `order` lags, and
-    eps[k] = rho eps[k-1] + V[k]. The trend is "n" (none), "c" (a constant) or "ct" (a constant and
-    a slope). The result's `statistic` and `pvalue` are the root test's. A series that is constant,
-    fitted exactly or too short raises DwsymError, with the reason.
+    The model is x[k] = trend + a1 x[k-1] + ... + b'w[k] + eps[k], with `order` lags (1 by default)
+    and eps[k] = rho eps[k-1] + V[k]. The trend is "n" (none), "c" (a constant, the default) or "ct"
+    (a constant and a slope). The `regressors` w are the columns of a DataFrame, a dict or an array.
+    In place of all these, `x` may be a fitted statsmodels OLS or AutoReg result.
+
+    The result's `statistic` and `pvalue` are the root test's. A series that is constant, fitted
+    exactly or too short raises DwsymError, with the reason, and so do collinear regressors.
 
     >>> from dwsym import read_series
     >>> serial_test(read_series("sunspots")).pvalue
     0.002
     """
-    check_settings(rho0, trend, level, order)
-    rho0, order, level = float(rho0), int(order), float(level)
-    series = one_series(x, allow_gaps)
-    with quietly():
-        fit = _fit(series.values, order, trend)
-        tests = outcomes(fit, rho0)
-        lead = tests["root"]
-        detrended = detrend(fit.x, trend)
-        assert lead.statistic is not None and lead.pvalue is not None
-        return SerialTest(
-            statistic=lead.statistic,
-            pvalue=lead.pvalue,
-            method=lead.method,
-            n_obs=len(series),
-            rho0=rho0,
-            order=order,
-            trend=trend,
-            level=level,
-            theta_hat=float(generated.theta_hat(detrended)),
-            rho_hat=float(generated.rho_hat(detrended)),
-            durbin_watson=float(classical.durbin_watson(fit)),
-            warnings=tuple(_warnings(fit, lead.pvalue, level)),
-            notes=series.notes,
-            _tests=tests,
-            _coefficients=_coefficients(series.values, fit),
-            _series=replace(series, values=series.values.copy()),
-            _fit=fit,
+    fitted = is_fitted(x)
+    if fitted and not (order is None and trend is None and regressors is None):
+        raise DwsymError(
+            "a fitted result brings its own regression: give no order, trend or regressors."
         )
+    order, trend = 1 if order is None else order, "c" if trend is None else trend
+    check_settings(rho0, trend, level, order, lags)
+    if fitted:
+        request = from_fitted(x, allow_gaps)
+    else:
+        request = from_columns(x, regressors, int(order), trend, allow_gaps)
+    with quietly():
+        fit = _fit(request, int(lags))
+        return _result(request, fit, Null.of(float(rho0), int(lags)), float(level))
 
 
-def _fit(x: Floats, order: int, trend: str) -> Fit:
-    setting = f"order {order} with trend '{trend}'"
-    if len(x) < (shortest := root.shortest(order, trend)):
+def _result(request: Request, fit: Fit, null: Null, level: float) -> SerialTest:
+    series, design = request.series, fit.design
+    tests = outcomes(fit, null)
+    lead, durbin_watson = tests["root"], float(classical.durbin_watson(fit))
+    assert lead.statistic is not None and lead.pvalue is not None
+    tests["durbin_watson"] = replace(tests["durbin_watson"], statistic=durbin_watson)
+    alone = None if design.regressors else detrend(fit.x, design.trend)
+    return SerialTest(
+        statistic=lead.statistic,
+        pvalue=lead.pvalue,
+        method=lead.method,
+        n_obs=len(fit.x),
+        rho0=null.rho0,
+        order=design.order,
+        trend=design.trend,
+        regressors=request.names,
+        lags=len(null.lags),
+        level=level,
+        theta_hat=None if alone is None else float(generated.theta_hat(alone)),
+        rho_hat=None if alone is None else float(generated.rho_hat(alone)),
+        durbin_watson=durbin_watson,
+        warnings=tuple(advice.warnings(fit, null, lead.pvalue, level)),
+        notes=(*series.notes, *advice.notes(fit, null, tests, level, series._season())),
+        _tests=tests,
+        _coefficients=_coefficients(request, fit),
+        _series=replace(series, values=series.values.copy()),
+        _fit=fit,
+    )
+
+
+def _fit(request: Request, lags: int) -> Fit:
+    x, design = request.x, request.design
+    setting = f"order {design.order} with trend '{design.trend}'"
+    if design.regressors:
+        setting += f" and {counted(len(design.regressors), 'regressor')}"
+    if len(x) < (least := shortest(design.order, design.size, lags)):
         raise DwsymError(
             f"the series is too short: it has {counted(len(x), 'value')}, and {setting} needs"
-            f" at least {shortest}."
+            f" at least {least:,}{f' to test {lags:,} lags' * (lags > 1)}."
         )
     x = rescale(x)
     require_varying(x)
-    fit = autoregress(x, order, trend)
+    fit = Fit(x, design.with_each(rescale))
+    _require_independent(fit, request.names)
     if fit.degenerate():
         if np.isfinite(fit.residuals).all() and not vanishes(fit.residuals, x):
             raise DwsymError(
@@ -101,34 +125,51 @@ def _fit(x: Floats, order: int, trend: str) -> Fit:
     return fit
 
 
-def _coefficients(x: Floats, fit: Fit) -> dict[str, float]:
+def _require_independent(fit: Fit, names: tuple[str, ...]) -> None:
+    """Name the first column that those before it explain, and those that it needs for that."""
+    trend, columns = fit.design.trend, fit.design.columns(fit.x)
+    labels = [*names, *(f"lag{j}" for j in reversed(fit.design.own_lags))]
+    for j, column in enumerate(columns if names else ()):
+        suspect = vanishes(fit.basis.directions[j], column, _SUSPECT)
+        if not (suspect and _explains(Design((), trend, tuple(columns[:j])), column)):
+            continue
+        partners = [
+            labels[i]
+            for i in range(j)
+            if not _explains(Design((), trend, (*columns[:i], *columns[i + 1 : j])), column)
+        ]
+        if partners:
+            cause = f"is collinear with {listed(partners)}"
+        elif column.any():
+            cause = f"is collinear with the {'trend' if np.ptp(column) else 'constant'}"
+        else:
+            cause = "is zero in every row, which makes the regressors collinear"
+        raise DwsymError(f"'{labels[j]}' {cause}. Leave out one of the regressors.")
+
+
+def _explains(design: Design, column: Floats) -> bool:
+    """Whether they leave of it only rounding, in the column or in the terms that add up to it."""
+    fit = Fit(column, design)
+    terms = [column, *(b * w for b, w in zip(fit.slopes(), design.regressors, strict=True))]
+    return any(vanishes(fit.residuals, term) for term in terms)
+
+
+def _coefficients(request: Request, fit: Fit) -> dict[str, float]:
     """In the data's own units, with t = 1 at the first observation."""
-    lags = {f"lag{j}": float(a) for j, a in enumerate(fit.coefficients(), start=1)}
-    if fit.trend == "n":
-        return lags
-    rest = lag(fit.x, 0, fit.order) - sum(
-        a * lag(fit.x, j, fit.order) for j, a in enumerate(lags.values(), start=1)
-    )
-    t = np.arange(fit.order, len(x)) + 1.0
-    line = np.polyfit(t, rest, TRENDS[fit.trend] - 1)[::-1] / np.abs(fit.x).max() * np.abs(x).max()
-    return dict(zip(("const", "trend"), line.tolist(), strict=False)) | lags
 
+    def unit(given: Floats, scaled: Floats) -> float:
+        return float(np.abs(given).max() / np.abs(scaled).max())
 
-def _warnings(fit: Fit, pvalue: float, level: float) -> Iterator[str]:
-    x = fit.x
-    largest = np.abs(fitted_roots(x, fit.order, fit.trend)).max()
-    if largest > np.clip(1 - _UNIT_ROOT[fit.trend] / len(x), 0.75, 0.97):
-        yield (
-            f"The largest fitted root has modulus {largest:.3f}, near or beyond a unit root. The"
-            " tests assume a stationary series: consider a trend, or testing the differences."
-        )
-    if fit.trend == "n" and is_off_centre(x):
-        yield "The series' mean is far from zero, and trend 'n' fits no constant."
-    draw_error = (level * (2 - level) / root.DRAWS) ** 0.5
-    if len(x) <= root.LONGEST_BOOTSTRAP and abs(pvalue - level) < 2 * draw_error:
-        yield (
-            f"The verdict is borderline: near this level a bootstrap p-value has a standard error"
-            f" of {draw_error:.2g}."
-        )
-    if len(x) < 30:
-        yield f"With only {len(x)} values, every p-value here is rough."
+    design, slopes, scale = fit.design, fit.slopes(), unit(request.x, fit.x)
+    found = {}
+    if design.trend != "n":
+        t = np.arange(design.order, len(fit.x)) + 1.0
+        line = np.polyfit(t, less_slopes(fit.x, design, slopes), TRENDS[design.trend] - 1)
+        found = dict(zip(("const", "trend"), (line[::-1] * scale).tolist(), strict=False))
+    found |= {f"lag{j}": a.item() for j, a in zip(design.own_lags, slopes[::-1], strict=False)}
+    units = map(unit, request.design.regressors, design.regressors)
+    for name, slope, own in zip(request.names, slopes, units, strict=False):
+        while name in found:
+            name += "'"
+        found[name] = slope.item() * scale / own
+    return found

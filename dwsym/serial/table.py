@@ -10,7 +10,7 @@ theorem_4_5           tau2_hat is not positive. The paper's own rule would accep
 theorem_4_6           theta_hat is 0.
 two_stage             a stage is undefined. At rho0 = 0 the second is whenever the first accepts.
 
-The paper's four run on each path less its fitted trend, and are undefined unless the order is 1.
+The paper's four run on each path less its fitted trend, and are undefined unless it is an AR(1).
 """
 
 from __future__ import annotations
@@ -24,19 +24,19 @@ import numpy as np
 from dwsym.serial import classical, reports, theorems
 from dwsym.serial.laws import chi_square_pvalue, decide, normal_pvalue
 from dwsym.serial.outcome import Outcome
-from dwsym.serial.regression import Fit, autoregress, detrend, quietly, rescale
-from dwsym.serial.root import root_rejects, shortest
+from dwsym.serial.regression import Design, Fit, detrend, quietly, rescale
+from dwsym.serial.root import Null, root_rejects, shortest
 from dwsym.support.arrays import Floats
 
-#: From a fit, rho0 and the level to the decisions.
-Rule = Callable[[Fit, float, float], Floats]
-#: From the fit of one series and rho0 to what the test found.
-Report = Callable[[Fit, float], Outcome]
+#: From a fit, the null and the level to the decisions.
+Rule = Callable[[Fit, Null, float], Floats]
+#: From the fit of one series and the null to what the test found.
+Report = Callable[[Fit, Null], Outcome]
 
 
 @dataclass(frozen=True)
 class Test:
-    """`power` studies it under its `column` and `title`, and `serial_test` shows its `report`.
+    """`power` studies its `rule` under its `column` and `title`; `serial_test` shows its `report`.
 
     `null` is "rho0" for rho = rho0, "zero" for rho = 0 alone, or "critical" for theta = -rho.
     `report` comes with its key in the result's `tests`.
@@ -45,33 +45,50 @@ class Test:
     column: str
     title: str
     null: Literal["rho0", "zero", "critical"]
-    rule: Rule
+    rule: Rule | None
     report: tuple[str, Report] | None = None
 
     def takes(self, rho0: float) -> bool:
         return self.null != "zero" or not rho0
 
-    def __call__(self, x: Floats, *, rho0: float, order: int, trend: str, level: float) -> Floats:
-        """The decisions on an array (paths, length)."""
-        if x.shape[-1] < shortest(order, trend) or not self.takes(rho0):
+    def __call__(
+        self,
+        x: Floats,
+        *,
+        rho0: float,
+        order: int,
+        trend: str,
+        level: float,
+        lags: int = 1,
+        regressors: Sequence[Floats] = (),
+    ) -> Floats:
+        """The decisions on an array (paths, length). Each regressor has that shape too."""
+        design = Design.of(order, trend, map(rescale, regressors))
+        short = x.shape[-1] < shortest(order, design.size, lags)
+        if short or self.rule is None or not self.takes(rho0):
             return np.full(len(x), np.nan)
         with quietly():
-            fit = autoregress(rescale(np.asarray(x, dtype=float)), order, trend)
-            return np.where(fit.degenerate(), np.nan, self.rule(fit, rho0, level))
+            fit = Fit(rescale(np.asarray(x, dtype=float)), design)
+            return np.where(fit.degenerate(), np.nan, self.rule(fit, Null.of(rho0, lags), level))
 
 
-def _root(fit: Fit, rho0: float, level: float) -> Floats:
-    return root_rejects(fit.x, rho0, fit.order, fit.trend, level)
+def _root(fit: Fit, null: Null, level: float) -> Floats:
+    return root_rejects(fit.x, fit.design, null, level)
 
 
-def _by(statistic: Callable[[Fit], Floats], law: Callable[[Floats], Floats]) -> Rule:
-    return lambda fit, _, level: decide(law(statistic(fit)), level)
+def _breusch_godfrey(fit: Fit, null: Null, level: float) -> Floats:
+    statistic = classical.breusch_godfrey(fit, null.lags)
+    return decide(chi_square_pvalue(statistic, len(null.lags)), level)
+
+
+def _normal(statistic: Callable[[Fit], Floats]) -> Rule:
+    return lambda fit, _, level: decide(normal_pvalue(statistic(fit)), level)
 
 
 def _of_the_paper(statistic: Callable[[Floats, float, float], Floats]) -> Rule:
-    def rule(fit: Fit, rho0: float, level: float) -> Floats:
-        pvalue = chi_square_pvalue(statistic(detrend(fit.x, fit.trend), rho0, level))
-        return np.where(fit.order == 1, decide(pvalue, level), np.nan)
+    def rule(fit: Fit, null: Null, level: float) -> Floats:
+        pvalue = chi_square_pvalue(statistic(detrend(fit.x, fit.design.trend), null.rho0, level))
+        return np.where(reports.is_the_papers(fit.design), decide(pvalue, level), np.nan)
 
     return rule
 
@@ -95,35 +112,42 @@ TESTS = {
     ),
     "two_stage": Test("2-stage", "two stages", "rho0", _of_the_paper(theorems.two_stage)),
     "root": Test("root", "root test", "rho0", _root, ("root", reports.root_test)),
-    "durbin_h": Test("h", "Durbin's h, from DW", "zero", _by(classical.textbook_h, normal_pvalue)),
+    "durbin_h": Test("h", "Durbin's h, from DW", "zero", _normal(classical.textbook_h)),
     "durbin_h_r": Test(
         "h(r)",
         "Durbin's h, from r",
         "zero",
-        _by(classical.durbin_h, normal_pvalue),
+        _normal(classical.durbin_h),
         ("durbin_h", reports.durbin_h),
     ),
     "breusch_godfrey": Test(
         "BG",
         "Breusch–Godfrey",
         "zero",
-        _by(classical.breusch_godfrey, chi_square_pvalue),
+        _breusch_godfrey,
         ("breusch_godfrey", reports.breusch_godfrey),
     ),
+    "ljung_box": Test("LB", "Ljung–Box", "zero", None, ("ljung_box", reports.ljung_box)),
     "durbin_watson": Test(
-        "DW", "naive Durbin–Watson", "zero", _by(classical.naive_z, normal_pvalue)
+        "DW",
+        "naive Durbin–Watson",
+        "zero",
+        _normal(classical.naive_z),
+        ("durbin_watson", reports.durbin_watson),
     ),
 }
+#: Those that `power` studies.
+STUDIED = {name: test for name, test in TESTS.items() if test.rule}
 
 
-def outcomes(fit: Fit, rho0: float) -> dict[str, Outcome]:
+def outcomes(fit: Fit, null: Null) -> dict[str, Outcome]:
     """What every test with a report finds on one series, the root test first."""
     found = {}
     for test in sorted(TESTS.values(), key=lambda test: test is not TESTS["root"]):
         if test.report:
             key, report = test.report
-            found[key] = report(fit, rho0)
-            if not test.takes(rho0):
+            found[key] = report(fit, null)
+            if not test.takes(null.rho0):
                 found[key] = found[key]._undefined("it tests only rho = 0.")
     return found
 

@@ -90,12 +90,9 @@ def paper_test(
     return replace(outcome, warnings=warnings + outcome.warnings, notes=notes + outcome.notes)
 
 
-def for_rho(x: Floats, rho0: float, order: int) -> Outcome:
+def for_rho(x: Floats, rho0: float) -> Outcome:
     """The paper's test of rho = rho0: Theorem 4.6 at zero, otherwise 4.5."""
-    outcome = _general(x, rho0) if rho0 else _zero(x)
-    if order == 1:
-        return outcome
-    return Outcome(outcome.method, outcome._null, _CHI_SQUARE, reason="it covers only order 1.")
+    return _general(x, rho0) if rho0 else _zero(x)
 
 
 def _outcome(name: str, null: str, statistic: Floats, reason: str, *warnings: str) -> Outcome:
@@ -141,7 +138,7 @@ def _staged(x: Floats, rho0: float, level: float) -> Outcome:
     if first.pvalue is None:
         return _outcome("two-stage", null, theorem_4_4(x), f"in the first stage, {first.reason}")
     if first.pvalue <= level:
-        second = for_rho(x, rho0, order=1)
+        second = for_rho(x, rho0)
         verdict = f"rejects theta = -rho (p = {first.pvalue:.3g}), so the second is {second.method}"
     else:
         reason = "the second stage divides by rho0, which is zero. Use Theorem 4.6 alone."

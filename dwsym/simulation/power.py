@@ -15,8 +15,9 @@ import numpy as np
 from dwsym.errors import DwsymError, nearest
 from dwsym.language.file import read
 from dwsym.serial.inputs import check_settings
+from dwsym.serial.regression import Design
 from dwsym.serial.root import shortest
-from dwsym.serial.table import TESTS, Decisions, Test
+from dwsym.serial.table import STUDIED, Decisions, Test
 from dwsym.simulation.sampling import blocks
 from dwsym.simulation.sampling.experiment import Experiment, NoiseChoice, StartChoice
 from dwsym.simulation.tables import Table, Tabulated, as_csv
@@ -64,14 +65,14 @@ class PowerStudy(Tabulated):
         """Rejection rates against rho, or against theta or n if rho has one value."""
         from dwsym.simulation.plots.curves import curves
 
-        titles = {name: test.title for name, test in TESTS.items()}
+        titles = {name: test.title for name, test in STUDIED.items()}
         return curves(self._document(), titles, self._level, self._setting)
 
     def _document(self) -> list[dict[str, Any]]:
         return [asdict(row) for row in self.rows]
 
     def _table(self) -> Table:
-        tests = [TESTS[name] for name in dict.fromkeys(row.test for row in self.rows)]
+        tests = [STUDIED[name] for name in dict.fromkeys(row.test for row in self.rows)]
         lines = [
             [f"{theta:g}", f"{rho:g}", str(n), *map(_cell, rates)]
             for (theta, rho, n), rates in groupby(self.rows, lambda x: (x.theta, x.rho, x.n))
@@ -136,7 +137,7 @@ def power(
     rho0, level = float(rho0), float(level)
     measure = Decisions(_chosen(tests, rho0), rho0, trend, level)
     lengths, reps = blocks.lengths(n), blocks.whole("reps", reps, 2)
-    blocks.whole("n", lengths[0], shortest(1, trend) - 1)
+    blocks.whole("n", lengths[0], shortest(1, Design.of(1, trend).size) - 1)
     model = read("bercu_proia").engine
     experiments = {
         (a, b): Experiment.of(model.at({"theta": a, "rho": b, "sigma": 1}), noise, start)
@@ -180,23 +181,23 @@ def _divides_by_zero(test: str, rho0: float) -> bool:
 def _rate(
     name: str, theta: float, rho: float, rho0: float, n: int, yes: int, blank: int, paths: int
 ) -> Rate:
-    null = theta == -rho if TESTS[name].null == "critical" else rho0 in (theta, rho)
+    null = theta == -rho if STUDIED[name].null == "critical" else rho0 in (theta, rho)
     yes += blank * _divides_by_zero(name, rho0)
     se = sqrt(yes * (paths - yes) / paths**3)
     return Rate(name, theta, rho, rho0, n, null, yes / paths, se, blank / paths, paths)
 
 
 def _chosen(tests: str | Iterable[str] | None, rho0: float) -> tuple[str, ...]:
-    usable = tuple(name for name, test in TESTS.items() if test.takes(rho0))
+    usable = tuple(name for name, test in STUDIED.items() if test.takes(rho0))
     if tests is None:
         return usable
-    by_column = {test.column.lower(): name for name, test in TESTS.items()}
+    by_column = {test.column.lower(): name for name, test in STUDIED.items()}
     asked = [str(x).strip().lower() for x in blocks.listed(tests)]
     names = tuple(dict.fromkeys(by_column.get(x, x.replace("-", "_")) for x in asked))
     for name in names or [""]:
-        if name not in TESTS:
-            known = ", ".join(TESTS)
-            raise DwsymError(f"'{name[:60]}' is no test.{nearest(name, TESTS)} They are {known}.")
+        if name not in STUDIED:
+            known = ", ".join(STUDIED)
+            raise DwsymError(f"'{name[:60]}' is no test.{nearest(name, STUDIED)} They are {known}.")
         if name not in usable:
             raise DwsymError(f"{name} tests only rho = 0, so it cannot take rho0 = {rho0:g}.")
     return names

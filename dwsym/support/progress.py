@@ -1,8 +1,10 @@
 """Long work says what it is doing; whoever runs it decides whether to show that."""
 
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from time import monotonic
 
 listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
 
@@ -19,6 +21,24 @@ def about(subject: str) -> Iterator[None]:
     token = listener.set(listen and (lambda activity: listen(f"{activity} for {subject}")))
     try:
         announce("starting")
+        yield
+    finally:
+        listener.reset(token)
+
+
+@contextmanager
+def shown_when_slow(seconds: float = 3) -> Iterator[None]:
+    """Print the latest announcement on standard error, once in so many seconds."""
+    start = last = monotonic()
+
+    def show(activity: str) -> None:
+        nonlocal last
+        if (now := monotonic()) - last >= seconds:
+            last = now
+            print(f"{last - start:.0f} s: {activity}", file=sys.stderr, flush=True)
+
+    token = listener.set(show)
+    try:
         yield
     finally:
         listener.reset(token)

@@ -1,7 +1,9 @@
+import itertools
 import json
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 from dwsym import read_series, serial_test
@@ -50,7 +52,7 @@ def test_a_refusal_names_the_option_that_works(run, shared, name, words, option,
 def test_json(run):
     found = json.loads(run("test", "nile", "--order", 2, "--trend", "ct", "--json")[1])
     assert {"n_obs", "method", "theta_hat", "rho_hat", "durbin_watson"} < found.keys()
-    assert list(found["tests"]) == ["root", "bercu_proia", "durbin_h", "breusch_godfrey"]
+    assert list(found["tests"])[:4] == ["root", "bercu_proia", "durbin_h", "breusch_godfrey"]
     assert found["tests"]["root"]["pvalue"] == found["pvalue"]
     h = found["tests"]["durbin_h"]
     assert (h["statistic"], h["pvalue"]) == (None, None)
@@ -96,3 +98,91 @@ def test_a_negative_value_is_no_option(run, value):
 def test_closed_standard_input(run, monkeypatch):
     monkeypatch.setattr(sys, "stdin", None)
     assert run("test", "-") == (2, "", "standard input: it is closed.\n")
+
+
+@pytest.mark.parametrize("number", range(11))
+def test_regressions_on_which_r_and_statsmodels_agree(run, shared, number):
+    cases = json.loads((shared / "data/regressions.json").read_text())["cases"]
+    assert len(cases) == 11
+    case = cases[number]
+    words = [
+        word for key in ("column", "order", "trend", "lags") for word in (f"--{key}", case[key])
+    ]
+    words += ["--regressors", ",".join(case["regressors"])] * bool(case["regressors"])
+    found = json.loads(run("test", shared / "data" / case["file"], *words, "--json")[1])
+    for name in ("durbin_watson", "breusch_godfrey", "ljung_box"):
+        assert found["tests"][name]["statistic"] == pytest.approx(case[name], rel=1e-8)
+    exact, test = case["durbin_watson_pvalue"], found["tests"]["durbin_watson"]
+    assert test["pvalue"] == (exact and pytest.approx(exact, rel=1e-8, abs=0))
+    assert exact or "lagged response" in test["reason"]
+
+
+def test_a_regression_in_words(run, shared):
+    words = (
+        "--column",
+        "totemp",
+        "--regressors",
+        "gnp, unemp",
+        "--regressors",
+        "armed",
+        "--order",
+        0,
+    )
+    status, out, _ = run("test", shared / "data/longley.csv", *words)
+    assert status == 0
+    assert "there is evidence that the residuals are serially correlated at lag 1" in out
+    assert "regression on gnp, unemp, armed" in out
+    assert "Newey-West" in out
+
+
+def test_correlation_at_the_seasonal_lag(run, shared):
+    path = shared / "cases/data/lag-four.csv"
+    one, four = (json.loads(run("test", path, "--lags", q, "--json")[1]) for q in (1, 4))
+    assert "no evidence" in one["conclusion"]
+    assert "seasonal lag 4" in one["notes"][0]
+    assert "--lags 4" in one["notes"][0]
+    assert (
+        "is evidence that the residuals are serially correlated at lags 1 to 4"
+        in four["conclusion"]
+    )
+    assert four["tests"]["breusch_godfrey"]["statistic"] == pytest.approx(37.096, abs=5e-4)
+    assert four["tests"]["breusch_godfrey"]["pvalue"] == pytest.approx(1.7e-7, rel=0.03)
+    assert four["tests"]["ljung_box"]["df"] == 3
+
+
+def test_names_with_commas(run, tmp_path):
+    rows = np.random.default_rng(0).uniform(1, 2, (20, 3))
+    header = 'y,"GDP (real, $)","Korea, Rep."'
+    np.savetxt(tmp_path / "a.csv", rows, delimiter=",", header=header, comments="")
+    regressors = 'log(GDP (real, $)),"Korea, Rep."'
+    found = json.loads(run("test", tmp_path / "a.csv", "--regressors", regressors, "--json")[1])
+    assert (found["column"], found["regressors"]) == ("y", ["log(GDP (real, $))", "Korea, Rep."])
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["--regressors", "log(infl)"], "line 9: 'infl' is -0.4 at 1961-01-01"),
+        (["--regressors", "infl,realdpi,infl"], "'infl' is collinear with 'infl'"),
+        (["--regressors", "realgdp"], "the fit is exact"),
+        (["--regressors", "infl,"], "a name is empty"),
+        (["--regressors", "inf"], "Did you mean 'infl'"),
+        (["--lags", 0], "lags must be"),
+        (["--lags", 200], "to test 200 lags"),
+        (["--lags", "1e15"], "too short"),
+        (["--order", "1e15"], "too short"),
+        (["--lags", 2, "--rho0", 0.5], "goes with one lag"),
+    ],
+)
+def test_a_bad_regression_gets_one_message(run, shared, words, message):
+    status, out, err = run("test", shared / "data/us-macro.csv", "--column", "realgdp", *words)
+    assert (status, out) == (2, "")
+    assert message in err
+
+
+def test_slow_work_shows_its_progress(run, monkeypatch):
+    """As `sunspots --order 52` does. Here the clock runs fast instead."""
+    monkeypatch.setattr("dwsym.support.progress.monotonic", itertools.count().__next__)
+    status, out, err = run("test", "sunspots", "--json")
+    assert (status, json.loads(out)["n_obs"]) == (0, 309)
+    assert err.startswith("3 s: finding the confidence set")

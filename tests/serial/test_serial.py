@@ -62,7 +62,7 @@ def test_undefined_tests_give_their_reason():
         ([*NILE, np.nan], {}, "index 100 is missing"),
         ([NILE, NILE], {}, "one series at a time"),
         (NILE, {"order": 60}, "too short"),
-        (NILE, {"order": 0}, "order"),
+        (NILE, {"order": -1}, "order"),
         (NILE, {"order": 1.5}, "order"),
         (NILE, {"rho0": 1}, "rho0"),
         (NILE, {"rho0": np.nan}, "rho0"),
@@ -79,7 +79,7 @@ def test_no_pvalue_but_a_reason(x, options, message):
 def test_units_and_level_change_nothing(scale, shift):
     expected, found = serial_test(NILE), serial_test(scale * NILE + shift)
     for name, test in expected.tests.items():
-        assert found.tests[name].pvalue == pytest.approx(test.pvalue, rel=1e-4)
+        assert found.tests[name].pvalue == (test.pvalue and pytest.approx(test.pvalue, rel=1e-4))
     assert found.tests["bercu_proia"].warnings == expected.tests["bercu_proia"].warnings
 
 
@@ -125,7 +125,11 @@ def test_batches_decide_as_single_series_do(rho0):
         }
         for path in x
     ]
-    for name in TESTS.keys() - {"durbin_watson", "durbin_h"} - ({"theorem_4_6"} if rho0 else set()):
+    for name in (
+        TESTS.keys()
+        - {"durbin_watson", "durbin_h", "ljung_box"}
+        - ({"theorem_4_6"} if rho0 else set())
+    ):
         key = {"theorem_4_6": "bercu_proia", "durbin_h_r": "durbin_h"}.get(name, name)
         pvalues = [tests[key].pvalue for tests in single]
         expected = [np.nan if p is None else p <= 0.2 for p in pvalues]
