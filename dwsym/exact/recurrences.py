@@ -7,7 +7,7 @@ Two sides that agree on that many consecutive values agree on all later ones.
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import cache, reduce
 from math import comb
@@ -50,11 +50,20 @@ def is_polynomial(expr: e.Expr, most: int = _NONLINEAR - 1) -> bool:
 
 class Recurrences:
     def __init__(
-        self, window: Callable[[Sequence[e.Expr]], Window], on_path: Recurrence | None = None
+        self,
+        window: Callable[[Sequence[e.Expr]], Window],
+        on_path: Recurrence | None = None,
+        naturals: Collection[str] = (),
     ) -> None:
-        """Series values are stationary, unless `on_path` gives their recurrence from any start."""
-        self._window = window
-        self._on_path = on_path
+        """Series values are stationary, unless `on_path` gives their recurrence from any start.
+
+        `naturals` are other variables that are never negative.
+        """
+        self._window, self._on_path, self._naturals = window, on_path, naturals
+
+    def _grows(self, time: e.Index, var: str) -> bool:
+        """Whether `time` is at least `var` plus its offset, whatever the other variables are."""
+        return all(slope > 0 and (v == var or v in self._naturals) for v, slope in time.terms)
 
     def of(self, expr: e.Expr, var: str) -> Recurrence:
         """Raises Unsupported when no rule applies. The formula must be linear in the series."""
@@ -81,7 +90,7 @@ class Recurrences:
                 )
             case e.Value() if self._on_path is None:
                 return Recurrence(2)  # a power of the lag operator, and the mean
-            case e.Value(_, time) if self._on_path and time.terms == ((var, 1),):
+            case e.Value(_, time) if self._on_path and self._grows(time, var):
                 return Recurrence(self._on_path.order, self._on_path.start - time.offset).after(0)
             case e.Call("mean" | "cov") if expr.free == {var}:
                 return self._moment(e.anchored(expr), var)
@@ -151,8 +160,10 @@ class Recurrences:
         """When the summand is a short sum of products a(j) b(var), each a(j) is summed alone."""
         body, j, lo, hi = node.body, node.var, node.lo, node.hi
         outer, inner = self.of(body, var), self.of(body, j)  # these refuse mixed thresholds
-        ends = [end for end in (lo, hi) if end and end.terms]
-        if outer.divisor > 1 or inner.divisor > 1 or any(end.free != {var} for end in ends):
+        ends = [end for end in (lo, hi) if end and var in end.free]
+        alone = (lo.free | (hi or lo).free) <= {var}
+        grows = hi is not None and not lo.terms and self._grows(hi, var)
+        if outer.divisor > 1 or inner.divisor > 1 or (ends and not (alone or grows)):
             raise Unsupported(f"no linear recurrence in {var} is known for {text(node)}.")
         if not ends:
             return outer
