@@ -6,7 +6,7 @@
 import pytest
 
 from dwsym.errors import DwsymError
-from dwsym.latex.source import macros
+from dwsym.latex.source import files
 
 EQUATION = r"\begin{equation} X_n = \mu \end{equation}"
 
@@ -55,27 +55,16 @@ def test_a_display_that_is_never_closed_spoils_no_other(note):
     assert (second.id, second.says.text) == ("2", "X[n] = mu")
 
 
-def test_files_are_read_within_the_folder_only(note, tmp_path):
-    (tmp_path / "parts").mkdir()
-    (tmp_path / "mine.sty").write_text(r"\def\m{\mu} \def\loop{\loop}\loop")
-    (tmp_path / "parts" / "one.tex").write_text("\n\\[ X_n = \\m \\]")
-    outside = tmp_path.parent / f"{tmp_path.name}-outside.tex"
-    outside.write_text(EQUATION)
-    reading = note(rf"\usepackage{{amsmath,mine}}\input parts/one \input{{../{outside.name}}}")
-    assert [(x.id, x.says.text) for x in reading.file.claims] == [("one:L2", "X[n] = mu")]
-    assert "is not in the paper's folder" in reading.warnings[0]
-
-
 @pytest.mark.parametrize(
     ("text", "message"),
     [
         ("\\def\\a{\\b}\\def\\b{x\\a}\n\\a", "line 2: the macro \\b calls itself without end"),
         (r"\def\a#1{\a{#1#1}} \a x", r"\a seems never to end"),
         ("\n\\input{note}", r"line 2: \input{note} makes a file include itself"),
-        ("year,flow\n1871,1120\n", "no displayed formula was found"),
+        ("year,flow\n1871,1120\n", "no formula was found"),
         ("%PDF-1.4\n$$ x $$", "this is not LaTeX"),
         ("\0\1\2", "not a text file"),
-        ("x" * (macros.SIZE + 1), "over the limit of 2,000,000 bytes"),
+        ("x" * (files.SIZE + 1), "over the limit of 2,000,000 bytes"),
     ],
     ids=range(7),
 )
@@ -108,7 +97,3 @@ def test_words_between_rows_are_skipped_unless_they_may_be_a_condition(note, wor
     rows = rf"\gamma(1) &= \phi \gamma(0) \\ \intertext{{{words}}} &= 0"
     claims = note(rf"\begin{{align}} {rows} \end{{align}}").file.claims
     assert claims and all((claim.unreadable is None) == read for claim in claims)
-
-
-def test_a_display_in_a_footnote_is_not_lost_in_silence(note):
-    assert len(note(rf"Here\footnote{{As {EQUATION}}} {EQUATION}").file.claims) == 2

@@ -3,94 +3,111 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from functools import partial
 
-from dwsym.latex.source.macros import Expander
-from dwsym.latex.source.tokens import Stream, Token
+from dwsym.latex.source.expander import Expander
+from dwsym.latex.source.macros import Macro
+from dwsym.latex.source.tokens import Stream, Token, spell
 
 HEADINGS = ("chapter", "section", "subsection", "subsubsection")
 
-_BOOKS = ("book", "report", "amsbook", "memoir", "scrbook", "scrreprt")
-_ROMAN = {"x": 10, "ix": 9, "v": 5, "iv": 4, "i": 1}
-_STYLE = re.compile(r"\\(arabic|[aA]lph|[rR]oman|value)")
+_BOOKS = re.compile(r".*book|report|memoir|scrreprt|.*thesis|svmono")
+_ROMAN = {"c": 100, "xc": 90, "l": 50, "xl": 40, "x": 10, "ix": 9, "v": 5, "iv": 4, "i": 1}
+_MARKS = {r"\ast": "*", r"\star": "*", r"\prime": "'", r"\dagger": "†", r"\ddagger": "‡"}
 
 
 class Counters:
-    def __init__(self, expander: Expander) -> None:
-        self._expander = expander
-        self._values: dict[str, int] = defaultdict(int)
-        self._within = dict(zip(HEADINGS[1:], HEADINGS, strict=False))
-        self._top = "section"
-        self._group: tuple[str, int] | None = None
+    """With `referenced`, only the equations that have one of those labels are numbered."""
 
-    def obey(self, token: Token, stream: Stream) -> bool:
-        """Carry out a command, if it is about numbers."""
-        match token.text:
-            case r"\documentclass":
-                stream.optional()
-                if stream.word() in _BOOKS:
-                    self._top = "chapter"
-                    self._nest("section", "chapter")
-                    self._nest("equation", "chapter")
-            case r"\numberwithin" | r"\counterwithin" | r"\@addtoreset":
-                prefixed = not stream.accept("*") and token.text != r"\@addtoreset"
-                self._nest(stream.word(), stream.word(), prefixed)
-            case r"\counterwithout":
-                name, _ = stream.word(), stream.word()
-                self._within.pop(name, None)
-                self._expander.learn(rf"\def\the{name}{{\arabic{{{name}}}}}")
-            case r"\setcounter" | r"\addtocounter":
-                name, value = stream.word(), self.printed(stream.argument())
-                if re.fullmatch(r"[-+]?[0-9]{1,9}", value):
-                    start = self._values[name] if token.text == r"\addtocounter" else 0
-                    self._values[name] = start + int(value)
-            case r"\stepcounter" | r"\refstepcounter":
-                self.step(stream.word())
-            case r"\appendix" | r"\begin{appendix}" | r"\begin{appendices}":
-                self._values[self._top] = 0
-                self._expander.learn(rf"\def\the{self._top}{{\Alph{{{self._top}}}}}")
-            case r"\begin{subequations}":
-                self._group = self.step("equation"), 0
-            case r"\end{subequations}":
-                self._group = None
-            case _:
-                return False
-        return True
+    def __init__(self, tex: Expander, referenced: Collection[str] | None) -> None:
+        self.referenced = referenced
+        self.labels: dict[str, str] = {}
+        self._tex = tex
+        self._values = {"secnumdepth": 3, "equation": 0} | dict.fromkeys(HEADINGS, 0)
+        self._within: dict[str, set[str]] = {}
+        self._theorems: dict[str, str] = {}
+        for style in ("arabic", "alph", "Alph", "roman", "Roman", "value"):
+            tex.expansions[rf"\{style}"] = partial(self._show, style)
+        tex.actions |= {
+            r"\setcounter": self._set,
+            r"\addtocounter": self._set,
+            r"\stepcounter": lambda _, stream: self.step(tex.word(stream)),
+            r"\@addtoreset": lambda _, x: self._children(tex.word(x), tex.word(x), True),
+            r"\@removefromreset": lambda _, x: self._children(tex.word(x), tex.word(x), False),
+            r"\newtheorem": self._theorem,
+            r"\dwsym@class": self._class,
+        }
 
-    def _nest(self, name: str, parent: str, prefixed: bool = True) -> None:
-        self._within[name] = parent
-        if prefixed:
-            self._expander.learn(rf"\def\the{name}{{\the{parent}.\arabic{{{name}}}}}")
+    def _class(self, _: Token, stream: Stream) -> None:
+        if _BOOKS.fullmatch(stream.word()):
+            self._tex.learn(r"\dwsym@book")
+
+    def _children(self, child: str, parent: str, resets: bool) -> None:
+        children = self._within.setdefault(parent, set())
+        (children.add if resets else children.discard)(child)
+
+    def _show(self, style: str, token: Token, stream: Stream) -> None:
+        """A counter that TeX keeps itself, such as the page, is not known."""
+        value = self._values.get(self._tex.word(stream))
+        stream.push(token.typed("?" if value is None else _styled(style, value)))
+
+    def _set(self, token: Token, stream: Stream) -> None:
+        name, value = self._tex.word(stream), self._tex.word(stream).replace(" ", "")
+        terms = re.findall(r"[-+]?[0-9]{1,9}", value.replace("--", "+"))
+        if terms and re.fullmatch(r"(\\numexpr)?[-+0-9]{1,99}(\\relax)?", value):
+            start = self._values.get(name, 0) if token.text == r"\addtocounter" else 0
+            self._values[name] = start + sum(map(int, terms))
+
+    def _theorem(self, _: Token, stream: Stream) -> None:
+        numbered, name = not stream.accept("*"), self._tex.word(stream)
+        shared, _title, parent = stream.optional(), stream.argument(), stream.optional()
+        self._tex.define(rf"\{name}", None)
+        if numbered:
+            self._theorems[name] = spell(shared) if shared else name
+        if numbered and not shared:
+            self._values[name] = 0
+            self._tex.define(rf"\the{name}", Macro(Token("").typed(rf"\arabic{{{name}}}")), True)
+        if parent:
+            self._tex.learn(rf"\numberwithin{{{name}}}{{{spell(parent)}}}")
+
+    def begin(self, environment: str) -> None:
+        """A theorem may share its counter with the equations, or restart theirs."""
+        if environment in self._theorems:
+            self.step(self._theorems[environment])
+
+    def heading(self, name: str) -> str | None:
+        """Its number, if it has one."""
+        return self.step(name) if HEADINGS.index(name) <= self._values["secnumdepth"] else None
 
     def step(self, name: str) -> str:
         """Advance a counter, and give its printed form."""
-        if name == "equation" and self._group:
-            self._group = self._group[0], self._group[1] + 1
-            return self._group[0] + _styled("alph", self._group[1])
-        self._values[name] += 1
-        parents = {name}
-        for _ in HEADINGS:
-            parents |= {child for child, parent in self._within.items() if parent in parents}
-        self._values.update(dict.fromkeys(parents - {name}, 0))
+        below, waiting = {name}, [name]
+        while waiting:
+            waiting += (fresh := self._within.get(waiting.pop(), set()) - below)
+            below |= fresh
+        self._values |= dict.fromkeys(below, 0) | {name: self._values.get(name, 0) + 1}
         return self.printed([Token(rf"\the{name}")])
 
     def printed(self, tokens: Sequence[Token]) -> str:
-        stream = Stream(self._expander.expanded(tokens))
+        seen = len(self._tex.doubts)
+        stream = Stream(self._tex.expanded(tokens))
+        del self._tex.doubts[seen:]  # a doubt about a number is none about its formula
         words = []
         for token in stream:
-            if style := _STYLE.fullmatch(token.text):
-                words.append(_styled(style[1], self._values[stream.word()]))
+            if token.text in (r"\ref", r"\eqref"):
+                stream.accept("*")
+                label = stream.word()
+                words.append(self.labels.get(label, label))
             elif token.text not in "{}$^ ":
-                marks = {r"\ast": "*", r"\star": "*", r"\prime": "'", r"\dagger": "†"}
-                words.append(marks.get(token.text, "" if token.text[0] == "\\" else token.text))
+                words.append(_MARKS.get(token.text, "" if token.text[0] == "\\" else token.text))
         return "".join(words)
 
 
 def _styled(style: str, value: int) -> str:
-    if style.lower() == "alph" and 1 <= value <= 26:
-        text = chr(ord("a") + value - 1)
-    elif style.lower() == "roman" and 1 <= value < 40:
+    if style.lower() == "alph" and 0 <= value <= 26:
+        text = chr(ord("a") + value - 1) * bool(value)
+    elif style.lower() == "roman" and 0 <= value < 400:
         text = ""
         for letters, worth in _ROMAN.items():
             text, value = text + letters * (value // worth), value % worth

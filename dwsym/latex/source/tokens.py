@@ -2,26 +2,30 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from pylatexenc.latexwalker import LatexWalker, LatexWalkerError
-from pylatexenc.macrospec import LatexContextDb
-
-from dwsym.errors import Place
+from dwsym.errors import DwsymError, Place
 
 PARAGRAPH = r"\par"
+#: Stands after an included file's tokens. No source can spell it.
+FILE_END = r"\end of file"
 #: What may follow the end of a row.
 ROW_SPACING = re.compile(r"\*?( ?\[ ?-?[0-9.]+ ?(pt|e[mx]|[cm]m|in|\\[a-z]+) ?\])?")
 
-_PLAIN = re.compile(r"(?P<space>\s+)|(?P<comment>%.*(?:\n[ \t]*(?=\S))?)|[^\\\s%]+")
-_VERBATIM = re.compile(
-    r"\\verb\*?([^A-Za-z\s]).*?\1|\\(?:url|href)\{[^}\n]*\}"
-    r"|\\begin\{(verbatim\*?|Verbatim|lstlisting|minted|comment|filecontents\*?)\}"
-    r"(?s:.*?)(?:\\end\{\2\}|\Z)"
+_TOKEN = re.compile(
+    r"(?P<plain>[^\\\s%]+)|(?P<space>\s+)|(?P<comment>%.*(?:\n[ \t]*(?=\S))?)"
+    r"|(?P<code>\\(?:url|href)\{[^}\n]{0,2000}\}"
+    r"|\\(?:verb\*?|Verb|lstinline(?:\[[^]\n]{0,200}\])?|mintinline\{\w+\})"
+    r"(?:(?P<quote>[^A-Za-z\s{@]).{0,500}?(?P=quote)|\{[^}\n]{0,500}\}))"
+    r"|\\(?P<edge>begin|end)[ \t]*\{(?P<name>[\w*@ -]+)\}"
+    r"|\\(?:[A-Za-z@]+|(?s:.)|\Z)"
 )
-_INTERNAL = re.compile(r"\\[A-Za-z]*@[A-Za-z@]+")
+_VERBATIM = re.compile(
+    r"(B|L|semi|small)?[vV]erbatim\*?|lstlisting|minted|filecontents\*?|S(in|out)put"
+)
 
 
 class Token(NamedTuple):
@@ -39,6 +43,14 @@ class Token(NamedTuple):
     def place(self) -> Place:
         return Place(self.origin, self.line)
 
+    @property
+    def where(self) -> str:
+        return f"at line {self.line} of {os.path.basename(self.origin)}"
+
+    def typed(self, source: str) -> list[Token]:
+        """The tokens of `source`, as if they stood here."""
+        return [self._replace(text=token.text) for token in tokenize(source)]
+
     def environment(self, edge: str) -> str | None:
         """The name that follows `edge`, which is begin or end."""
         return self.text[len(edge) + 2 : -1] if self.text.startswith(f"\\{edge}{{") else None
@@ -46,36 +58,34 @@ class Token(NamedTuple):
 
 def tokenize(text: str, origin: str = "") -> list[Token]:
     """Without comments and verbatim text. Blanks become one space, or a paragraph break."""
-    walker = LatexWalker(text, latex_context=LatexContextDb(), tolerant_parsing=False)
     tokens: list[Token] = []
     position, line = 0, 1
-    while position < len(text):
-        words, end = _scan(walker, text, position)
+    while found := _TOKEN.match(text, position):
+        words, end = _words(found), found.end()
+        if found["edge"] == "begin" and _VERBATIM.fullmatch(found["name"]):
+            closing = rf"\end{{{found['name']}}}"
+            if (start := text.find(closing, end)) < 0:
+                raise DwsymError(f"{closing} is missing.", Place(origin, line))
+            words, end = " ", start + len(closing)
         tokens += [Token(word, line, origin) for word in words]
         line += text.count("\n", position, end)
         position = end
     return tokens
 
 
-def _scan(walker: LatexWalker, text: str, start: int) -> tuple[Iterable[str], int]:
-    if found := _PLAIN.match(text, start):
-        if found["space"]:
-            return [PARAGRAPH if found[0].count("\n") > 1 else " "], found.end()
-        return () if found["comment"] else found[0], found.end()
-    if found := _VERBATIM.match(text, start):
-        return " ", found.end()
-    if found := _INTERNAL.match(text, start):
-        return [found[0]], found.end()
-    try:
-        token = walker.get_token(start)
-    except (LatexWalkerError, IndexError):
-        return (), start + 1
-    if token.tok.endswith("_environment"):
-        return [f"\\{token.tok.partition('_')[0]}{{{token.arg}}}"], start + token.len
-    word = text[start : start + token.len - len(token.post_space)]
-    if letters := re.match(r"\\[A-Za-z]+", word):  # TeX's names are ASCII
-        word = letters[0]
-    return [r"\ " if word[1:].isspace() else word], start + len(word)
+def _words(found: re.Match[str]) -> Iterable[str]:
+    match found.lastgroup:
+        case "plain":
+            return found[0]
+        case "space":
+            return [PARAGRAPH if found[0].count("\n") > 1 else " "]
+        case "comment":
+            return ()
+        case "code":
+            return " "
+        case "name":
+            return [rf"\{found['edge']}{{{found['name'].strip()}}}"]
+    return [found[0] if found[0][1:].strip() else r"\ "]
 
 
 def spell(tokens: Iterable[Token]) -> str:
@@ -110,9 +120,10 @@ class Stream:
 
     def peek(self) -> str:
         """Pass over spaces, and give the text of the next token."""
-        while self.ahead() == " ":
-            self._stack.pop()
-        return self.ahead()
+        stack = self._stack
+        while stack and stack[-1].text == " ":
+            stack.pop()
+        return stack[-1].text if stack else ""
 
     def take(self) -> Token:
         """The next token after spaces. Its text is empty at the end."""
@@ -139,6 +150,9 @@ class Stream:
             if last and tuple(x.text for x in found[-len(ends) :]) == ends:
                 return found[: -len(ends)]
             depth += (token.text == "{") - (token.text == "}")
+        return self.unclosed(found, ends[-1])
+
+    def unclosed(self, found: list[Token], end: str) -> list[Token]:
         return found
 
     def argument(self) -> list[Token]:
