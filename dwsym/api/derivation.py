@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
@@ -17,6 +17,7 @@ from dwsym.support.bundled import DEFAULT
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from dwsym.api.applying import Applied
     from dwsym.api.display import Steps
     from dwsym.api.model import Model
     from dwsym.checking.report.report import Report
@@ -114,6 +115,28 @@ class Derivation:
         texts = [statistics] if isinstance(statistics, str) else list(statistics)
         named = [(text, self._read(text, "")[1]) for text in texts]
         return simulate(self._at(at), named or self._file.statistics(), **options)
+
+    def apply(
+        self,
+        statistics: str | Iterable[str],
+        data: object,
+        at: str = "",
+        *,
+        columns: Mapping[str, Any] | None = None,
+        allow_gaps: bool = False,
+    ) -> Applied:
+        """Each statistic's value on the data, with its derived standard error and interval.
+
+        `data` is a file, a DataFrame, a dict of series, or the one observed series itself.
+        `columns` names the column of an observed series, where that is not its own name.
+        """
+        from dwsym.api.applying import applied, code_for, read_data
+
+        texts = [statistics] if isinstance(statistics, str) else list(statistics)
+        named = [(text, self._read(text, "")[1]) for text in texts]
+        code = code_for(self._at(at), named)
+        observed = self._file.engine.spec.observed
+        return applied(code, read_data(observed, code, data, columns or {}, allow_gaps=allow_gaps))
 
     def paths(
         self, at: str = "", n: int = 500, reps: int | None = None, **options: Unpack[Drawing]

@@ -12,12 +12,15 @@ from dwsym.formula.breaking import display
 from dwsym.formula.bridge import Bridge, Sympy, k, n, two_sided
 from dwsym.formula.operators import apply, least_squares
 from dwsym.formula.printing import text
+from dwsym.language.plug_in import with_plug_ins
 from dwsym.limits.engine import Engine
+from dwsym.limits.plug_in import with_standard_errors
 from dwsym.process.spec import Noise, Spec, require_series
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from dwsym.api.applying import Applied
     from dwsym.api.display import Steps
     from dwsym.simulation.plots.surface import Over
     from dwsym.simulation.result import Simulation
@@ -32,6 +35,7 @@ class Model:
 
     `noise` maps each noise to its variance, or to ``{"variance": v, "law": "normal"}``.
     `observed` lists the series that data supply; by default it is the first equation's.
+    `plug_in` maps parameters to the estimators that standard errors use.
 
     >>> import sympy as sp
     >>> from dwsym import Model, k, n
@@ -48,9 +52,12 @@ class Model:
         noise: Mapping[Sympy, Sympy],
         assume: Iterable[Sympy] = (),
         observed: Iterable[Sympy] = (),
+        plug_in: Mapping[Sympy, Sympy] | None = None,
     ) -> None:
         self._bridge = Bridge()
-        self._engine = Engine.of(_spec(self._bridge, equations, noise, assume, observed))
+        spec, place = _spec(self._bridge, equations, noise, assume, observed), Place("plug_in")
+        given = {str(name): (self._bridge.read(x), place) for name, x in (plug_in or {}).items()}
+        self._engine = Engine.of(with_plug_ins(spec, given))
 
     @classmethod
     def _of(cls, engine: Engine, bridge: Bridge) -> Model:
@@ -90,6 +97,11 @@ class Model:
     def avar(self, statistic: Sympy) -> Sympy:
         """The variance of the normal limit of sqrt(n) (statistic - limit)."""
         return self._apply("avar", statistic)
+
+    def se(self, statistic: Sympy) -> Sympy:
+        """The standard error sqrt(avar/n), as a statistic: `plug_in` replaces the parameters."""
+        question = apply("se", self._read(statistic))
+        return self._bridge.write(with_standard_errors(self._engine, question))
 
     def acov(self, statistics: Sympy, others: Sympy = None) -> Sympy:
         """The asymptotic covariance matrix of a list, or the covariance between two arguments."""
@@ -168,11 +180,31 @@ class Model:
         """
         from dwsym.simulation.study import simulate
 
+        named = self._named(statistics)
+        return simulate(self.at(at or {})._engine, named, **options)
+
+    def apply(
+        self,
+        statistics: Sympy,
+        data: object,
+        at: Mapping[Sympy, Sympy] | None = None,
+        *,
+        columns: Mapping[Sympy, Any] | None = None,
+        allow_gaps: bool = False,
+    ) -> Applied:
+        """Each statistic's value on the data, with its derived standard error and interval."""
+        from dwsym.api.applying import applied, code_for, read_data
+
+        named, observed = self._named(statistics), self._engine.spec.observed
+        code = code_for(self.at(at or {})._engine, named)
+        wanted = {str(name): column for name, column in (columns or {}).items()}
+        return applied(code, read_data(observed, code, data, wanted, allow_gaps=allow_gaps))
+
+    def _named(self, statistics: Sympy) -> list[tuple[str, e.Expr]]:
         if not isinstance(statistics, Mapping):
             listed = _listed(statistics)
             statistics = {f"T_{i}" if listed[1:] else "T": x for i, x in enumerate(listed, 1)}
-        named = [(str(x), e.Named(str(x), None, self._read(statistics[x]))) for x in statistics]
-        return simulate(self.at(at or {})._engine, named, **options)
+        return [(str(x), e.Named(str(x), None, self._read(statistics[x]))) for x in statistics]
 
     def paths(
         self,

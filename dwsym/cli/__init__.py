@@ -16,7 +16,7 @@ from dwsym.errors import DwsymError
 from dwsym.support.files import explained, protecting_inputs
 
 #: Each has a module of its name with HELP, EXAMPLES, configure(parser) and run(args) -> status.
-COMMANDS = ("derive", "verify", "emit", "simulate", "test", "power")
+COMMANDS = ("derive", "verify", "emit", "simulate", "apply", "test", "power")
 
 
 class _Parser(argparse.ArgumentParser):

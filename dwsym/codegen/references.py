@@ -15,11 +15,13 @@ from itertools import chain, combinations, islice, product
 
 from dwsym.codegen.lowering.corners import simplices
 from dwsym.codegen.lowering.function import Function, resolved
+from dwsym.codegen.lowering.guards import holds
 from dwsym.codegen.lowering.lags import Monic
 from dwsym.errors import DwsymError
 from dwsym.exact.frac import Frac, evaluate
-from dwsym.exact.refusals import Unsupported
+from dwsym.exact.refusals import Undefined, Unsupported
 from dwsym.formula import expr as e
+from dwsym.limits.plug_in import with_standard_errors
 from dwsym.process.paths import OnPath
 from dwsym.region.region import Region
 from dwsym.region.sampling import Point
@@ -176,7 +178,8 @@ def exact_values(
     """The entries of the function's formula, at exactly these doubles."""
     engine, paths = function.engine, dict(zip(function.series, series, strict=True))
     integers = {v: int(x) for v, x in parameters.items() if v not in engine.spec.parameters}
-    formula = e.bind(resolved(engine, e.bind(function.formula, integers)), {"n": _last(series)})
+    written = with_standard_errors(engine, e.bind(function.formula, integers))
+    formula = e.bind(resolved(engine, written), {"n": _last(series)})
 
     def rule(node: e.Expr) -> e.Expr | None:
         if isinstance(node, e.Pow) and any(
@@ -190,6 +193,14 @@ def exact_values(
         )
 
     on_path = OnPath(engine, lambda name, time: Frac.of(Fraction(paths[name][time])))
+
+    def value(x: e.Expr) -> float:
+        return engine.functions.approximate(
+            on_path(e.rewrite(e.bind(x, {"n": _last(series)}), rule))
+        )
+
+    if not all(holds(x, value) for x in function.requires):
+        raise Undefined("the formula does not hold here.")
     return [on_path(e.rewrite(entry, rule)) for entry in e.entries(formula)]
 
 

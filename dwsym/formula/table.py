@@ -21,6 +21,8 @@ class Kind(Enum):
     ASYMPTOTIC = auto()
     #: A moment of the stationary solution.
     MOMENT = auto()
+    #: A statistic that the algebra writes out, as it does a standard error.
+    ESTIMATE = auto()
     #: A function of one number.
     FUNCTION = auto()
     #: It stands for a formula in other operators.
@@ -79,6 +81,7 @@ OPERATORS = {x.name: x for x in (
     Operator("bias", Kind.ASYMPTOTIC, evaluator=_LIMITS + "bias",
              because="The bias, times n, tends to the mean of B, which follows from L and the"
              " moments."),
+    Operator("se", Kind.ESTIMATE),
     Operator("law", Kind.ASYMPTOTIC, build=_BUILD + "law",
              because="A linear form A Z is normal, with the variance A L A'. A quadratic form Z'QZ"
              " is a multiple of a chi-square if the eigenvalues of LQ other than zero are equal,"

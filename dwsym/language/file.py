@@ -12,6 +12,7 @@ from dwsym.formula import expr as e
 from dwsym.language.claims import Claim, read_claims, read_remarks
 from dwsym.language.document import Table, Text
 from dwsym.language.model_reader import ModelReader
+from dwsym.language.plug_in import with_plug_ins
 from dwsym.language.scope import Scope
 from dwsym.language.syntax import plain
 from dwsym.limits.engine import Engine
@@ -22,7 +23,7 @@ FORMAT = 1
 SIZE = 1_000_000
 _KEYS = (
     "format", "title", "about", "model", "noise", "observed", "assume", "integers", "define",
-    "emit", "claim", "remark", "notation",
+    "plug_in", "emit", "claim", "remark", "notation",
 )  # fmt: skip
 
 
@@ -88,6 +89,10 @@ def from_table(document: Table, name: str) -> DerivationFile:
             raise DwsymError(f"the key '{key}' is missing or empty.", Place(document.origin))
     scope, spec = ModelReader(document).read()
     scope.check()
+    table = document.table("plug_in")
+    texts = {plain(name): table.text(name) for name in table.values}
+    estimators = {name: (scope.formula(x.text, x.place), x.place) for name, x in texts.items()}
+    spec = with_plug_ins(spec, estimators)
     with located(document.place("model")):
         engine = Engine.of(spec)
     emit = tuple(document.texts("emit"))

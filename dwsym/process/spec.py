@@ -78,6 +78,8 @@ class Spec:
     observed: tuple[str, ...]
     parameters: tuple[str, ...]
     places: Mapping[e.Expr, Place] = field(default_factory=dict)
+    #: An estimator for each parameter that a standard error may need.
+    plug_in: Mapping[str, e.Expr] = field(default_factory=dict)
 
     @staticmethod
     def of(

@@ -11,6 +11,7 @@ from dwsym.errors import DwsymError
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
 from dwsym.limits.engine import Engine
+from dwsym.limits.plug_in import with_standard_errors
 from dwsym.simulation.compare.expected import expect
 from dwsym.simulation.compare.ladder import Rung, Subject, climb
 from dwsym.simulation.compare.verdict import Estimate, Verdict
@@ -53,13 +54,14 @@ def simulate(
 ) -> Simulation:
     """`statistics` pairs each formula with the name that it is shown under."""
     lengths, reps = blocks.lengths(n), blocks.whole("reps", reps, 2)
-    scalars = dict(_scalars(statistics))
-    if not scalars:
+    general = Engine.of(engine.spec)  # a standard error does not know where the paths are drawn
+    named = {name: with_standard_errors(general, x) for name, x in scalars(statistics)}
+    if not named:
         raise DwsymError("a simulation needs a statistic: name one, as with -e.")
-    experiment = Experiment.of(engine, noise, start, list(scalars.values()))
+    experiment = Experiment.of(engine, noise, start, list(named.values()))
     seed = blocks.checked_seed(seed)
     subjects = [
-        _Watched(experiment, Statistic(x, f, expect(experiment, f))) for x, f in scalars.items()
+        _Watched(experiment, Statistic(x, f, expect(experiment, f))) for x, f in named.items()
     ]
     with blocks.running(jobs, executor) as runner:
         try:
@@ -111,7 +113,8 @@ def paths(
     return {name: x[0] if reps is None else x for name, x in series.items()}
 
 
-def _scalars(statistics: Sequence[tuple[str, e.Expr]]) -> Iterator[tuple[str, e.Expr]]:
+def scalars(statistics: Sequence[tuple[str, e.Expr]]) -> Iterator[tuple[str, e.Expr]]:
+    """Each statistic, and each entry of a list of them, with its name."""
     for name, formula in statistics:
         inner = e.bare(formula)
         if isinstance(inner, e.Relation | e.Logic):

@@ -8,6 +8,7 @@ from functools import partial
 
 from dwsym.codegen.lowering import primitives as p
 from dwsym.codegen.lowering.closed_forms import ClosedForms
+from dwsym.codegen.lowering.guards import guarded
 from dwsym.codegen.lowering.lags import Lags
 from dwsym.codegen.lowering.ranges import Ranges
 from dwsym.codegen.lowering.scaling import Groups, rescaled
@@ -18,6 +19,7 @@ from dwsym.exact.refusals import Unsupported
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
 from dwsym.limits.engine import Engine, Result
+from dwsym.limits.plug_in import standard_error, with_standard_errors
 
 _SHOWN = 1000  # characters of one formula in a comment
 _PRIMITIVES = ("where", "nan", "oo", "advanced", "terms")
@@ -28,7 +30,8 @@ _BRANCHES = 2  # absolute values that a closed form is split on
 class Function:
     """`results` compute the entries of `formula`, row by row, on at least `shortest` values.
 
-    `result` is the formula without operators, and what deriving it needed.
+    `result` is the formula without operators, and what deriving it needed. An entry is NaN
+    where one of `requires` fails.
     """
 
     name: str
@@ -41,6 +44,7 @@ class Function:
     groups: Groups
     comments: tuple[str, ...]
     result: Result
+    requires: tuple[e.Expr, ...]
     lags: Lags
 
     @property
@@ -57,13 +61,17 @@ def function(
     supplied = tuple(engine.spec.observed if series is None else series)
     lags = Lags(engine, partial(resolved, engine))
     with engine.ledger.page() as needed:
-        derived = [_derived(engine, lags, entry) for entry in e.entries(formula)]
-    whole = e.Matrix((tuple(derived),))
+        derived = [
+            _derived(engine, lags, with_standard_errors(engine, x)) for x in e.entries(formula)
+        ]
+    requires = [_requirements(engine, entry) for entry in e.entries(formula)]
+    checked = [guarded(_branched(engine, x), own) for x, own in zip(derived, requires, strict=True)]
+    whole = e.Matrix((tuple(checked),))
     _require_data(whole, supplied)
     integers = sorted(whole.free - {"n"})
     mentioned = set(e.parameters(whole))
     closed_forms, ranges = ClosedForms(engine), Ranges()
-    results = [ranges(closed_forms(_as_parameters(_branched(engine, x)))) for x in derived]
+    results = [ranges(closed_forms(_as_parameters(x))) for x in checked]
     results, groups = rescaled(results, supplied)
     return Function(
         name,
@@ -76,8 +84,16 @@ def function(
         groups,
         tuple(_comments(name, formula, derived)),
         Result(whole, tuple(needed)),
+        tuple(x for own in requires for x in own),
         lags,
     )
+
+
+def _requirements(engine: Engine, entry: e.Expr) -> list[e.Expr]:
+    """The statements without which the value of `entry` would be plausible and wrong."""
+    errors = (x.args[0] for x in e.walk(entry) if isinstance(x, e.Call) and x.name == "se")
+    found = (standard_error(engine, with_standard_errors(engine, x)).requires for x in errors)
+    return [statement for own in found for statement in own]
 
 
 def _derived(engine: Engine, lags: Lags, entry: e.Expr) -> e.Expr:

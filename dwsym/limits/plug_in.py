@@ -1,0 +1,105 @@
+"""Standard errors: se(T) = sqrt(avar(T)/n), with a consistent estimator for each parameter."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from dwsym.errors import DwsymError, located
+from dwsym.exact.conditions import All, Condition, Not, Sign, Stable
+from dwsym.exact.refusals import Undefined, Unsupported
+from dwsym.formula import expr as e
+from dwsym.formula.printing import text
+
+if TYPE_CHECKING:
+    from dwsym.limits.engine import Engine
+
+
+@dataclass(frozen=True)
+class StandardError:
+    """`value` is a statistic. It means nothing unless the data meet each of `requires`: these are
+    the assumptions and conditions of its derivation, with the estimators for the parameters.
+    """
+
+    value: e.Expr
+    requires: tuple[e.Expr, ...]
+
+
+def standard_error(engine: Engine, statistic: e.Expr) -> StandardError:
+    """Raises Unsupported if it has none, and a plain DwsymError if `plug_in` is at fault."""
+    if statistic.free != {"n"} or not statistic.series:
+        raise Unsupported(
+            f"only a statistic of the sample has a standard error: {text(statistic)}."
+        )
+    avar = engine.derive(e.Call("acov", (statistic, statistic)))
+    if avar.value is e.lift(0):
+        raise Unsupported(
+            f"avar({text(statistic)}) is zero: its error is of a smaller order than 1/sqrt(n)."
+        )
+    given, used = engine.spec.plug_in, e.parameters(avar.value)
+    known = e.parameters(statistic)  # whoever computes the statistic has values for these
+    if missing := [x for x in engine.parameters if x in used and x not in (*given, *known)]:
+        raise DwsymError(
+            f"the standard error of {text(statistic)} needs {', '.join(missing)}. Give plug_in an"
+            f' estimator, as in plug_in = {{ {missing[0]} = "{missing[0]}_hat" }}, or fix a value.'
+        )
+    estimators = {name: given[name] for name in used if name in given}
+    conditions = engine.conditions(avar)
+    for name, estimator in estimators.items():
+        with located(engine.spec.places.get(estimator)):
+            conditions += _consistency(engine, name, estimator)
+    estimators = {name: engine.resolve(x) for name, x in estimators.items()}
+    conditions += [_statement(engine, x.condition) for x in engine.region.constraints]
+    checkable = [
+        x for x in conditions if not x.free and set() < set(e.parameters(x)) <= estimators.keys()
+    ]
+    return StandardError(
+        (_plugged(avar.value, estimators) / e.N) ** e.HALF,
+        tuple(_plugged(x, estimators) for x in dict.fromkeys(checkable)),
+    )
+
+
+def with_standard_errors(engine: Engine, formula: e.Expr) -> e.Expr:
+    """`formula` with each se(T) written out."""
+
+    def rule(node: e.Expr) -> e.Expr | None:
+        match node:
+            case e.Call("se", (x,)):
+                return standard_error(engine, with_standard_errors(engine, x)).value
+        return None
+
+    return e.rewrite(formula, rule)
+
+
+def _consistency(engine: Engine, name: str, estimator: e.Expr) -> list[e.Expr]:
+    """The conditions under which the estimator tends to the parameter."""
+    about = f"plug_in gives {text(estimator)} for {name}, but"
+    if loose := [x for x in e.parameters(engine.resolve(estimator)) if x in engine.parameters]:
+        raise DwsymError(f"{about} that depends on {loose[0]}, which data do not supply.")
+    limit = e.Call("plim", (estimator,))
+    try:
+        gap = engine.derive(limit - e.Param(name))
+    except (Unsupported, Undefined) as refusal:
+        raise DwsymError(f"{about} its consistency could not be proved: {refusal.cause}") from None
+    if gap.value is not e.lift(0):
+        raise DwsymError(
+            f"{about} it is not consistent: it tends to {text(engine.derive(limit).value)}."
+        )
+    return engine.conditions(gap)
+
+
+def _statement(engine: Engine, condition: Condition) -> e.Expr:
+    match condition:
+        case Sign(op, value):
+            return e.Relation(op, engine.present(value), e.lift(0))
+        case Stable():
+            return _statement(engine, All(tuple(condition.signs())))
+        case Not(part):
+            return e.Logic("not", (_statement(engine, part),))
+        case All(parts):
+            return e.Logic("and", tuple(_statement(engine, x) for x in parts))
+
+
+def _plugged(formula: e.Expr, estimators: Mapping[str, e.Expr]) -> e.Expr:
+    return e.rewrite(formula, lambda x: estimators.get(x.name) if isinstance(x, e.Param) else None)
