@@ -96,7 +96,9 @@ class Simulation(Tabulated):
     def _notes(self) -> Iterator[str]:
         if self.interrupted:
             yield "Interrupted: this is the work that was finished."
-        for law in {law.name: law for law in self._experiment.sampler.laws.values()}.values():
+        for law in {
+            law.name: law for law in self._experiment.sampler.shocks.laws.values()
+        }.values():
             if law.measured:
                 yield (
                     f"Measured on its draws, the noise {law.name} has skewness"

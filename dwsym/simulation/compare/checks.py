@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from math import inf, isinf, sqrt
 from typing import TypeAlias
 
-from dwsym.checking.questions.laws import named_law
 from dwsym.checking.questions.orders import has_orders, split_orders
 from dwsym.exact.refusals import Diverges, Undefined, Unsupported
 from dwsym.formula import expr as e
@@ -15,7 +14,7 @@ from dwsym.formula.expr import conjuncts
 from dwsym.formula.matrices import rows
 from dwsym.limits.engine import Engine
 from dwsym.simulation.compare import readings
-from dwsym.simulation.compare.laws import limit_law
+from dwsym.simulation.compare.laws import has_law, limit_law
 from dwsym.simulation.compare.readings import Reading, is_logarithmic, operators, watchable
 from dwsym.simulation.sampling.experiment import number, value_of
 
@@ -79,7 +78,7 @@ def _of_relation(engine: Engine, link: e.Relation, asserted: bool) -> Iterator[C
     left, right = e.bare(link.left), e.bare(link.right)
     if not is_asymptotic(link) or (link.series and not asserted):
         return
-    if link.op == "->" and named_law(right):
+    if link.op == "->" and has_law(right):
         yield from _of_law(engine, left, right)
         return
     if link.op == "->":
@@ -181,11 +180,14 @@ def _of_law(engine: Engine, statistic: e.Expr, printed: e.Expr) -> Iterator[Chec
 
 def _moments(engine: Engine, law: e.Expr, count: int) -> Sequence[Sequence[float]] | None:
     """For a normal law or a constant: each entry's mean, followed by its covariances."""
-    if (named := named_law(law)) is None:
+    if not has_law(law):
         return [[value_of(engine, x), *[0.0] * count] for x in e.entries(law)]
-    factor, call = named
-    if call.name != "normal":
+    law = e.bare(law)
+    factors = [e.bare(x) for x in (law.factors if isinstance(law, e.Mul) else (law,))]
+    call, *others = filter(has_law, factors)
+    if others or not (isinstance(call, e.Call) and call.name == "normal"):
         return None
+    factor = e.mul(*(x for x in factors if x is not call))
     return [
         [value_of(engine, factor * mean), *(value_of(engine, factor**2 * x) for x in row)]
         for mean, row in zip(e.entries(call.args[0]), rows(call.args[1]), strict=True)

@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from math import inf, lgamma, log, sqrt
+from functools import cached_property
+from math import inf, isfinite, lgamma, log, sqrt
 from statistics import NormalDist
 from typing import TypeAlias
 
 import numpy as np
 
-from dwsym.checking.questions.laws import named_law
+from dwsym.exact.refusals import Unsupported
 from dwsym.formula import expr as e
+from dwsym.formula.infix import joined
+from dwsym.formula.printing import text
 from dwsym.limits.engine import Engine
 from dwsym.simulation.compare.verdict import Target
 from dwsym.simulation.sampling.experiment import value_of
 from dwsym.support.arrays import Floats
 
 LEVEL = 0.05
+_NAMED = ("normal", "chi2")
+_CELLS, _TAIL = 2**17, 1e-10
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,11 @@ class Normal:
     def density(self, x: Floats) -> Floats:
         exponent = -((x - self.mean) ** 2) / (2 * self.variance)
         return np.asarray(np.exp(exponent) / sqrt(2 * np.pi * self.variance))
+
+    def below(self, x: Floats) -> Floats:
+        from scipy.special import ndtr
+
+        return np.asarray(ndtr((x - self.mean) / sqrt(self.variance)))
 
     @property
     def bounds(self) -> tuple[float, float]:
@@ -64,6 +74,12 @@ class ChiSquare:
         a, y = self.degrees / 2, np.where(x * self.weight > 0, x / (2 * self.weight), np.nan)
         return np.asarray(np.exp((a - 1) * np.log(y) - y - lgamma(a) - log(2 * abs(self.weight))))
 
+    def below(self, x: Floats) -> Floats:
+        from scipy.special import chdtr
+
+        inside = np.asarray(chdtr(self.degrees, np.maximum(x / self.weight, 0)))
+        return inside if self.weight > 0 else 1 - inside
+
     @property
     def bounds(self) -> tuple[float, float]:
         if self.weight > 0:
@@ -74,19 +90,90 @@ class ChiSquare:
         return ("" if self.weight == 1 else f"{self.weight:.6g}*") + f"chi2({self.degrees:g})"
 
 
-LimitLaw: TypeAlias = Normal | ChiSquare
+@dataclass(frozen=True)
+class Weighted:
+    """`shift` plus independent laws, such as the weighted chi-squares of a quadratic form."""
+
+    parts: tuple[Normal | ChiSquare, ...]
+    shift: float = 0
+
+    @property
+    def mean(self) -> float:
+        return self.shift + sum(part.mean for part in self.parts)
+
+    @property
+    def variance(self) -> float:
+        return sum(part.variance for part in self.parts)
+
+    @cached_property
+    def _table(self) -> tuple[Floats, Floats]:
+        """Points, and the chance of lying below each: the parts are put on a grid and convolved."""
+        ends = [(part.quantile(_TAIL), part.quantile(1 - _TAIL)) for part in self.parts]
+        step = sum(high - low for low, high in ends) / (_CELLS - 2 * len(ends))
+        spectrum = np.ones(_CELLS // 2 + 1, dtype=complex)
+        for part, (low, high) in zip(self.parts, ends, strict=True):
+            spectrum *= np.fft.rfft(np.diff(part.below(np.arange(low, high + step, step))), _CELLS)
+        chances = np.maximum(np.fft.irfft(spectrum), 0)
+        grid = step * np.arange(_CELLS)
+        grid += self.mean - chances @ grid / chances.sum()
+        return grid + step / 2, np.cumsum(chances) / chances.sum()
+
+    def quantile(self, p: float) -> float:
+        points, below = self._table
+        return float(np.interp(p, below, points))
+
+    def density(self, x: Floats) -> Floats:
+        points, below = self._table
+        return np.asarray(np.interp(x, points, np.gradient(below, points), left=0, right=0))
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """A test rejects on the side, or the sides, where the law has a tail."""
+        low, high = (any(isfinite(part.bounds[i]) for part in self.parts) for i in (0, 1))
+        share = LEVEL / (low + high)
+        return self.quantile(share) if low else -inf, self.quantile(1 - share) if high else inf
+
+    def __str__(self) -> str:
+        return joined([*map(str, self.parts), *[f"{self.shift:.6g}"] * bool(self.shift)])
+
+
+LimitLaw: TypeAlias = Normal | ChiSquare | Weighted
 
 
 def limit_law(engine: Engine, law: e.Expr) -> LimitLaw | None:
-    """From ``normal(m, v)`` or a multiple of ``chi2(df)``. None for a constant."""
-    if (named := named_law(law)) is None:
-        return None
-    weight, *args = (value_of(engine, x) for x in (named[0], *named[1].args))
-    if not weight or args[-1] <= 0:
-        return None
-    if named[1].name == "normal":
-        return Normal(weight * args[0], weight**2 * args[1])
-    return ChiSquare(args[0], weight)
+    """From a sum of multiples of ``normal(m, v)`` and ``chi2(df)``. None for a constant."""
+    parts: list[Normal | ChiSquare] = []
+    shift = 0.0
+    for weight, term in _terms(engine, law):
+        match term and (term.name, *(value_of(engine, x) for x in term.args)):
+            case "normal", float(mean), float(variance) if weight and variance > 0:
+                parts.append(Normal(weight * mean, weight**2 * variance))
+            case "normal", float(mean), _:
+                shift += weight * mean
+            case "chi2", float(degrees) if weight and degrees > 0:
+                parts.append(ChiSquare(degrees, weight))
+            case None:
+                shift += weight
+    return Weighted(tuple(parts), shift) if parts[1:] or (parts and shift) else (*parts, None)[0]
+
+
+def has_law(formula: e.Expr) -> bool:
+    return any(isinstance(x, e.Call) and x.name in _NAMED for x in e.walk(formula))
+
+
+def _terms(engine: Engine, law: e.Expr) -> list[tuple[float, e.Call | None]]:
+    """Each named law with its weight. A constant is the weight of None."""
+    match e.bare(law):
+        case _ if not has_law(law):
+            return [(value_of(engine, law), None)]
+        case e.Call(name) as call if name in _NAMED:
+            return [(1.0, call)]
+        case e.Add(terms):
+            return [pair for term in terms for pair in _terms(engine, term)]
+        case e.Mul(factors) if len(random := list(filter(has_law, factors))) == 1:
+            scale = value_of(engine, e.mul(*(x for x in factors if not has_law(x))))
+            return [(scale * weight, call) for weight, call in _terms(engine, random[0])]
+    raise Unsupported(f"a simulation has nothing to compare with for the law {text(law)}.")
 
 
 def law_targets(law: LimitLaw) -> dict[str, Target]:

@@ -13,8 +13,9 @@ from matplotlib.ticker import NullFormatter
 
 from dwsym.errors import DwsymError, nearest
 from dwsym.formula import expr as e
+from dwsym.formula.infix import joined
 from dwsym.simulation.compare.expected import Expected
-from dwsym.simulation.compare.laws import LEVEL, LimitLaw, Normal
+from dwsym.simulation.compare.laws import LEVEL, LimitLaw, Normal, Weighted
 from dwsym.simulation.plots.figures import equations, frame, operand, symbol
 from dwsym.simulation.sampling import blocks
 from dwsym.simulation.sampling.experiment import Experiment, fixed, value_of
@@ -25,6 +26,7 @@ KINDS = ("law", "cloud", "convergence", "path", "qsl")
 _DERIVED, _SIMULATED = "C3", "C0"
 _LENGTH, _LONGEST, _FIRST = 100_000, 1_000_000, 20
 _COMPANIONS = 15
+_SHOWN = 3  # terms of a law in a label
 
 
 @dataclass(frozen=True)
@@ -119,6 +121,9 @@ def _law(left: Axes, right: Axes, subject: _Subject, x: Floats, n: int) -> None:
 
 
 def _law_symbol(law: LimitLaw) -> str:
+    if isinstance(law, Weighted):
+        terms = [*map(_law_symbol, law.parts), *[f"{law.shift:.4g}"] * bool(law.shift)]
+        return joined(terms if len(terms) <= _SHOWN else [*terms[: _SHOWN - 1], r"\dots"])
     if isinstance(law, Normal):
         return rf"\mathcal{{N}}({law.mean:.4g}, {law.variance:.4g})"
     return ("" if law.weight == 1 else rf"{law.weight:.4g}\,") + rf"\chi^2_{{{law.degrees:g}}}"
@@ -186,8 +191,8 @@ def _along_paths(
     times = np.unique(np.geomspace(_FIRST, n, int(100 * log(n / _FIRST))).round().astype(int))
     measure = experiment.measure([x.formula for x in subjects])
     drawn = [
-        experiment.sampler.draw(blocks.generator(seed, n, i, 0), measure.series, n, 1)
-        for i in range(1 if kind == "path" else 1 + _COMPANIONS)
+        experiment.sampler.draw(blocks.generator(seed, n, i, 0), measure.series, n, paths)
+        for i, paths in enumerate((1,) if kind == "path" else (1, _COMPANIONS))
     ]
     series = [np.concatenate([path[name] for path in drawn]) for name in measure.series]
     with np.errstate(all="ignore"):

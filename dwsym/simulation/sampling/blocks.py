@@ -13,17 +13,19 @@ from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import contextmanager
 from dataclasses import dataclass
 from operator import index
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
 from dwsym.errors import DwsymError
-from dwsym.simulation.sampling.paths import Sampler
+from dwsym.simulation.sampling.paths import LinearSampler
+from dwsym.simulation.sampling.stepping import SteppedSampler
 from dwsym.support.arrays import Floats
 from dwsym.support.progress import listener
 
+Sampler: TypeAlias = LinearSampler | SteppedSampler
+
 LONGEST = 10**7
-_VALUES = 2**20  # of one series in one block
 _AHEAD = 256  # blocks handed to an executor at once
 
 
@@ -62,7 +64,7 @@ def generator(seed: int, *key: int) -> np.random.Generator:
 def blocks(
     sampler: Sampler, measure: Measure, n: int, reps: int, seed: int, most: int = 4096
 ) -> Iterator[Block]:
-    size = max(1, min(most, _VALUES // n))
+    size = max(1, min(most, sampler.BLOCK // n))
     for number, done in enumerate(range(0, reps, size)):
         yield Block(sampler, measure, n, min(size, reps - done), seed, number)
 

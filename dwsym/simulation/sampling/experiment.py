@@ -17,10 +17,11 @@ from dwsym.exact.frac import ZERO, Frac
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
 from dwsym.limits.engine import Engine
-from dwsym.simulation.sampling.blocks import blocks
+from dwsym.simulation.sampling.blocks import Sampler, blocks
+from dwsym.simulation.sampling.equations import Slot
 from dwsym.simulation.sampling.measures import Generated
-from dwsym.simulation.sampling.noise import NORMAL, Draw, Law, law_of, law_with
-from dwsym.simulation.sampling.paths import Recurrence, Sampler, Slot, Start
+from dwsym.simulation.sampling.noise import NORMAL, Draw, Law, Shocks, law_of, law_with
+from dwsym.simulation.sampling.paths import LinearSampler, Recurrence, Start
 from dwsym.support.arrays import Floats
 
 NoiseChoice: TypeAlias = str | Draw | Mapping[str, str | Draw] | None
@@ -43,13 +44,16 @@ class Experiment:
         statistics: Sequence[e.Expr] = (),
     ) -> Experiment:
         _require_values(engine, statistics)
-        model, laws = _recurrence(engine), _laws(engine, noise)
-        first, described = _start(model, laws, start)
-        return Experiment(engine, Sampler(model, laws, first), described)
+        deviations = [sqrt(number(engine, c[2])) for c in engine.dynamics.cumulants.values()]
+        shocks = Shocks(_laws(engine, noise), np.diag(deviations))
+        model = _recurrence(engine, shocks)
+        first, described = _start(model.slots, start)
+        state = Start.stationary(model, shocks.laws.values()) if first is None else Start(first)
+        return Experiment(engine, LinearSampler(model, state), described)
 
     @property
     def is_stationary(self) -> bool:
-        return self.sampler.start.spread is not None
+        return self.sampler.is_stationary
 
     @cached_property
     def engine(self) -> Engine:
@@ -58,12 +62,12 @@ class Experiment:
     @cached_property
     def neighbours(self) -> list[Engine]:
         """The model with a cumulant moved by as much as it is in doubt."""
-        laws = self.sampler.laws.values()
+        laws = self.sampler.shocks.laws.values()
         return [self._with_cumulants(j) for j in (0, 1) if any(law.doubt[j] for law in laws)]
 
     def _with_cumulants(self, doubted: int | None) -> Engine:
         values: dict[str, e.Expr] = {}
-        for name, law in self.sampler.laws.items():
+        for name, law in self.sampler.shocks.laws.items():
             noise, shape = self.stated.spec.noises[name], [law.skewness, law.kurtosis]
             if doubted is not None:  # towards the inside of the region that laws can reach
                 shape[doubted] += law.doubt[doubted] * (-1 if not doubted and shape[0] > 0 else 1)
@@ -84,7 +88,7 @@ class Experiment:
         return np.concatenate([block.run() for block in work])
 
     def noise(self) -> str:
-        names = {name: law.name for name, law in self.sampler.laws.items()}
+        names = {name: law.name for name, law in self.sampler.shocks.laws.items()}
         if len(set(names.values())) == 1:
             return f"{next(iter(names.values()))} noise"
         return ", ".join(f"{law} {name}" for name, law in names.items())
@@ -139,7 +143,7 @@ def _require_values(engine: Engine, statistics: Sequence[e.Expr]) -> None:
         )
 
 
-def _recurrence(engine: Engine) -> Recurrence:
+def _recurrence(engine: Engine, shocks: Shocks) -> Recurrence:
     rules: dict[str, dict[tuple[Slot, ...], Frac]] = {}
     for name, rule in sorted(engine.dynamics.rules.items(), key=lambda item: len(item[1])):
         rules[name] = dict(rule)
@@ -151,7 +155,7 @@ def _recurrence(engine: Engine) -> Recurrence:
     model = Recurrence(
         {x: {m[0]: number(engine, w) for m, w in rule.items() if m} for x, rule in rules.items()},
         {x: number(engine, rule.get((), ZERO)) for x, rule in rules.items()},
-        {x: sqrt(number(engine, c[2])) for x, c in engine.dynamics.cumulants.items()},
+        shocks,
     )
     if model.radius > 1 - 1e-12:
         raise DwsymError("a root is too close to the unit circle for floating point.")
@@ -202,13 +206,14 @@ def _law(engine: Engine, name: str, asked: Law | None) -> Law:
     return asked
 
 
-def _start(model: Recurrence, laws: Mapping[str, Law], choice: StartChoice) -> tuple[Start, str]:
-    state = np.zeros(len(model.slots))
+def _start(slots: Sequence[Slot], choice: StartChoice) -> tuple[Floats | None, str]:
+    """The state at time 0, or None for a stationary one, and its description."""
+    state = np.zeros(len(slots))
     if choice == "stationary":
-        return Start.stationary(model, laws.values()), "stationary start"
+        return None, "stationary start"
     if choice == "zero":
-        return Start(state), "zero start"
-    places = {f"{name}[{-lag}]": i for i, (name, lag) in enumerate(model.slots)}
+        return state, "zero start"
+    places = {f"{name}[{-lag}]": i for i, (name, lag) in enumerate(slots)}
     if not isinstance(choice, Mapping):
         raise DwsymError(
             f"the start is stationary, zero, or first values such as {next(iter(places))}=10,"
@@ -226,4 +231,4 @@ def _start(model: Recurrence, laws: Mapping[str, Law], choice: StartChoice) -> t
         if not isfinite(state[places[name]]):
             raise DwsymError(f"the first value {name} must be a number, not {value!r}.")
     given = ", ".join(f"{name} = {state[i]:g}" for name, i in places.items() if state[i])
-    return Start(state), f"start {given}" if given else "zero start"
+    return state, f"start {given}" if given else "zero start"

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import pickle
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
-from math import isclose, sqrt
+from functools import partial, reduce
+from math import comb, factorial, isclose, prod, sqrt
 from typing import TypeAlias
 
 import numpy as np
@@ -29,14 +29,30 @@ _CLEARLY = 6  # standard errors
 
 @dataclass(frozen=True)
 class Law:
-    """`kurtosis` is the excess. `doubt` is how far it and the skewness of a sample may be off."""
+    """`kurtosis` is the excess. `doubt` is how far it and the skewness of a sample may be off.
+
+    `moment` gives the mean of a higher power, or None where that is infinite or unknown.
+    """
 
     name: str
     draw: Callable[[Generator, Shape], Floats]
+    moment: Callable[[int], Fraction | None]
     skewness: Fraction = Fraction(0)
     kurtosis: Fraction = Fraction(0)
     doubt: tuple[Fraction, Fraction] = (Fraction(0), Fraction(0))
     measured: bool = False
+
+    def cumulant(self, order: int) -> Fraction | None:
+        """Each moment is its cumulant plus products of lower cumulants and moments."""
+        kappa = [Fraction(0), Fraction(0), Fraction(1), self.skewness, self.kurtosis]
+        moments = [Fraction(1), *kappa[1:4], self.kurtosis + 3]
+        for j in range(5, order + 1):
+            if (moment := self.moment(j)) is None:
+                return None
+            lower = sum(comb(j - 1, i - 1) * kappa[i] * moments[j - i] for i in range(2, j))
+            moments.append(moment)
+            kappa.append(moment - lower)
+        return kappa[order]
 
     def fits(self, skewness: float | None, kurtosis: float | None) -> bool:
         triples = zip((skewness, kurtosis), (self.skewness, self.kurtosis), self.doubt, strict=True)
@@ -44,6 +60,22 @@ class Law:
             given is None or isclose(given, own, abs_tol=2 * doubt if self.measured else 1e-12)
             for given, own, doubt in triples
         )
+
+
+@dataclass(frozen=True)
+class Shocks:
+    """The noises. Row i of `mixing` makes the i-th from independent draws, one from each law."""
+
+    laws: Mapping[str, Law]
+    mixing: Floats
+
+    def draw(self, rng: Generator, shape: Shape) -> dict[str, Floats]:
+        drawn = [law.draw(rng, shape) for law in self.laws.values()]
+        noises = {}
+        for name, row in zip(self.laws, self.mixing, strict=True):
+            terms = [x if w == 1 else w * x for w, x in zip(row, drawn, strict=True) if w]
+            noises[name] = reduce(np.add, terms) if terms else np.zeros(shape)
+        return noises
 
 
 def _normal(rng: Generator, shape: Shape) -> Floats:
@@ -89,9 +121,39 @@ def _unpickled(draw: bytes) -> _Supplied:
     return _Supplied(pickle.loads(draw))
 
 
-NORMAL = Law("normal", _normal)
-UNIFORM = Law("uniform", _uniform, kurtosis=Fraction(-6, 5))
-SKEWED = Law("skewed", _exponential, Fraction(2), Fraction(6))
+def _normal_moment(j: int) -> Fraction:
+    return Fraction(0 if j % 2 else prod(range(1, j, 2)))
+
+
+def _uniform_moment(j: int) -> Fraction:
+    return Fraction(0 if j % 2 else 3 ** (j // 2), j + 1)
+
+
+def _exponential_moment(j: int) -> Fraction:
+    return factorial(j) * sum((Fraction((-1) ** i, factorial(i)) for i in range(j + 1)), Fraction())
+
+
+def _student_moment(degrees: Fraction, j: int) -> Fraction | None:
+    if j >= degrees:
+        return None
+    return _normal_moment(j) * prod((degrees - 2) / (degrees - i) for i in range(2, j + 1, 2))
+
+
+def _three_point_moment(skewness: Fraction, kurtosis: Fraction, j: int) -> Fraction:
+    """The points are the roots of x³ - skewness x² - (kurtosis + 3 - skewness²) x."""
+    before, now = Fraction(1), skewness
+    for _ in range(3, j):
+        before, now = now, skewness * now + (kurtosis + 3 - skewness**2) * before
+    return now
+
+
+def _unknown_moment(_: int) -> None:
+    """Beyond the fourth, a sample says too little about a moment."""
+
+
+NORMAL = Law("normal", _normal, _normal_moment)
+UNIFORM = Law("uniform", _uniform, _uniform_moment, kurtosis=Fraction(-6, 5))
+SKEWED = Law("skewed", _exponential, _exponential_moment, Fraction(2), Fraction(6))
 
 
 def student(degrees: Fraction) -> Law:
@@ -101,8 +163,8 @@ def student(degrees: Fraction) -> Law:
     # Without eight moments, a sample's kurtosis falls short however large the sample is.
     shortfall = (kurtosis + 3) / (degrees - 3) ** 2
     doubt = Fraction(0), shortfall if degrees <= 8 else Fraction(0)
-    draw = partial(_student, float(degrees))
-    return Law(f"student:{float(degrees):g}", draw, Fraction(0), kurtosis, doubt)
+    draw, moment = partial(_student, float(degrees)), partial(_student_moment, degrees)
+    return Law(f"student:{float(degrees):g}", draw, moment, Fraction(0), kurtosis, doubt)
 
 
 def law_of(choice: str | Draw) -> Law:
@@ -130,7 +192,8 @@ def law_with(skewness: float | None, kurtosis: float | None) -> Law:
     kurtosis = 1.5 * skewness**2 if kurtosis is None else kurtosis
     half_width = sqrt(kurtosis + 3 - 0.75 * skewness**2)
     draw = partial(_three_points, skewness / 2 - half_width, skewness / 2 + half_width)
-    return Law("three-point", draw, _rounded(skewness), _rounded(kurtosis))
+    shape = _rounded(skewness), _rounded(kurtosis)
+    return Law("three-point", draw, partial(_three_point_moment, *shape), *shape)
 
 
 def _measured(draw: Draw) -> Law:
@@ -153,7 +216,8 @@ def _measured(draw: Draw) -> Law:
     skewness = _rounded(third)
     kurtosis = max(_rounded(fourth), skewness**2 - 2)
     doubt = _rounded(4 * third_se + 1e-4), _rounded(4 * fourth_se + 1e-4)
-    return Law(getattr(draw, "__name__", "custom"), checked, skewness, kurtosis, doubt, True)
+    name = getattr(draw, "__name__", "custom")
+    return Law(name, checked, _unknown_moment, skewness, kurtosis, doubt, True)
 
 
 def _rounded(x: float) -> Fraction:

@@ -10,16 +10,14 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from math import isqrt
-from typing import TypeAlias
+from typing import ClassVar
 
 import numpy as np
 from numpy.random import Generator
 
-from dwsym.simulation.sampling.noise import NORMAL, Law
+from dwsym.simulation.sampling.equations import Slot
+from dwsym.simulation.sampling.noise import NORMAL, Law, Shocks
 from dwsym.support.arrays import Floats
-
-#: A series and a lag.
-Slot: TypeAlias = tuple[str, int]
 
 _WIDE = 256  # with fewer paths side by side, a step costs more in overhead than in arithmetic
 _LONGEST_PAST = 2**14
@@ -33,14 +31,14 @@ class Recurrence:
 
     weights: Mapping[str, Mapping[Slot, float]]
     constants: Mapping[str, float]
-    deviations: Mapping[str, float]
+    shocks: Shocks
 
     @cached_property
     def slots(self) -> list[Slot]:
         used = [slot for rule in self.weights.values() for slot in rule]
         return [
             (name, lag)
-            for name in (*self.weights, *self.deviations)
+            for name in (*self.weights, *self.shocks.laws)
             for lag in range(max([1, *(lag for other, lag in used if other == name)]))
         ]
 
@@ -68,13 +66,11 @@ class Recurrence:
 
     @cached_property
     def matrices(self) -> tuple[Floats, Floats, Floats]:
-        """F, G and c in  state[k] = F state[k-1] + G v[k] + c,  for v of unit variance."""
-        size, count = len(self.slots), len(self.deviations)
-        basis = np.eye(size + count, size + count + 1)
-        pulses = {
-            x: sd * basis[size + i, None] for i, (x, sd) in enumerate(self.deviations.items())
-        }
-        centred = Recurrence(self.weights, dict.fromkeys(self.weights, 0.0), self.deviations)
+        """F, G and c in  state[k] = F state[k-1] + G v[k] + c,  for standardised draws v."""
+        size, noises = len(self.slots), self.shocks.laws
+        basis = np.eye(size + len(noises), size + len(noises) + 1)
+        pulses = dict(zip(noises, (self.shocks.mixing @ basis[size:])[:, None], strict=True))
+        centred = Recurrence(self.weights, dict.fromkeys(self.weights, 0.0), self.shocks)
         linear, whole = (model.run(basis[:size], pulses)[1] for model in (centred, self))
         return linear[:, :size], linear[:, size:-1], whole[:, -1]
 
@@ -144,10 +140,20 @@ def _times(matrix: Floats, columns: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class Sampler:
+class LinearSampler:
     model: Recurrence
-    laws: Mapping[str, Law]
     start: Start
+
+    #: The values of one series in one block of work.
+    BLOCK: ClassVar[int] = 2**20
+
+    @property
+    def shocks(self) -> Shocks:
+        return self.model.shocks
+
+    @property
+    def is_stationary(self) -> bool:
+        return self.start.spread is not None
 
     @cached_property
     def memory(self) -> float:
@@ -171,7 +177,7 @@ class Sampler:
         """
         pieces = 1 if paths >= _WIDE else max(1, min(isqrt(n), 8 * _WIDE // paths))
         steps = -(-n // pieces)
-        first = self.start.draw(rng, self.laws.values(), paths)
+        first = self.start.draw(rng, self.shocks.laws.values(), paths)
         noises: Iterable[dict[str, Floats]] = self._noises(rng, steps, paths * pieces)
         state = first
         if pieces > 1:
@@ -190,9 +196,7 @@ class Sampler:
 
     def _noises(self, rng: Generator, steps: int, paths: int) -> Iterator[dict[str, Floats]]:
         for done in range(0, steps, _STEPS):
-            shape, sd = (min(_STEPS, steps - done), paths), self.model.deviations
-            drawn = {name: law.draw(rng, shape) for name, law in self.laws.items()}
-            yield {name: x if sd[name] == 1 else sd[name] * x for name, x in drawn.items()}
+            yield self.shocks.draw(rng, (min(_STEPS, steps - done), paths))
 
     def _joints(
         self, first: Floats, noises: Iterable[Mapping[str, Floats]], steps: int, pieces: int
