@@ -43,6 +43,20 @@ def statsmodels_loop(paths: int) -> None:
         durbin_watson(residuals)
 
 
+def vectorised() -> list[tuple[float, float]]:
+    """The study as one would write it in NumPy: a loop over time, with all paths side by side."""
+    x = np.random.default_rng(0).standard_normal((STEPS + 1, PATHS))
+    x[1] += (THETA + RHO) * x[0]
+    for k in range(2, STEPS + 1):
+        x[k] += (THETA + RHO) * x[k - 1] - THETA * RHO * x[k - 2]
+    dot = partial(np.einsum, "kp,kp->p")
+    theta = dot(x[1:], x[:-1]) / dot(x[:-1], x[:-1])
+    x[1:] -= theta * x[:-1]
+    steps = np.diff(x, axis=0)
+    rho, d = dot(x[1:], x[:-1]) / dot(x[:-1], x[:-1]), dot(steps, steps) / dot(x, x)
+    return [(values.mean(), STEPS * values.var()) for values in (theta, rho, d)]
+
+
 def peak_memory(paths: int) -> int:
     tracemalloc.start()
     study(paths)
@@ -57,7 +71,10 @@ def main() -> None:
     report("20,000 x 500 study / NumPy's default normals", own / default, at_most=2.3)
     report("20,000 x 500 study / normals from its own generator, SFC64", own / same, at_most=2.3)
     fresh = best(lambda: study(sigma=next(SIGMAS)), 7)
-    report("the same at new values, with its algebra and code / default normals", fresh / default)
+    report(
+        "a first study, with its algebra and code / default normals", fresh / default, at_most=1.8
+    )
+    report("vectorised NumPy / study", best(vectorised, 7) / own)
     report("statsmodels loop / study", best(lambda: statsmodels_loop(PATHS), 1) / own, at_least=25)
     one, two = (best(partial(study, 100 * PATHS, j), 2) for j in (1, 2))
     report("2,000,000 paths: one worker / two workers", one / two, at_least=1.6)
