@@ -8,6 +8,7 @@ from importlib.metadata import version
 from dwsym.codegen.lowering.function import Function
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
+from dwsym.process.spec import Noise
 
 
 def header(function: Function) -> Iterator[str]:
@@ -18,9 +19,17 @@ def header(function: Function) -> Iterator[str]:
     conditions = [text(x) for x in engine.conditions(function.result)]
     yield ""
     yield f"Model: {'; '.join(map(text, spec.equations))}"
-    for name, noise in spec.noises.items():
-        law = "i.i.d." if isinstance(noise.kappa4, e.Param) else "i.i.d. normal"
-        yield f"Noise: {name} is {law}, with mean 0 and variance {text(noise.variance)}"
+    yield from map(_noise, {x.together: x for x in spec.noises.values()}.values())
     yield f"Assumptions: {'; '.join(dict.fromkeys([*assumed, 'the model is stable']))}"
     yield f"Conditions: {'; '.join(conditions) or 'none'}"
     yield f"Written by dwsym {version('dwsym')}."
+
+
+def _noise(noise: Noise) -> str:
+    names = noise.together
+    law = "normal, with" if noise.moments is None else f"with {noise.moments} moments,"
+    if not names[1:]:
+        return f"Noise: {noise.name} is i.i.d. {law} mean 0 and variance {text(noise.variance)}"
+    rows = (tuple(noise.cumulants[min(a, b), max(a, b)] for b in names) for a in names)
+    covariance = text(e.Matrix(tuple(rows)))
+    return f"Noise: ({', '.join(names)}) is i.i.d. {law} mean 0 and covariance {covariance}"

@@ -19,7 +19,8 @@ from dwsym.serial.regression import Design
 from dwsym.serial.root import shortest
 from dwsym.serial.table import STUDIED, Decisions, Test
 from dwsym.simulation.sampling import blocks
-from dwsym.simulation.sampling.experiment import Experiment, NoiseChoice, StartChoice
+from dwsym.simulation.sampling.choice import NoiseChoice
+from dwsym.simulation.sampling.experiment import Experiment, StartChoice
 from dwsym.simulation.tables import Table, Tabulated, as_csv
 
 if TYPE_CHECKING:

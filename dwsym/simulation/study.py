@@ -17,7 +17,8 @@ from dwsym.simulation.compare.ladder import Rung, Subject, climb
 from dwsym.simulation.compare.verdict import Estimate, Verdict
 from dwsym.simulation.result import Comparison, Simulation, Statistic
 from dwsym.simulation.sampling import blocks
-from dwsym.simulation.sampling.experiment import Experiment, NoiseChoice, StartChoice
+from dwsym.simulation.sampling.choice import NoiseChoice
+from dwsym.simulation.sampling.experiment import Experiment, StartChoice
 from dwsym.simulation.sampling.tally import Tally
 from dwsym.support.arrays import Floats
 

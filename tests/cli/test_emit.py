@@ -101,7 +101,7 @@ def test_each_header_says_where_the_function_holds(emit, tmp_path, language):
     source = (tmp_path / "out" / FILES[language][0][language == "c"]).read_text()
     for line in (
         "Model: X[k] = a*X[k-1] + V[k]",
-        "Noise: V is i.i.d., with mean 0 and variance s^2",
+        "Noise: V is i.i.d. with 4 moments, mean 0 and variance s^2",
         "Assumptions: s = 2; s > 0; the model is stable",
         f"Written by dwsym {version('dwsym')}.",
     ):

@@ -16,7 +16,7 @@ from dwsym.limits.engine import Engine
 from dwsym.simulation.compare import readings
 from dwsym.simulation.compare.laws import has_law, limit_law
 from dwsym.simulation.compare.readings import Reading, is_logarithmic, operators, watchable
-from dwsym.simulation.sampling.experiment import number, value_of
+from dwsym.simulation.sampling.values import number, value_of
 
 
 @dataclass(frozen=True)

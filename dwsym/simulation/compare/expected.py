@@ -12,8 +12,9 @@ from dwsym.formula import expr as e
 from dwsym.limits.engine import Engine
 from dwsym.simulation.compare.laws import LimitLaw, Normal, law_targets, limit_law
 from dwsym.simulation.compare.verdict import Estimate, Target
-from dwsym.simulation.sampling.experiment import Experiment, value_of
+from dwsym.simulation.sampling.experiment import Experiment
 from dwsym.simulation.sampling.tally import Tally
+from dwsym.simulation.sampling.values import value_of
 
 
 @dataclass(frozen=True)

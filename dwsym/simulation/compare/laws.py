@@ -16,7 +16,7 @@ from dwsym.formula.infix import joined
 from dwsym.formula.printing import text
 from dwsym.limits.engine import Engine
 from dwsym.simulation.compare.verdict import Target
-from dwsym.simulation.sampling.experiment import value_of
+from dwsym.simulation.sampling.values import value_of
 from dwsym.support.arrays import Floats
 
 LEVEL = 0.05

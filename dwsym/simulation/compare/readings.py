@@ -13,8 +13,8 @@ from dwsym.exact.refusals import Unsupported
 from dwsym.formula import expr as e
 from dwsym.limits.engine import Engine
 from dwsym.simulation.compare.verdict import Estimate
-from dwsym.simulation.sampling.experiment import value_of
 from dwsym.simulation.sampling.tally import Tally
+from dwsym.simulation.sampling.values import value_of
 from dwsym.support.arrays import Floats
 
 Sample: TypeAlias = Mapping[e.Expr, Floats]

@@ -14,8 +14,9 @@ from dwsym.formula.printing import text
 from dwsym.simulation.compare.checks import Check, Level, Trend
 from dwsym.simulation.compare.ladder import Subject
 from dwsym.simulation.compare.verdict import CHANCE, Estimate, Target, Verdict, is_long
-from dwsym.simulation.sampling.experiment import Experiment, fixed
+from dwsym.simulation.sampling.experiment import Experiment, covariances
 from dwsym.simulation.sampling.tally import Tally
+from dwsym.simulation.sampling.values import fixed
 
 _GAP = ", up to a gap that closes as n grows"
 _LISTED = 3
@@ -180,7 +181,7 @@ class Trial(Subject):
 
     def _point(self) -> str:
         engine, spec = self.experiment.stated, self.experiment.stated.spec
-        parts = [*spec.equations, *(x.variance for x in spec.noises.values()), *self.statistics]
+        parts = [*spec.equations, *covariances(engine), *self.statistics]
         used = {name for part in parts for name in e.parameters(part)} | set(engine.cumulants)
         point = [f"{text(x)} = {text(value)}" for x, value in fixed(engine) if text(x) in used]
         noise = self.experiment.noise()

@@ -18,8 +18,9 @@ from dwsym.simulation.compare.expected import Expected
 from dwsym.simulation.compare.laws import LEVEL, LimitLaw, Normal, Weighted
 from dwsym.simulation.plots.figures import equations, frame, operand, symbol
 from dwsym.simulation.sampling import blocks
-from dwsym.simulation.sampling.experiment import Experiment, fixed, value_of
+from dwsym.simulation.sampling.experiment import Experiment
 from dwsym.simulation.sampling.tally import Tally
+from dwsym.simulation.sampling.values import fixed, value_of
 from dwsym.support.arrays import Floats
 
 KINDS = ("law", "cloud", "convergence", "path", "qsl")

@@ -17,7 +17,7 @@ from dwsym.formula import expr as e
 from dwsym.formula.printing import text
 from dwsym.limits.engine import Engine
 from dwsym.simulation.plots.figures import equations, frame, symbol
-from dwsym.simulation.sampling.experiment import fixed
+from dwsym.simulation.sampling.values import fixed
 from dwsym.support.arrays import Floats
 
 Range: TypeAlias = tuple[float, float]

@@ -5,26 +5,31 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property, lru_cache
-from math import isfinite, sqrt
+from math import isfinite
 from typing import TypeAlias
 
 import numpy as np
 
 from dwsym.codegen.numeric import lambdify
-from dwsym.errors import DwsymError, nearest
+from dwsym.errors import DwsymError
 from dwsym.exact.frac import ZERO, Frac
+from dwsym.exact.recurrences import is_polynomial
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
 from dwsym.limits.engine import Engine
+from dwsym.process.spec import processes
 from dwsym.simulation.sampling.blocks import Sampler, blocks
-from dwsym.simulation.sampling.equations import Slot
+from dwsym.simulation.sampling.choice import NoiseChoice, cumulants, doubted, shocks_for
+from dwsym.simulation.sampling.equations import Equations, Slot
 from dwsym.simulation.sampling.measures import Generated
-from dwsym.simulation.sampling.noise import NORMAL, Draw, Law, Shocks, law_of, law_with
+from dwsym.simulation.sampling.noise import Law, Shocks
 from dwsym.simulation.sampling.paths import LinearSampler, Recurrence, Start
+from dwsym.simulation.sampling.stepping import SteppedSampler
+from dwsym.simulation.sampling.values import fixed, number, value_of
 from dwsym.support.arrays import Floats
 
-NoiseChoice: TypeAlias = str | Draw | Mapping[str, str | Draw] | None
 StartChoice: TypeAlias = str | Mapping[str, float]
 
 
@@ -44,8 +49,11 @@ class Experiment:
         statistics: Sequence[e.Expr] = (),
     ) -> Experiment:
         _require_values(engine, statistics)
-        deviations = [sqrt(number(engine, c[2])) for c in engine.dynamics.cumulants.values()]
-        shocks = Shocks(_laws(engine, noise), np.diag(deviations))
+        shocks = shocks_for(engine, noise)
+        if not is_linear(engine):
+            equations = _equations(engine)
+            first, described = _start(equations.slots, start)
+            return Experiment(engine, SteppedSampler(equations, shocks, first), described)
         model = _recurrence(engine, shocks)
         first, described = _start(model.slots, start)
         state = Start.stationary(model, shocks.laws.values()) if first is None else Start(first)
@@ -57,26 +65,21 @@ class Experiment:
 
     @cached_property
     def engine(self) -> Engine:
-        return self._with_cumulants(doubted=None)
+        return self._with_cumulants(self.sampler.shocks.laws)
 
     @cached_property
     def neighbours(self) -> list[Engine]:
         """The model with a cumulant moved by as much as it is in doubt."""
-        laws = self.sampler.shocks.laws.values()
-        return [self._with_cumulants(j) for j in (0, 1) if any(law.doubt[j] for law in laws)]
+        laws = self.sampler.shocks.laws
+        return [
+            self._with_cumulants({name: doubted(law, j) for name, law in laws.items()})
+            for j in (0, 1)
+            if any(law.doubt[j] for law in laws.values())
+        ]
 
-    def _with_cumulants(self, doubted: int | None) -> Engine:
-        values: dict[str, e.Expr] = {}
-        for name, law in self.sampler.shocks.laws.items():
-            noise, shape = self.stated.spec.noises[name], [law.skewness, law.kurtosis]
-            if doubted is not None:  # towards the inside of the region that laws can reach
-                shape[doubted] += law.doubt[doubted] * (-1 if not doubted and shape[0] > 0 else 1)
-                shape[1] = max(shape[1], shape[0] ** 2 - 2)
-            for j, kappa in enumerate((noise.kappa3, noise.kappa4)):
-                if isinstance(kappa, e.Param) and kappa.name in self.stated.parameters:
-                    scale = noise.variance ** (e.HALF * (j + 3))
-                    values[kappa.name] = scale * shape[j] if shape[j] else e.lift(0)
-        return self.stated.at(values)
+    def _with_cumulants(self, laws: Mapping[str, Law]) -> Engine:
+        values = cumulants(self.stated, laws)
+        return self.stated.at({x: values[x] for x in self.stated.parameters if x in values})
 
     def measure(self, statistics: Sequence[e.Expr]) -> Generated:
         """The statistics as they are defined, in one pass over the series that they use."""
@@ -105,30 +108,19 @@ def _generated(engine: Engine, statistics: e.Expr) -> Generated:
     return Generated(lambdify(engine, resolved, series=series).source, series)
 
 
-def fixed(engine: Engine) -> list[tuple[e.Expr, e.Expr]]:
-    """Each parameter that is not free, with its value."""
-    given = [e.Param(name) for name in engine.spec.parameters if name in engine.values]
-    return [(name, engine.present(engine.closed(name))) for name in given]
+def is_linear(engine: Engine) -> bool:
+    return all(is_polynomial(equation, 1) for equation in engine.spec.equations)
 
 
-def number(engine: Engine, value: Frac) -> float:
-    found = engine.functions.approximate(value)
-    if not isfinite(found) or (value.rational and not found):
-        raise DwsymError("at these parameter values, the numbers are beyond floating point.")
-    return found
-
-
-def value_of(engine: Engine, formula: e.Expr) -> float:
-    """A closed form's value, worked out exactly and then rounded."""
-    value = engine.closed(formula)
-    if names := engine.functions.variables(value):
-        raise DwsymError(f"{text(formula)} needs a value for {', '.join(sorted(names))}.")
-    return number(engine, value)
+def covariances(engine: Engine) -> list[e.Expr]:
+    """The noises' variances and covariances, as they were stated."""
+    stated = (noise.cumulants for noise in engine.spec.noises.values())
+    return [x for own in stated for key, x in own.items() if not key[2:]]
 
 
 def _require_values(engine: Engine, statistics: Sequence[e.Expr]) -> None:
     spec = engine.spec
-    stated = [*spec.equations, *(noise.variance for noise in spec.noises.values()), *statistics]
+    stated = [*spec.equations, *covariances(engine), *statistics]
     needed = {
         name
         for formula in stated
@@ -162,48 +154,20 @@ def _recurrence(engine: Engine, shocks: Shocks) -> Recurrence:
     return model
 
 
-def _laws(engine: Engine, choice: NoiseChoice) -> dict[str, Law]:
-    noises = engine.spec.noises
-    normal = [name for name, noise in noises.items() if not isinstance(noise.kappa4, e.Param)]
-    asked: dict[str, Law] = {}
-    if isinstance(choice, Mapping):
-        asked = {str(name): law_of(law) for name, law in choice.items()}
-    elif choice is not None:
-        asked = dict.fromkeys([x for x in noises if x not in normal] or normal, law_of(choice))
-    for name, law in asked.items():
-        if name not in noises:
-            known = ", ".join(noises)
-            raise DwsymError(
-                f"'{name}' is not a noise.{nearest(name, noises)} The model has {known}."
-            )
-        if name in normal and law is not NORMAL:
-            raise DwsymError(
-                f"the model states that {name} is normal, and its formulas rest on that."
-                f' To simulate {law.name} noise, take out law = "normal".'
-            )
-    return {name: _law(engine, name, asked.get(name)) for name in noises}
+def _equations(engine: Engine) -> Equations:
+    """The equations as they were written, with a number for each formula in the parameters."""
+    spec = engine.spec
 
+    def rule(node: e.Expr) -> e.Expr | None:
+        if isinstance(node, e.Value | e.Num):
+            return node
+        return None if node.series or node.free else e.lift(Fraction(value_of(engine, node)))
 
-def _law(engine: Engine, name: str, asked: Law | None) -> Law:
-    """The law asked for, which must have any cumulants that were given; or else one that has."""
-    cumulants = engine.dynamics.cumulants[name]
-    if not (variance := number(engine, cumulants[2])):
-        return NORMAL
-    skewness, kurtosis = (
-        None
-        if engine.functions.variables(cumulants[j])
-        else number(engine, cumulants[j] / cumulants[2] ** (j - 2)) * variance ** (j / 2 - 2)
-        for j in (3, 4)
+    names = processes(spec.equations, spec.noises, [None] * len(spec.equations))
+    rules = (
+        e.Relation("=", *(e.rewrite(x, rule) for x in both.children)) for both in spec.equations
     )
-    if asked is None:
-        return law_with(skewness, kurtosis)
-    if not asked.fits(skewness, kurtosis):
-        raise DwsymError(
-            f"{asked.name} noise has kappa3_{name} = {asked.skewness * variance**1.5:.4g} and"
-            f" kappa4_{name} = {asked.kurtosis * variance**2:.4g}, unlike the values given."
-            " Leave out either the law or the cumulants."
-        )
-    return asked
+    return Equations(dict(zip(names, rules, strict=True)), tuple(spec.noises))
 
 
 def _start(slots: Sequence[Slot], choice: StartChoice) -> tuple[Floats | None, str]:
