@@ -14,6 +14,7 @@ from dwsym.formula.printing import latex, text
 from dwsym.language.builder import written
 from dwsym.language.file import DerivationFile
 from dwsym.limits.engine import Engine
+from dwsym.limits.plug_in import with_standard_errors
 from dwsym.limits.steps import explain
 from dwsym.support import progress
 
@@ -60,6 +61,7 @@ def definitions(file: DerivationFile, engine: Engine, steps: bool) -> Iterator[A
 
 def _answer(expression: str, formula: e.Expr, engine: Engine, steps: bool) -> Answer:
     with progress.about(expression):
+        formula = with_standard_errors(engine, formula)
         result = engine.derive(formula)
         return Answer(
             expression,

@@ -11,6 +11,7 @@ from dwsym.errors import DwsymError, Place, located
 from dwsym.formula.expr import Expr
 from dwsym.language.file import DerivationFile, read
 from dwsym.limits.engine import Engine
+from dwsym.limits.plug_in import with_standard_errors
 from dwsym.support import isolation
 from dwsym.support.bundled import DEFAULT
 
@@ -59,15 +60,19 @@ class Derivation:
             raise DwsymError('text is needed, as in derive("avar(theta_hat)", at="theta=1/2").')
         return self._at(at), self._file.formula(expression)
 
+    def _question(self, expression: str, at: str) -> tuple[Engine, Expr]:
+        engine, expr = self._read(expression, at)
+        return engine, with_standard_errors(engine, expr)
+
     def derive(self, expression: str, at: str = "") -> Any:
         """The value as a SymPy expression or matrix, factored."""
-        engine, expr = self._read(expression, at)
+        engine, expr = self._question(expression, at)
         with located(Place("the expression", None, expression)):
             return self.model._answer(engine, expr)
 
     def conditions(self, expression: str, at: str = "") -> list[Any]:
         """What that value needs beyond the model's assumptions, as SymPy relations."""
-        engine, expr = self._read(expression, at)
+        engine, expr = self._question(expression, at)
         return [self.model._bridge.write(x) for x in engine.conditions(engine.derive(expr))]
 
     def steps(self, expression: str, at: str = "") -> Steps:
@@ -75,7 +80,7 @@ class Derivation:
         from dwsym.api.display import Steps
         from dwsym.limits.steps import explain
 
-        return Steps(explain(*self._read(expression, at)))
+        return Steps(explain(*self._question(expression, at)))
 
     def lambdify(self, expression: str, at: str = "") -> Callable[..., Any]:
         """A NumPy function of the observed series, then the parameters; its code is `.source`."""

@@ -17,6 +17,7 @@ from dwsym.formula.expr import conjuncts
 from dwsym.language.claims import Claim
 from dwsym.language.file import DerivationFile
 from dwsym.limits.engine import Engine
+from dwsym.limits.plug_in import with_standard_errors
 from dwsym.support import isolation, progress
 
 
@@ -80,7 +81,9 @@ def _compiled(file: DerivationFile, claim: Claim) -> tuple[e.Expr, Engine, Range
         raise
     except DwsymError as error:
         raise DwsymError(error.cause, claim.where[0].place) from None
-    return statement, engine, Ranges(tuple(ranges))
+    # A standard error is one statistic, whatever the hypotheses under which a claim looks at it.
+    with located(claim.place):
+        return with_standard_errors(file.engine, statement), engine, Ranges(tuple(ranges))
 
 
 def outcome_of(

@@ -4,16 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from dwsym.errors import DwsymError, located
 from dwsym.exact.conditions import All, Condition, Not, Sign, Stable
 from dwsym.exact.refusals import Undefined, Unsupported
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
-
-if TYPE_CHECKING:
-    from dwsym.limits.engine import Engine
+from dwsym.limits.engine import Engine
 
 
 @dataclass(frozen=True)
@@ -69,7 +66,8 @@ def with_standard_errors(engine: Engine, formula: e.Expr) -> e.Expr:
                 return standard_error(engine, with_standard_errors(engine, x)).value
         return None
 
-    return e.rewrite(formula, rule)
+    has_any = any(isinstance(x, e.Call) and x.name == "se" for x in e.walk(formula))
+    return e.rewrite(formula, rule) if has_any else formula
 
 
 def _consistency(engine: Engine, name: str, estimator: e.Expr) -> list[e.Expr]:

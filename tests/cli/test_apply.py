@@ -183,3 +183,10 @@ def test_a_model_in_sympy_takes_estimators_too():
     data, wanted = [1, 2, 0, -1, 1, 3], ((1 - 16 / 49) / 5) ** 0.5
     assert model.apply(slope, data)[0].se == pytest.approx(wanted)
     assert model.lambdify(model.se(slope))(data) == pytest.approx(wanted)
+
+
+def test_a_claim_may_hold_a_standard_error(saved):
+    laws = [("t", 1, "a = 1/2"), ("t", 2, "a = 1/2"), ("(xbar - c/(1 - a))/se_mean", 1, "a > 0")]
+    claims = [f'[[claim]]\nsays = "{x} -> normal(0, {v})"\nwhere = ["{h}"]' for x, v, h in laws]
+    report = dwsym.load(saved("\n".join([AR1, PLUG_IN, *claims]))).verify()
+    assert [x["verdict"] for x in report.claims] == ["proved", "refuted", "proved"]
