@@ -14,10 +14,10 @@ from unittest.mock import patch
 import dwsym
 from soundness import draw
 from soundness.families import FAMILIES
-from soundness.judge import Wrong, judge, points, trials
+from soundness.judge import Wrong, judge, outcome, points, trials
 from soundness.oracle.algebra import Unknown
 
-SECONDS = 10  # of processor time for one claim
+SECONDS = 5  # of processor time for one claim
 
 
 @dataclass(frozen=True)
@@ -41,8 +41,18 @@ def drawn(family, seed):
     while True:
         with suppress(Unknown, ZeroDivisionError):
             case = draw.placed(r, FAMILIES[family](r))
-            if any(any(trials(case, point, {}, {})) for point in islice(points(case), 1)):
+            if not (scopes := list(islice(first_trials(case), 10 if case.is_about_where else 1))):
+                continue
+            # A random sign is mostly plainly false. The nearly true ones are the test.
+            if not case.is_about_where or draw.chance(r, 0.1):
                 return case
+            if sum(outcome(case, x) != "is true" for x in scopes) <= len(scopes) / 3:
+                return case
+
+
+def first_trials(case):
+    for point in points(case):
+        yield from (scope for scope, _ in islice(trials(case, point, {}, {}), 1))
 
 
 @contextmanager

@@ -31,9 +31,13 @@ def second_order(r, model, fixed):
         f, c = draw.term(r, model), r.randint(0, 2)
         define[name] = f"n^2*(mean(sum({f}, k, 1, n)/(n + {c})) - mean({f})*(1 - {c}/n))"
         limits.append(f"{c}^2*mean({f})")
+    # A term that tends to 0, but only shows it in a longer expansion.
+    define[r.choice("AB")] += r.choice(
+        ["", " + n*(sqrt(1 + 2/n) - 1) - 1", " + n^2/(n + 2) - n + 2"]
+    )
     gap = " - ".join(limits)
     right = r.choice(["0", formula(model, gap, fixed)])
-    one = r.choice(["1", "log(n + 2)/log(n)", "(1 + 1/log(n))"])
+    one = r.choice(["1", "log(n + 2)/log(n)", "log(3*n)/log(n)", "(1 + 1/log(n))"])
     says, means = r.choice([
         (f"limit(A - B*{one}) = {right}", f"{gap} = {right}"),
         (f"A = B*{one} + {right} + o(1)", f"{gap} = {right}"),

@@ -30,8 +30,9 @@ def moments(r):
         (gamma(0), recurrence),
         (gamma(0), f"cov({x}, {y.replace('-h', '+h')})"),
         (gamma(0), f"cov({x.replace('k', 'k+h')}, {y.replace('-h', '')})"),
-        (f"cov({x}^2, {y}^2)", f"2*{gamma(0)}^2"),
     ]
+    if len(model.ar) < 2:  # beyond that, it takes seconds
+        options += [(f"cov({x}^2, {y}^2)", f"2*{gamma(0)}^2")]
     if len(model.ar) == 1:
         root, first = model.ar[0], r.randint(0, 1)
         start = formula(model, gamma(0).replace("h", str(first)))
