@@ -63,6 +63,11 @@ def _answer(expression: str, formula: e.Expr, engine: Engine, steps: bool) -> An
     with progress.about(expression):
         formula = with_standard_errors(engine, formula)
         result = engine.derive(formula)
+        if formula.series and text(result.value) == text(formula) and not steps:
+            raise Unsupported(
+                "this depends on the data, so it has no value to derive. Ask for its limit(...),"
+                " avar(...), bias(...), law(...), mean(...) or var(...)."
+            )
         return Answer(
             expression,
             text(result.value, "**"),

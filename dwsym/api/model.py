@@ -71,7 +71,7 @@ class Model:
         require_series(expr, engine.dynamics.series)
         if new := [name for name in e.parameters(expr) if name not in engine.spec.parameters]:
             spec = replace(engine.spec, parameters=(*engine.spec.parameters, *new))
-            self._engine = Engine(spec, engine.values, engine.hypotheses)
+            self._engine = Engine(spec, engine.values, engine.hypotheses, engine.implied)
         return expr
 
     def _apply(self, operator: str, *args: Sympy) -> Sympy:

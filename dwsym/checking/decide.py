@@ -1,239 +1,180 @@
-"""From one statement to its verdict."""
+"""From one statement to its verdict: try a proof, and failing that, look for a counterexample."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 
-from dwsym.checking.integers import Ranges
-from dwsym.checking.outcome import Counterexample, Finding
-from dwsym.checking.questions.closed import Combination, Comparison
-from dwsym.checking.questions.identities import Identity
-from dwsym.checking.questions.lags import AtEveryLag, has_infinite_past
-from dwsym.checking.questions.laws import Law, named_law
-from dwsym.checking.questions.orders import Order, has_orders
-from dwsym.checking.questions.question import Clash, Question
+from dwsym.checking.outcome import Finding
+from dwsym.checking.proof import Attempt, Proof
+from dwsym.checking.questions.kinds import question
+from dwsym.checking.refutation import Search
+from dwsym.checking.statement import Statement, has_laws
 from dwsym.errors import DwsymError
-from dwsym.exact.conditions import Condition, Entry, Not, Sign, domain, every
+from dwsym.exact.conditions import Sign
+from dwsym.exact.frac import Frac
 from dwsym.exact.refusals import Analytic, Undefined, Unsupported
 from dwsym.formula import expr as e
-from dwsym.formula.expr import conjuncts
-from dwsym.formula.matrices import entrywise, rows
+from dwsym.formula.matrices import entrywise
 from dwsym.formula.printing import text
-from dwsym.limits.engine import Engine
-from dwsym.process.provisos import divisors
+from dwsym.region.region import Region
 from dwsym.region.sampling import Point
 
 _SUSPECTS, _TYPICAL, _ON_A_DIVISOR = 8, 3, 2
 
 
-def links(statement: e.Expr) -> list[tuple[e.Expr, str | None]]:
-    """The scalar statements that make up a claim, each with its place in a matrix."""
-    found: list[tuple[e.Expr, str | None]] = []
-    for link in conjuncts(statement):
-        match link:
-            case e.Relation("=" | "->" as op, e.Matrix() as left, e.Matrix() as right):
-                for i, pair in enumerate(zip(rows(left), rows(right), strict=True), 1):
-                    for j, (a, b) in enumerate(zip(*pair, strict=True), 1):
-                        found.append((e.Relation(op, a, b), f"entry ({i}, {j})"))
-            case _:
-                found.append((link, None))
+@dataclass(frozen=True)
+class _Open:
+    """Neither proved nor refuted, because of `obstacle`. It held at `agreed` sample points."""
+
+    obstacle: DwsymError
+    agreed: int = 0
+
+
+#: A `Finding` here is a refutation.
+_Result = Proof | Finding | _Open
+
+
+def decide(statement: Statement, may_cite: bool = False) -> Finding:
+    """With `may_cite`, an analytic step that cannot be refuted is `cited`, not `undecided`."""
+    match found := _all_links(statement):
+        case Proof():
+            return found.finding()
+        case _Open(Analytic() as obstacle) if may_cite:
+            return Finding("cited", obstacle.cause)
+        case _Open(obstacle, agreed):
+            held = f" It held at {agreed} sample point(s), which is no proof."
+            return Finding("undecided", obstacle.cause + (held if agreed else ""))
+    assert isinstance(found, Finding)
     return found
 
 
-def question(statement: e.Expr, ranges: Ranges) -> Question:
-    """The kind of statement that this is."""
-    if not isinstance(statement, e.Relation) or (
-        isinstance(statement.left, e.Matrix) and statement.op != "->"
-    ):
-        return Combination(statement)
-    op, left, right = statement.op, statement.left, statement.right
-    if op == "=" and isinstance(inner := e.bare(left), e.Call) and inner.name == "law":
-        op, left = "->", inner.args[0]
-    if op == "->":
-        if law := named_law(right):
-            return Law(left, *law)
-        if right.series or right.free:
-            left, right = left - right, e.lift(0)
-        return Comparison(e.Relation("=", e.Call("plim", (left,)), right))
-    if op == "=" and has_orders(statement):
-        return Order(statement)
-    if not (statement.series or statement.free):
-        return Comparison(statement)
-    if statement.free - {"n", "k"} or has_infinite_past(statement):
-        return AtEveryLag(statement, ranges)
-    return Identity(statement, ranges)
-
-
-def decide(engine: Engine, statement: e.Expr, ranges: Ranges, may_cite: bool = False) -> Finding:
-    """With `may_cite`, an analytic step that cannot be refuted is `cited`, not `undecided`."""
-    findings = []
-    for link, entry in links(statement):
-        finding = _decide(engine, link, ranges, may_cite)
-        if finding.verdict == "refuted":
-            whole = statement if entry and len(conjuncts(statement)) == 1 else link
-            chained = f"the link {text(link)}" if len(conjuncts(statement)) > 1 else None
-            wrong = entry or chained
-            reason = wrong and f"{wrong} is false."
-            return replace(finding, reason=reason, correction=derived(engine, whole, ranges))
-        if finding.verdict == "undecided":
-            finding = _by_cases(engine, link, ranges) or finding
-        findings.append(finding)
-    return _together(findings)
-
-
-def _by_cases(engine: Engine, link: e.Expr, ranges: Ranges) -> Finding | None:
-    """A hypothesis that cannot be substituted may split into some that can."""
-    with suppress(Unsupported):
-        findings = [decide(case, link, ranges) for case in engine.cases()]
-        if {finding.verdict for finding in findings} == {"proved"}:
-            return _together(findings)
-    return None
-
-
-def _together(findings: Sequence[Finding]) -> Finding:
-    for verdict in ("undecided", "cited"):
-        for finding in findings:
-            if finding.verdict == verdict:
-                return finding
-    return Finding(
-        "proved",
-        conditions=tuple(dict.fromkeys(x for finding in findings for x in finding.conditions)),
-        rests_on=tuple(dict.fromkeys(x for finding in findings for x in finding.rests_on)),
-    )
-
-
-def derived(engine: Engine, link: e.Expr, ranges: Ranges) -> e.Expr | None:
+def derived(statement: Statement) -> e.Expr | None:
     """The right-hand side that dwsym finds for a relation's left."""
+    relation = statement.formula
+    if not isinstance(relation, e.Relation):
+        return None
 
     def one(left: e.Expr, right: e.Expr) -> e.Expr:
-        assert isinstance(link, e.Relation)
-        if (found := question(e.Relation(link.op, left, right), ranges).derived(engine)) is None:
+        asked = question(statement.saying(e.Relation(relation.op, left, right)))
+        if (found := asked.derived(statement.engine)) is None:
             raise Unsupported("no right-hand side is derived.")
         return found
 
     with suppress(Unsupported, Undefined):
-        if isinstance(link, e.Relation):
-            return (entrywise if isinstance(link.right, e.Matrix) else lambda f, *x: f(*x))(
-                one, *link.children
-            )
+        is_table = isinstance(relation.right, e.Matrix) and not has_laws(relation)
+        return entrywise(one, *relation.children) if is_table else one(*relation.children)
     return None
 
 
-def _decide(engine: Engine, link: e.Expr, ranges: Ranges, may_cite: bool) -> Finding:
-    match link:  # a premise is a hypothesis: substituted first, it cannot hide behind a divisor
-        case e.Logic("implies", (premise, rest)) if under := _under(engine, premise):
-            return replace(decide(under, rest, ranges, may_cite), correction=None)
-    asked, region = question(link, ranges), engine.region
-    samples = _Samples(engine, asked)
-    suspects = region.simple(_relevant(engine, link, {}))
+def _together(results: Iterable[_Result]) -> _Result:
+    """The first refutation, or else what is open, or else the proofs joined."""
+    proofs, open_ = [], []
+    for result in results:
+        if isinstance(result, Finding):
+            return result
+        if isinstance(result, Proof):
+            proofs.append(result)
+        else:
+            open_.append(result)
+    open_.sort(key=lambda x: isinstance(x.obstacle, Analytic))  # all must be analytic to be cited
+    return open_[0] if open_ else Proof.joined(proofs)
+
+
+def _all_links(statement: Statement) -> _Result:
+    is_chain = len(e.conjuncts(statement.formula)) > 1
+
+    def one(link: Statement, entry: str | None) -> _Result:
+        if not isinstance(found := _by_cases(link), Finding):
+            return found
+        wrong = entry or (f"the link {text(link.formula)}" if is_chain else None)
+        whole = statement if entry and not is_chain else link
+        correction = None if statement.is_conclusion else derived(whole)
+        return replace(
+            found, reason=f"{wrong} is false." if wrong else found.reason, correction=correction
+        )
+
+    return _together(one(*pair) for pair in statement.links())
+
+
+def _by_cases(statement: Statement) -> _Result:
+    """A hypothesis that cannot be substituted may split into some that can."""
+    if isinstance(found := _one(statement), _Open):
+        with suppress(Unsupported):
+            cases = [replace(statement, engine=case) for case in statement.engine.cases()]
+            if cases and not isinstance(split := _together(map(_by_cases, cases)), _Open):
+                return split
+    return found
+
+
+def _one(statement: Statement) -> _Result:
+    if conclusion := _conclusion(statement):
+        return _all_links(conclusion)
+    asked, region = question(statement), statement.engine.region
+    search = Search(statement, asked)
+    suspects = region.simple(search.relevant({}))
     obstacle: DwsymError = Unsupported("it is false at a sample point.")
-    false = samples.clash(region.general)
+    false = search.refutation([region.general])
     try:
         if false and asked.needs_a_sample:  # a false identity can be enormous when written out
             raise obstacle
-        with engine.ledger.page() as entries:
-            sufficient = asked.sufficient(engine)
+        attempt = Attempt(statement.engine, asked)
     except (Unsupported, Undefined) as refusal:
         obstacle = refusal
     else:
-        nonzero = [Sign("!=", factor) for factor in divisors(engine, entries)]
-        defined, needed = every(*nonzero), [*domain(entries), sufficient]
-        if _holds_wherever(engine, needed, defined):
-            if false and region.holds(defined, region.general):
-                return Finding(
-                    "undecided",
-                    "the algebra and a direct check disagree, which is a fault in dwsym.",
+        if proof := attempt.proof():
+            if false and region.holds(attempt.valid, region.general):
+                return _Open(
+                    Unsupported(
+                        "the algebra and a direct check disagree, which is a fault in dwsym."
+                    )
                 )
-            if asked.needs_a_sample and not samples.agreed:
-                return Finding("undecided", "a side is undefined on every path that was tried.")
-            for point in () if asked.needs_a_sample else _on_divisors(engine, nonzero):
-                if clash := samples.clash(point):
-                    return _refuted(engine, link, point, clash)
-            return _proved(engine, nonzero, entries)
-        suspects = region.search(every(defined, Not(every(*needed))))
-        obstacle = Unsupported(_obstacle(engine, needed, defined))
-    for point in chain(
-        islice(suspects, _SUSPECTS), islice(region.typical(), _TYPICAL), [region.general]
-    ):
-        if clash := samples.clash(point):
-            return _refuted(engine, link, point, clash)
-    if may_cite and isinstance(obstacle, Analytic):
-        return Finding("cited", obstacle.cause)
-    agreed = f" It held at {len(samples.agreed)} sample point(s), which is no proof."
-    return Finding("undecided", obstacle.cause + (agreed if samples.agreed else ""))
+            if asked.needs_a_sample and not search.agreed:
+                return _Open(Unsupported("a side is undefined on every path that was tried."))
+            on_divisors = () if asked.needs_a_sample else _on_divisors(region, attempt.divisors)
+            rest = attempt.unseen() if statement.is_about_where else ()
+            return search.refutation(on_divisors) or _together(
+                chain([proof], (x for f in rest if (x := _where_zero(statement, f))))
+            )
+        suspects, obstacle = region.search(attempt.failure()), Unsupported(attempt.obstacle())
+    points = chain(islice(suspects, _SUSPECTS), islice(region.typical(), _TYPICAL))
+    return search.refutation(points) or false or _Open(obstacle, len(search.agreed))
 
 
-def _under(engine: Engine, premise: e.Expr) -> Engine | None:
-    """None where the premise is not about the parameters alone, or admits no rational ones."""
-    with suppress(Unsupported, Undefined):
-        return None if premise.series or premise.free else engine.assuming([premise])
+def _conclusion(statement: Statement) -> Statement | None:
+    """Of an ``implies``, with the premise as a hypothesis, if that leaves some rational values."""
+    match statement.formula:
+        case e.Logic("implies", (premise, rest)) if not premise.series:
+            with suppress(Unsupported, Undefined):
+                return replace(statement.under([premise]), formula=rest, is_conclusion=True)
     return None
 
 
-def _on_divisors(engine: Engine, nonzero: Sequence[Sign]) -> Iterator[Point]:
-    """The proof is silent there, yet both sides may have values, as ``limit(abs(x))`` does."""
-    for divisor in nonzero:
-        zero = Sign("=", divisor.value)
-        yield from islice(engine.region.simple(engine.region.variables(zero), zero), _ON_A_DIVISOR)
+def _on_divisors(region: Region, divisors: Iterable[Frac]) -> Iterator[Point]:
+    for zero in (Sign("=", x) for x in divisors):
+        yield from islice(region.simple(region.variables(zero), zero), _ON_A_DIVISOR)
 
 
-class _Samples:
-    """The direct route: the claim on a model in which every parameter has a value."""
-
-    def __init__(self, engine: Engine, asked: Question) -> None:
-        self._engine, self._asked = engine, asked
-        self.agreed: list[Point] = []
-
-    def clash(self, point: Point) -> Clash | None:
-        with suppress(Unsupported, Undefined):
-            if point not in self.agreed:
-                if found := self._asked.clash(self._engine.at(point)):
-                    return found
-                self.agreed.append(point)
+def _where_zero(statement: Statement, divisor: Frac) -> _Result | None:
+    """The statement derived anew where a divisor is zero. None if it has no value there."""
+    zero = statement.engine.comparison("=", divisor)
+    try:
+        there = statement.under([zero])
+    except Undefined:
         return None
-
-
-def _holds_wherever(engine: Engine, needed: Sequence[Condition], defined: Condition) -> bool:
-    region = engine.region
-    for condition in needed:
-        plainly = not region.variables(condition) and region.holds(condition, {})
-        if not (plainly or region.excludes(every(defined, Not(condition)))):
-            return False
-    return next(region.search(defined), None) is not None  # else nothing was shown at all
-
-
-def _obstacle(engine: Engine, needed: Sequence[Condition], defined: Condition) -> str:
-    if next(engine.region.search(defined), None) is None:
-        return "a divisor vanishes on the whole assumed region."
-    if needed[:-1] and next(engine.region.search(Not(every(*needed[:-1]))), None) is not None:
-        return "a root is not real, or a sum diverges, on part of the region; narrow it with where."
-    return "the algebra gave no proof, and no exact counterexample was found."
-
-
-def _proved(engine: Engine, nonzero: Sequence[Sign], entries: Iterable[Entry]) -> Finding:
-    conditions = [e.Relation("!=", engine.present(x.value), e.lift(0)) for x in nonzero]
-    ranges = [x for x in entries if isinstance(x, e.Relation)]
-    theorems = [x for x in entries if isinstance(x, str)]
-    return Finding("proved", conditions=(*ranges, *conditions), rests_on=tuple(theorems))
-
-
-def _refuted(engine: Engine, link: e.Expr, point: Point, clash: Clash) -> Finding:
-    there = engine.at(point)
-    values = {name: there.closed(e.Param(name)).rational for name in _relevant(engine, link, point)}
-    exact = {name: value for name, value in values.items() if value is not None}
-    example = Counterexample(exact, clash.left, clash.right, clash.integers, clash.path)
-    return Finding("refuted", counterexample=example)
-
-
-def _relevant(engine: Engine, link: e.Expr, point: Point) -> list[str]:
-    """The parameters of the model and the claim, and the cumulants if any of them is at play."""
-    spec = engine.spec
-    parts = [link, *spec.equations, *(noise.variance for noise in spec.noises.values())]
-    used = {name for part in (*parts, *engine.hypotheses) for name in e.parameters(part)}
-    used |= set(engine.values)
-    if any(name in used or point.get(name) for name in engine.cumulants):
-        used |= set(engine.cumulants)
-    return [name for name in spec.parameters if name in used]
+    except Unsupported as refusal:
+        found: _Result = _Open(refusal)
+    else:
+        found = _by_cases(there)
+    if not isinstance(found, _Open):
+        return found
+    if isinstance(found.obstacle, Undefined):
+        return None
+    return _Open(
+        Unsupported(
+            f"it is proved except where {text(zero)}, and there {found.obstacle.cause}"
+            " To leave that out, say so in where."
+        )
+    )

@@ -9,9 +9,10 @@ from itertools import islice
 
 from lark import Token, Tree
 
-from dwsym.checking.decide import decide, links, question
-from dwsym.checking.integers import Ranges
+from dwsym.checking.decide import decide
 from dwsym.checking.outcome import Counterexample, Edit
+from dwsym.checking.questions.kinds import question
+from dwsym.checking.statement import Statement
 from dwsym.errors import DwsymError
 from dwsym.formula import expr as e
 from dwsym.formula import printing
@@ -19,7 +20,6 @@ from dwsym.language.builder import written
 from dwsym.language.document import Text
 from dwsym.language.scope import Scope
 from dwsym.language.syntax import Node, Source, head, parse, subtrees
-from dwsym.limits.engine import Engine
 
 #: Counts, not seconds, so that a report is the same on every machine.
 _IN_CLAIM, _IN_DEFINITIONS, _PROOFS = 400, 400, 3
@@ -37,9 +37,10 @@ class _Change:
 
 class Mender:
     def __init__(
-        self, scope: Scope, says: Text, engine: Engine, ranges: Ranges, example: Counterexample
+        self, scope: Scope, says: Text, statement: Statement, example: Counterexample
     ) -> None:
-        self._scope, self._says, self._engine, self._ranges = scope, says, engine, ranges
+        self._scope, self._says, self._statement = scope, says, statement
+        self._engine = engine = statement.engine
         self._tree, self._source = parse(says.text, says.place)
         found = {name: x for name, x in example.parameters.items() if name in engine.parameters}
         self._points = [engine.region.general, next(engine.region.points()) | found]
@@ -86,21 +87,21 @@ class Mender:
             statement = scope.statement(
                 self._says.text if edit.inside else edit.text, self._says.place
             )
-            parts = [link for link, _ in links(statement)]
-            if all(e.bare(x.children[0]) is e.bare(x.children[-1]) for x in parts):
+            parts = [link for link, _ in self._statement.saying(statement).links()]
+            if all(_says_nothing(x.formula) for x in parts):
                 return False  # true, but it no longer says anything
             limits = (x for x in e.walk(statement) if isinstance(x, e.Call) and x.name in e.LIMITS)
             if any(not (x.args[0].series or x.args[0].free) for x in limits):
                 return False  # nor does the limit of a constant
             for point in self._points:
-                if any(question(x, self._ranges).clash(self._engine.at(point)) for x in parts):
+                if any(question(x).clash(self._engine.at(point)) for x in parts):
                     return False
             self._proofs += 1
             return self.proves(statement)
         return False
 
     def proves(self, statement: e.Expr) -> bool:
-        return decide(self._engine, statement, self._ranges, may_cite=True).verdict == "proved"
+        return decide(self._statement.saying(statement)).verdict == "proved"
 
     def _definitions(self, names: Sequence[str]) -> Iterator[tuple[str, Source]]:
         queue = list(names)
@@ -142,6 +143,10 @@ class Mender:
 class _Symbols:
     parameters: Sequence[str]
     everything: Sequence[str]
+
+
+def _says_nothing(link: e.Expr) -> bool:
+    return e.bare(link.children[0]) is e.bare(link.children[-1])
 
 
 def _term_end(change: _Change) -> int:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
+from math import inf
 
 from dwsym.checking.questions.question import truth
 from dwsym.exact.recurrences import settled
@@ -13,10 +14,15 @@ from dwsym.formula import expr as e
 from dwsym.formula.printing import text
 from dwsym.limits.engine import Engine
 
+_SIZE = e.Relation(">=", e.N, e.lift(0))
+
 
 @dataclass(frozen=True)
 class Ranges:
-    """Statements such as ``n >= 2`` or ``abs(h) > 1``, all of which must hold."""
+    """Statements such as ``n >= 2`` or ``abs(h) > 1``, all of which must hold.
+
+    Whatever they say, the sample size n is never negative.
+    """
 
     statements: tuple[e.Expr, ...] = ()
 
@@ -27,7 +33,31 @@ class Ranges:
     def bound(self, variable: str, value: e.Index | int) -> Ranges:
         return Ranges(tuple(e.substitute(x, variable, value) for x in self.statements))
 
+    def mentions(self, variable: str) -> bool:
+        return any(variable in x.free for x in self.statements)
+
+    def least(self, engine: Engine, form: e.Index) -> float:
+        """A bound below `form` on the range, which is exact unless that depends on a parameter."""
+        from dwsym.region.integers import least
+
+        resolved = [_with_numbers(engine, x) for x in (*self.statements, _SIZE)]
+        return least([x for x in resolved if not e.parameters(x)], form)
+
+    def reach(self, engine: Engine, values: Mapping[str, int]) -> bool:
+        """With numbers for the parameters: whether the range has a point with these values."""
+        rest = Ranges(tuple(e.bind(x, values) for x in self.statements))
+        loose = [x for x in rest.statements if x.free]
+        simple = all(len(x.free) == 1 for x in loose) and all(
+            any(rest.admits(engine, {v: x}) for x in (0, 1, 2, 3, -1))
+            for y in loose
+            for v in y.free
+        )
+        return self.admits(engine, values) and (simple or rest.least(engine, e.index(0)) == 0)
+
     def admits(self, engine: Engine, values: Mapping[str, int]) -> bool:
+        """As far as the statements on these variables alone can tell."""
+        if values.get("n", 0) < 0:
+            return False
         statements = [e.bind(x, values) for x in self.on(*values).statements]
         conditions = [engine.condition(x) for x in statements]
         if any(map(engine.region.variables, conditions)):
@@ -51,6 +81,9 @@ class Ranges:
 
     def first(self, engine: Engine, statement: e.Expr, variable: str) -> int | None:
         """The first time that a statement is about. A stated range takes over from the default."""
+        if any(variable in x.free and x.free - {"n", "k"} for x in self.statements):
+            least = self.least(engine, e.index(variable))  # another integer bounds it
+            return None if least == inf else 0 if least == -inf else int(least)
         if not any(x.free == {variable} for x in self.statements):
             return first_sensible(statement, variable)
         far = self.horizon(engine, variable) + 1
@@ -61,13 +94,6 @@ class Ranges:
         """A bound on the admitted values, if there is one."""
         far = self.horizon(engine, variable)
         return None if self.admits(engine, {variable: far + 1}) else far
-
-    def extremes(self, engine: Engine, variable: str, far: int) -> list[int]:
-        """The least and the greatest admitted value, with `far` standing for no bound."""
-        near = self.horizon(engine, variable)
-        candidates = (-far, *range(-near, near + 1), far)
-        admitted = [x for x in candidates if self.admits(engine, {variable: x})]
-        return admitted[:1] + admitted[-1:]
 
     def samples(
         self, engine: Engine, variables: Sequence[str], reach: int
@@ -81,6 +107,15 @@ class Ranges:
         for values_ in sorted(product(*axes), key=lambda xs: sum(map(abs, xs))):
             if self.admits(engine, found := dict(zip(variables, values_, strict=True))):
                 yield found
+
+
+def _with_numbers(engine: Engine, statement: e.Expr) -> e.Expr:
+    def rule(x: e.Expr) -> e.Expr | None:
+        if x.free or isinstance(x, e.Relation | e.Logic):
+            return None
+        return engine.present(engine.closed(x))
+
+    return e.rewrite(statement, rule)
 
 
 def along(variable: str, way: int) -> e.Index:

@@ -5,18 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from dwsym.checking.decide import decide, derived, links, question
+from dwsym.checking.decide import decide, derived
 from dwsym.checking.edits import Mender
-from dwsym.checking.integers import Ranges
 from dwsym.checking.outcome import Finding, Outcome
+from dwsym.checking.questions.kinds import question
 from dwsym.checking.report.report import Report, display_of
+from dwsym.checking.statement import Statement
 from dwsym.errors import DwsymError, Place, located, nearest
 from dwsym.exact.refusals import Unsupported
 from dwsym.formula import expr as e
-from dwsym.formula.expr import conjuncts
 from dwsym.language.claims import Claim
 from dwsym.language.file import DerivationFile
-from dwsym.limits.engine import Engine
 from dwsym.limits.plug_in import with_standard_errors
 from dwsym.support import isolation, progress
 
@@ -31,7 +30,7 @@ def verify(
     """In a paper, a formula that makes no sense is `unreadable`; in a file it is bad input."""
     claims = selected(file.claims, only, file.document.origin)
     if not from_paper:  # a slip in the last claim should not wait for the algebra of the first
-        for claim in claims:
+        for claim in (x for x in claims if x.says):
             _read(file, claim)
     outcomes: list[Outcome] = []
     for i, claim in enumerate(claims, 1):
@@ -52,14 +51,13 @@ def selected(claims: Sequence[Claim], only: Sequence[str], origin: str) -> list[
     return [c for c in claims if not only or wanted & {c.id, display_of(c.id)}]
 
 
-def _read(file: DerivationFile, claim: Claim) -> tuple[e.Expr, list[e.Expr]] | None:
+def _read(file: DerivationFile, claim: Claim) -> tuple[e.Expr, list[e.Expr]]:
     """What a claim says, and its hypotheses. This does no algebra."""
-    if claim.says is None:
-        return None
+    assert claim.says is not None
     formula = file.scope.statement(claim.says.text, claim.says.place)
     with located(replace(claim.says.place, text=claim.says.text.strip().partition("\n")[0])):
-        for link, _ in links(formula):
-            question(link, Ranges())
+        for link, _ in Statement(formula, file.engine).links():
+            question(link)
     hypotheses = []
     for item in claim.where:
         hypotheses.append(found := file.scope.statement(item.text, item.place))
@@ -70,20 +68,17 @@ def _read(file: DerivationFile, claim: Claim) -> tuple[e.Expr, list[e.Expr]] | N
     return formula, hypotheses
 
 
-def _compiled(file: DerivationFile, claim: Claim) -> tuple[e.Expr, Engine, Ranges] | None:
-    if (found := _read(file, claim)) is None:
-        return None
-    statement, parts = found[0], [x for whole in found[1] for x in conjuncts(whole)]
-    ranges = [x for a in (*file.engine.spec.assume, *parts) for x in conjuncts(a) if x.free]
+def _stated(file: DerivationFile, claim: Claim) -> Statement:
+    formula, hypotheses = _read(file, claim)
+    # A standard error is one statistic, whatever the hypotheses under which a claim looks at it.
+    with located(claim.place):
+        formula = with_standard_errors(file.engine, formula)
     try:
-        engine = file.engine.assuming(x for x in parts if not x.free)
+        return Statement.of(formula, file.engine, hypotheses)
     except Unsupported:
         raise
     except DwsymError as error:
         raise DwsymError(error.cause, claim.where[0].place) from None
-    # A standard error is one statistic, whatever the hypotheses under which a claim looks at it.
-    with located(claim.place):
-        return with_standard_errors(file.engine, statement), engine, Ranges(tuple(ranges))
 
 
 def outcome_of(
@@ -125,7 +120,7 @@ def outcome_of(
 
 def _verdict(file: DerivationFile, claim: Claim, from_paper: bool) -> Outcome:
     try:
-        compiled = _compiled(file, claim)
+        statement = _stated(file, claim)
     except Unsupported as refusal:
         return Outcome(claim, Finding("undecided", refusal.cause))
     except DwsymError as error:
@@ -133,29 +128,27 @@ def _verdict(file: DerivationFile, claim: Claim, from_paper: bool) -> Outcome:
             raise
         line = f"line {claim.lines[0]}: " if claim.lines else ""
         return Outcome(claim, Finding("unreadable", line + error.cause))
-    assert compiled is not None
-    statement, engine, ranges = compiled
     try:
-        finding = decide(engine, statement, ranges, may_cite=from_paper or bool(claim.cited))
+        finding = decide(statement, may_cite=from_paper or bool(claim.cited))
     except DwsymError as error:
         finding = Finding("undecided", error.cause)
     if claim.cited and finding.verdict in ("cited", "undecided"):
         finding = Finding("cited", claim.cited)
-    return Outcome(claim, finding, statement, engine)
+    return Outcome(claim, finding, statement.formula, statement.engine)
 
 
 def _detailed(file: DerivationFile, outcome: Outcome, earlier: Sequence[Outcome]) -> Outcome:
     """With what dwsym derives for the left side, and for a refuted claim with its mending."""
     claim, finding = outcome.claim, outcome.finding
-    compiled = _compiled(file, claim)
-    assert compiled is not None and claim.says is not None
-    statement, engine, ranges = compiled
-    if finding.counterexample:
-        mender = Mender(file.scope, claim.says, engine, ranges, finding.counterexample)
-        same = [x for x in earlier if x.engine and x.engine.spec.equations == engine.spec.equations]
+    statement = _stated(file, claim)
+    if finding.counterexample and claim.says:
+        mender = Mender(file.scope, claim.says, statement, finding.counterexample)
+        same = [
+            x for x in earlier if x.engine and x.engine.spec.equations == file.engine.spec.equations
+        ]
         return _traced(replace(outcome, derived=finding.correction), mender, same)
-    if _has_subject(first := conjuncts(statement)[0]):
-        return replace(outcome, derived=derived(engine, first, ranges))
+    if _has_subject(first := e.conjuncts(statement.formula)[0]):
+        return replace(outcome, derived=derived(statement.saying(first)))
     return outcome
 
 

@@ -25,6 +25,15 @@ class Sign:
 
 
 @dataclass(frozen=True, eq=False)
+class Pole(Sign):
+    """A divisor that the formula itself writes, so that it has no value where this is zero.
+
+    Any other divisor in a ledger belongs to the derivation. Where that one is zero the formula may
+    well have a value, and the derivation does not say which.
+    """
+
+
+@dataclass(frozen=True, eq=False)
 class Stable:
     """The polynomial with these coefficients of 1, z, z², ... has no root with |z| <= 1."""
 
@@ -54,8 +63,17 @@ class Not:
 
 
 Condition: TypeAlias = Sign | Stable | All | Not
+
+
+@dataclass(frozen=True, eq=False)
+class Finite:
+    """A condition under which a moment exists. A result is claimed only where it holds."""
+
+    condition: Condition
+
+
 #: Besides conditions, a ledger holds the ranges of integers and the names of theorems.
-Entry: TypeAlias = Condition | Relation | str
+Entry: TypeAlias = Condition | Finite | Relation | str
 TRUE = All(())
 FALSE = Not(TRUE)
 
@@ -85,6 +103,19 @@ def domain(entries: Iterable[Entry]) -> list[Condition]:
     return [x for x in entries if isinstance(x, Stable) or (isinstance(x, Sign) and x.op != "!=")]
 
 
+def poles(entries: Iterable[Entry]) -> list[Condition]:
+    return [x for x in entries if isinstance(x, Pole)]
+
+
+def blind_spots(entries: Iterable[Entry]) -> list[Sign]:
+    """The derivation's own divisors."""
+    return [x for x in entries if type(x) is Sign and x.op == "!="]
+
+
+def finite(entries: Iterable[Entry]) -> list[Condition]:
+    return list(dict.fromkeys(x.condition for x in entries if isinstance(x, Finite)))
+
+
 class Ledger:
     """Collects what a computation needed: its divisors, radicands and the theorems it used."""
 
@@ -96,15 +127,15 @@ class Ledger:
             self._open[-1][entry] = None
 
     @contextmanager
-    def page(self) -> Iterator[dict[Entry, None]]:
-        """The entries made inside the block, in order. They also reach the enclosing page."""
+    def page(self, apart: bool = False) -> Iterator[dict[Entry, None]]:
+        """The entries made in the block, in order. Unless `apart`, the page around it gets them."""
         entries: dict[Entry, None] = {}
         self._open.append(entries)
         try:
             yield entries
         finally:
             self._open.pop()
-            if self._open:
+            if self._open and not apart:
                 self._open[-1].update(entries)
 
     def cached(

@@ -125,7 +125,18 @@ class Functions:
         signs = product(self._factor_sign(f) for f, e in factors if e % 2)
         return -signs if number < 0 else signs
 
+    def with_known_signs(self, x: Frac) -> Frac:
+        """Signs that were met while the region was being stated may be known by now."""
+        signs = (name for name in x.names if name in self.atoms and self.atoms[name].kind == "sign")
+        return x.subs({name: self._factor_sign(self.atoms[name].argument) for name in signs})
+
     def _factor_sign(self, f: Frac) -> Frac:
+        if (
+            len(f.num) == 1
+            and (atom := self.atoms.get(f.names[0] if f.names else ""))
+            and atom.kind == "sign"
+        ):
+            return f
         if not self.variables(f):
             known = self.sign_at(f, {})
         elif f.names == (COUNT,) and all(c > 0 for _, c in f.terms()):

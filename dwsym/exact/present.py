@@ -30,7 +30,7 @@ class Presenter:
 
     def __call__(self, x: Frac, atom: Callable[[str], e.Expr] = e.Param) -> e.Expr:
         """Terms in cumulants and in random atoms stand apart, each with a factored coefficient."""
-        x = self._functions.tidy(x)
+        x = self._functions.with_known_signs(self._functions.tidy(x))
         apart = {v for v in x.names if v in self._cumulants or is_random(v)}
         if not apart or apart & set(x.denominator.names):
             return self._factored(x, atom)

@@ -37,6 +37,10 @@ class TooFewMoments(Analytic):
     """The step needs more moments of a noise than the model gives it."""
 
 
+class NoMoment(Unsupported):
+    """At these parameter values a moment that the step needs is not known to exist."""
+
+
 class RandomDivisor(Unsupported):
     """A divisor, or the argument of a root or logarithm, does not settle at a number."""
 

@@ -18,7 +18,7 @@ from weakref import WeakValueDictionary
 from dwsym.errors import DwsymError
 from dwsym.formula.table import Kind, named
 
-LIMITS, STATIONARY = named(Kind.LIMIT), named(Kind.MOMENT)
+LIMITS, STATIONARY, LAWS = named(Kind.LIMIT), named(Kind.MOMENT), named(Kind.LAW)
 ASYMPTOTIC = named(Kind.LIMIT, Kind.ASYMPTOTIC)
 Operand: TypeAlias = "Expr | int | Fraction"
 _POOL: WeakValueDictionary[tuple[object, ...], Any] = WeakValueDictionary()
@@ -421,6 +421,18 @@ def slopes(expr: Expr, variable: str) -> set[int] | None:
         slopes(x, variable) for x in ((expr.body,) if isinstance(expr, Named) else expr.children)
     ]
     return None if None in parts else {slope for part in parts for slope in part or ()}
+
+
+def times(expr: Expr) -> set[Index]:
+    """The times of the series values, with a sum's variable at either end of its range."""
+    found = set()
+    for node in walk(expr, lambda x: bool(x.series) and not isinstance(x, Ranged)):
+        if isinstance(node, Value):
+            found.add(node.time)
+        elif isinstance(node, Ranged):
+            moves = [end.plus(index(node.var), -1) for end in (node.lo, node.hi or node.lo)]
+            found |= {t.plus(move, t.slope(node.var)) for t in times(node.body) for move in moves}
+    return found
 
 
 def anchored(call: Call) -> Call:

@@ -5,19 +5,23 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cache, partial
+from itertools import islice
 
 from dwsym.exact.atoms import is_random
-from dwsym.exact.frac import ZERO, Frac, dot, total
+from dwsym.exact.frac import ZERO, Frac, dot
 from dwsym.exact.linalg import Elimination
-from dwsym.exact.refusals import Diverges, Imprecise, NoLimit, Undefined, Unsupported
+from dwsym.exact.refusals import Diverges, Imprecise, Irregular, NoLimit, Undefined, Unsupported
 from dwsym.exact.series import CONSTANT, ROOT_N, Series
 from dwsym.formula import expr as e
 from dwsym.formula.matrices import column, matrix
-from dwsym.formula.printing import text
+from dwsym.formula.printing import quotient, text
+from dwsym.limits.existence import require_moment
 from dwsym.limits.expansion import Expansion, Sense, precisions
+from dwsym.limits.gaussian import Gaussian
 from dwsym.limits.rates import FINITE, Leading, Rates
 from dwsym.limits.unknowns import Bounded, Edge
-from dwsym.process.forms import End, Steady, is_martingale
+from dwsym.process.forms import End, Settling, Steady, is_martingale
+from dwsym.process.generic import Generic
 from dwsym.process.noise import moment
 from dwsym.process.process import Process
 from dwsym.support.progress import announce
@@ -39,7 +43,7 @@ class Asymptotics:
         self._process, self._scalars = process, process.scalars
         self._functions = process.scalars.functions
         self._expansion = cache(partial(Expansion, process))
-        self.rates = cache(partial(Rates, process.scalars, self.expansions, self.expectation))
+        self.rates = cache(partial(Rates, process, self.expansions, self.expectation))
 
     def expansions(self, x: e.Expr, sense: Sense, beyond: Fraction = CONSTANT) -> Iterator[Series]:
         """Ever longer expansions, so that a question costs no more terms than it needs."""
@@ -74,7 +78,11 @@ class Asymptotics:
             return lead.coefficient
         if lead.coefficient:
             raise Diverges(f"{text(x)} diverges.", x, lead.coefficient)
-        raise Imprecise(f"no limit of {text(x)} follows from four moments of the noise.")
+        try:
+            next(self.expansions(x, Sense.IN_PROBABILITY))
+        except Irregular as refusal:
+            raise Imprecise(f"the limit of {text(x)} is not found: {refusal.cause}") from None
+        raise Imprecise(f"no limit of {text(x)} follows from the moments that the noise has.")
 
     def liminf(self, x: e.Expr) -> Frac:
         try:
@@ -108,20 +116,11 @@ class Asymptotics:
 
     def traces(self, p: Frac, count: int) -> list[Frac]:
         """tr (LQ), tr (LQ)², ... for the quadratic part Z'QZ of `p`."""
-        names = list(filter(is_martingale, p.names))
-        terms = p.collect(is_martingale)
-        q = [
-            [terms.get(tuple(sorted((a, b))), ZERO) / (1 if a == b else 2) for b in names]
-            for a in names
-        ]
-        bracket = self._process.bracket
-        lq = [[dot((bracket(a, c) for c in names), row) for row in q] for a in names]
-        power, found = lq, []
-        while True:
-            found.append(self._functions.tidy(total(row[i] for i, row in enumerate(power))))
-            if len(found) == count:
-                return found
-            power = [[dot(row, column) for column in zip(*lq, strict=True)] for row in power]
+        return list(islice(self.gaussian(p).traces(), count))
+
+    def gaussian(self, p: Frac) -> Gaussian:
+        """A polynomial in the martingales, once they have reached their normal limit."""
+        return Gaussian(p, is_martingale, self._process.bracket, self._functions.tidy)
 
     def _is_multiple(self, traces: Sequence[Frac], weight: Frac) -> bool:
         """Whether each eigenvalue x of LQ is 0 or `weight`: then x²(x - weight)² sums to 0."""
@@ -183,6 +182,7 @@ class Asymptotics:
             f"{text(x)} is not a smooth function of sample means, "
             "so its expansion does not give its bias."
         )
+        require_moment(self._process, x)
         try:
             series = self._expansion(Sense.IN_MEAN, Fraction(3, 2))(x)
         except Imprecise:
@@ -206,6 +206,15 @@ class Asymptotics:
         return self.fluctuation(mean)
 
     def bracket(self, x: e.Expr, y: e.Expr) -> Frac:
+        """The limit of <x, y>/n. For martingales, that is the covariance of their normal limit."""
+        latest = max((t.offset for t in e.times(x + y) if t.slope("n")), default=0)
+        for z in dict.fromkeys((x, y)):
+            step = e.Call("given", (z - e.substitute(z, "n", e.N.plus(-1)), e.N.plus(latest - 1)))
+            if Generic(self._process).numerator(step):
+                raise Unsupported(
+                    f"{text(z)} is not a martingale: given the past, its next step does not have"
+                    " mean zero. For its long-run variance, ask for avar of it over n."
+                )
         return self._process.covariance(self._martingale(x), self._martingale(y))
 
     def loading(self, x: e.Expr, position: e.Num, *martingales: e.Expr) -> Frac:
@@ -250,6 +259,16 @@ class Asymptotics:
             weight = t[1] / self._functions.nonzero(t[0]) if t[0] else ZERO
             if weight and self._is_multiple(t, weight):
                 return present(weight) * e.Call("chi2", (present(t[0] / weight),))
+        for name in (name for p in ps for name in p.names if isinstance(name, Settling)):
+            normal = self._process.normal_form
+            silent = next(a for a, _ in name.martingale.past if normal.dies_away(a))
+            start = normal.formula(normal.initial(silent))
+            if isinstance(start, e.Add):
+                start = e.add(*sorted(start.terms, key=lambda term: quotient(term)[0]))
+            raise Unsupported(
+                f"the limit in law of {text(x)} depends on {text(start)}"
+                " and on the first noises, and is not normal in general."
+            )
         raise Unsupported(
             f"the limit in law of {text(x)} is neither normal nor a multiple of a chi-square."
         )

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-from dwsym.errors import DwsymError, nearest
-from dwsym.exact.conditions import Entry, Sign
+from dwsym.errors import DwsymError, located, nearest
+from dwsym.exact.conditions import Entry, Sign, blind_spots
 from dwsym.exact.frac import Frac
 from dwsym.exact.recurrences import Recurrences, absorbed_sum
 from dwsym.exact.refusals import Diverges, Undefined, Unsupported
@@ -19,8 +19,9 @@ from dwsym.formula.printing import text
 from dwsym.formula.table import OPERATORS, loaded
 from dwsym.limits.asymptotics import Asymptotics
 from dwsym.limits.shortcut import Shortcut
+from dwsym.process.hypotheses import require_consistent_noise
 from dwsym.process.lag_formula import lag_formula
-from dwsym.process.provisos import provisos
+from dwsym.process.provisos import provisos, to_have_a_value, vanishing
 from dwsym.process.setting import Setting
 from dwsym.process.spec import Spec
 from dwsym.process.stationary import converged
@@ -32,7 +33,7 @@ _KEPT = 64  # specialised engines; a search for counterexamples makes many
 
 @dataclass(frozen=True)
 class Result:
-    """A derived value, with the raw ledger of what it needed."""
+    """A derived value, and the conditions under which it holds."""
 
     value: e.Expr
     entries: tuple[Entry, ...]
@@ -44,24 +45,31 @@ class Engine(Setting):
         spec: Spec,
         values: Mapping[str, e.Expr] | None = None,
         hypotheses: Sequence[e.Expr] = (),
+        implied: Sequence[e.Expr] = (),
     ) -> None:
+        """`implied` are those hypotheses that nobody stated: ``a = sqrt(b)`` brings ``b >= 0``."""
         super().__init__(spec, values or {}, hypotheses)
+        self.implied = tuple(implied)
         self._special: dict[object, Engine] = {}
 
     def __reduce__(self) -> tuple[object, ...]:
         """What was derived is not kept: FLINT's values do not pickle, and it is soon redone."""
-        return Engine, (self.spec, self.values, self.hypotheses)
+        return Engine, (self.spec, self.values, self.hypotheses, self.implied)
 
     def forget(self) -> None:
         """Drop all that was derived so far."""
-        stated = self.spec, self.values, self.hypotheses
+        stated = self.spec, self.values, self.hypotheses, self.implied
         vars(self).clear()
         Engine.__init__(self, *stated)
 
     @staticmethod
     def of(spec: Spec) -> Engine:
         """Refuses a model that no parameter values satisfy."""
-        return Engine(spec).assuming(filter(_is_equation, spec.assume))
+        engine = Engine(spec)
+        for statement in spec.assume:
+            with located(spec.places.get(statement)):
+                require_consistent_noise(engine, statement)
+        return engine.assuming(x for x in spec.assume if _is_equation(x) and not x.free)
 
     @cached_property
     def asymptotics(self) -> Asymptotics:
@@ -102,7 +110,9 @@ class Engine(Setting):
         return Result(value, tuple(entries))
 
     def value(self, expr: e.Expr) -> e.Expr:
-        """For a caller that shows no conditions: the first lags are written out as cases."""
+        """The value of `expr`. A formula that holds only from lag 2 on becomes a piecewise one,
+        with lags 0 and 1 listed.
+        """
 
         def one(x: e.Expr) -> e.Expr:
             result = self.derive(x)
@@ -118,7 +128,7 @@ class Engine(Setting):
     def _derived(self, expr: e.Expr) -> e.Expr:
         inner = e.bare(expr)
         if inner.series or inner.free & {"n"}:
-            return self.resolve(inner)
+            return _worked_out(self.resolve(inner))
         if inner.free:
             return lag_formula(self.process.stationary, inner)
         try:
@@ -165,7 +175,7 @@ class Engine(Setting):
     def conditions(self, result: Result) -> list[e.Expr]:
         """What the result needs beyond the model's assumptions."""
         announce("checking the divisors")
-        return provisos(self, result.entries)
+        return list(dict.fromkeys([*self.implied, *provisos(self, result.entries)]))
 
     def at(self, values: Mapping[str, e.Expr | Fraction | int]) -> Engine:
         """The model with these parameters fixed, before any algebra is done."""
@@ -186,6 +196,7 @@ class Engine(Setting):
                 self._special.popitem()
             engine = self
             for statement in key:
+                require_consistent_noise(self, statement)
                 engine = engine._with(statement)
             engine._require_a_point(key)
             self._special[key] = engine
@@ -206,30 +217,42 @@ class Engine(Setting):
     def _branches(self, statement: e.Expr) -> Sequence[e.Expr]:
         if isinstance(statement, e.Logic) and statement.op == "or":
             return statement.args
-        if _is_equation(statement) and isinstance(zero := self.condition(statement), Sign):
-            _, factors = zero.value.numerator.factors()
+        with self.ledger.page(apart=True) as entries:
+            condition = self.condition(statement)
+        unseen = vanishing(self, blind_spots(entries))
+        for factor in unseen:
+            zero, other = (self.comparison(op, factor) for op in ("=", "!="))
+            if self._with(zero).values != self.values:  # only then is it derived anew there
+                return [e.Logic("and", (x, statement)) for x in (zero, other)]
+        if _is_equation(statement) and isinstance(condition, Sign) and not unseen:
+            _, factors = condition.value.numerator.factors()
             if sum(exponent for _, exponent in factors) > 1:
-                return [e.Relation("=", self.present(f), e.lift(0)) for f, _ in factors]
+                needs = to_have_a_value(self, entries)
+                return [e.Logic("and", (*needs, self.comparison("=", f))) for f, _ in factors]
         return []
 
     def _with(self, statement: e.Expr) -> Engine:
+        """An equation that is linear in a parameter replaces it. What its sides need is kept."""
         if _is_equation(statement) and not (statement.series or statement.free):
             assert isinstance(statement, e.Relation)
-            with self.unconstrained():
-                gap = self.closed(statement.left - statement.right)
-            difference, hypotheses = gap.numerator, self.hypotheses
-            if gap.denominator.rational is None:  # theta/rho = 1 says more than theta = rho
-                hypotheses += (e.Relation("!=", self.present(gap.denominator), e.lift(0)),)
+            with self.ledger.page(apart=True) as entries, self.unconstrained():
+                gap = self.closed(statement.left - statement.right).numerator
             for name in (*e.parameters(statement.left), *reversed(self.parameters)):
-                constant, *rest = difference.coefficients(name)
+                constant, *rest = gap.coefficients(name)
                 if (
                     len(rest) == 1
                     and rest[0].rational
                     and name not in self.functions.variables(constant)
+                    and not vanishing(self, blind_spots(entries))
                 ):
-                    solved = {name: self.present(-constant / rest[0])}
-                    return Engine(self.spec, self.values | solved, hypotheses)
-        return Engine(self.spec, self.values, (*self.hypotheses, statement))
+                    with self.unconstrained():
+                        values = self.values | {name: self.present(-constant / rest[0])}
+                        needs = to_have_a_value(self, entries)
+                    new = [x for x in needs if not self.region.implies([], self.condition(x))]
+                    return Engine(
+                        self.spec, values, (*self.hypotheses, *new), (*self.implied, *new)
+                    )
+        return Engine(self.spec, self.values, (*self.hypotheses, statement), self.implied)
 
     def _require_a_point(self, statements: Sequence[e.Expr]) -> None:
         given = f"with {', '.join(map(text, statements))}, " if statements else ""
@@ -248,6 +271,21 @@ class Engine(Setting):
         raise Unsupported(
             f"{given}no rational parameter values were found that satisfy the assumptions."
         )
+
+
+def _worked_out(value: e.Expr) -> e.Expr:
+    """An operator that is left in an answer would only echo the question."""
+    for x in e.walk(value):
+        if isinstance(x, e.Call) and x.name in e.STATIONARY and x.free:
+            raise Unsupported(
+                f"{text(x)} has no exact formula here. As n grows, ask for limit(...), bias(...) or"
+                " avar(...) of the statistic."
+            )
+        if (isinstance(x, e.Call) and x.name in e.ASYMPTOTIC) or (
+            isinstance(x, e.Ranged) and not value.series
+        ):
+            raise Unsupported(f"no closed form was found for {text(x)}.")
+    return value
 
 
 def _is_equation(statement: e.Expr) -> bool:

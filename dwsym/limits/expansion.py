@@ -86,7 +86,7 @@ class Expansion(Evaluator[Series]):
             case e.Sum(body, var, e.Index(first, ()), e.Index(offset, (("n", 1),))):
                 return self._sum(body, var, first, offset)
             case e.Call("mean" | "cov") if expr.free == {"n"}:
-                return moment_series(self.scalars, e.anchored(expr), self)
+                return moment_series(self._process, e.anchored(expr), self)
             case e.Sum(_, _, _, None):
                 raise Analytic(f"{text(expr)} is an infinite sum of random terms.")
             case e.Sum() | e.Value() if expr.free == {"n"}:
@@ -119,6 +119,9 @@ class Expansion(Evaluator[Series]):
         start = self.past_overrides(body, var, first)
         edges = [self._edges(polynomial)] if self._sense is Sense.IN_MEAN else []
         if not self._with_edges:  # a shift in time moves only the edges, so add such terms first
+            if self._sense is not Sense.IN_MEAN:  # the edges stay even where all else cancels
+                order = min((c.order for lags, c in polynomial.items() if lags), default=inf)
+                edges = [Series({}, order + 2 * self._end)]
             shifts = defaultdict(list)
             for lags, c in polynomial.items():
                 latest = min((lag for _, lag in lags), default=0)
@@ -260,7 +263,12 @@ class Expansion(Evaluator[Series]):
         limits = [[x.terms.get(CONSTANT, ZERO) for x in row] for row in matrix]
         if any(self.scalars.functions.is_random(x) for row in limits for x in row):
             raise Unsupported("the regressors' sums of products stay random.")
-        system = regular(limits, self.scalars.functions)
+        try:
+            system = regular(limits, self.scalars.functions)
+        except Undefined:  # which does not show that the fit has no value
+            raise Unsupported(
+                "the regressors of ols are linearly dependent in the limit."
+            ) from None
         if set(scales) == {-ROOT_N}:
             self._vouch(system.determinant, fit.regressors, fit.var)
         rest = [

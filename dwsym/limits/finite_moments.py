@@ -13,17 +13,21 @@ from dwsym.exact.refusals import Irregular, Unsupported
 from dwsym.exact.series import NEGLIGIBLE, Series
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
+from dwsym.limits.existence import require_moment
 from dwsym.limits.unknowns import Bounded
+from dwsym.process.process import Process
 
 Expand = Callable[[e.Expr], Series]
 _GROWTHS = (Fraction(0), Fraction(1, 2), Fraction(1))  # a mean, a scaled error, a sum
 
 
-def moment_series(scalars: Scalars, call: e.Call, expand: Expand) -> Series:
+def moment_series(process: Process, call: e.Call, expand: Expand) -> Series:
     """A mean is limit + bias/n + O(1/n²), and a covariance acov/n + O(1/n²).
 
     The half powers of 1/n multiply odd powers of Z, whose means are of the next half order.
     """
+    scalars = process.scalars
+    require_moment(process, *call.args)
     slopes = [e.slopes(x, "n") or set() for x in call.args]
     if (
         call.name == "cov"

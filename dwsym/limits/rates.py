@@ -9,15 +9,16 @@ from math import inf
 from typing import TypeAlias
 
 from dwsym.exact.atoms import is_random
-from dwsym.exact.evaluate import Scalars
 from dwsym.exact.frac import ONE, ZERO, Frac, product, total
 from dwsym.exact.refusals import Analytic, HighDegree, Imprecise, Irregular, Unsupported
 from dwsym.exact.series import Order, Series
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
+from dwsym.limits.existence import require_terms
 from dwsym.limits.expansion import Sense
 from dwsym.limits.unknowns import Bounded
 from dwsym.process.forms import End, Martingale, is_martingale
+from dwsym.process.process import Process
 
 Scale: TypeAlias = tuple[Fraction, Fraction, Fraction]
 _0, _1 = Fraction(0), Fraction(1)
@@ -44,16 +45,17 @@ class Leading:
 class Rates:
     def __init__(
         self,
-        scalars: Scalars,
+        process: Process,
         expansions: Callable[[e.Expr, Sense], Iterator[Series]],
         expectation: Callable[[Frac], Frac],
         sense: Sense,
         ergodic: bool = False,
     ) -> None:
         """With `ergodic`, sums of degree three and four are averaged rather than refused."""
-        self._scalars, self._expansions, self._expectation = scalars, expansions, expectation
+        self._process, self._scalars = process, process.scalars
+        self._expansions, self._expectation = expansions, expectation
         self._sense, self._ergodic = sense, ergodic
-        self._functions = scalars.functions
+        self._functions = process.scalars.functions
         self._bounded: dict[e.Expr, Frac] = {}
 
     def leading(self, expr: e.Expr, enough: Order = inf) -> Leading:
@@ -122,9 +124,11 @@ class Rates:
                 return Leading(inner.scale, self._functions.apply("abs", inner.coefficient))
             case e.Call("given"):
                 return self.leading(self._scalars.conditional(expr), enough)
-            case e.Sum(body, var, e.Index(_, ()), e.Index(_, (("n", 1),))):
+            case e.Sum(body, var, e.Index(first, ()), e.Index(_, (("n", 1),))):
                 if (self._ergodic or not isinstance(refusal, HighDegree)) and body.free <= {var}:
-                    return self._running_sum(e.substitute(body, var, e.N), expr, refusal)
+                    lead = self._running_sum(term := e.substitute(body, var, e.N), expr, refusal)
+                    require_terms(self._process, term, first)
+                    return lead
         raise refusal
 
     def _something_bounded(self, expr: e.Expr) -> Frac:

@@ -15,7 +15,6 @@ from dwsym.exact.frac import Frac
 from dwsym.exact.refusals import Undefined, Unsupported
 from dwsym.formula import expr as e
 from dwsym.process.linear.linear import Linear
-from dwsym.process.provisos import gram_divisor
 from dwsym.process.setting import Setting
 from dwsym.process.spec import Noise, Spec
 
@@ -64,7 +63,7 @@ class Shortcut:
             for entry in entries:
                 if not isinstance(entry, Sign):
                     self.setting.ledger.note(entry)
-                elif gram_divisor(self.plain, entry.value) != 1:
+                elif self.plain.process.gram_divisor_of(entry.value) != 1:
                     self.setting.functions.nonzero(entry.value.subs(self.values))
             return value
         return None

@@ -45,11 +45,17 @@ class NormalForm(Protocol):
     def dies_away(self, series: int) -> bool:
         """Whether a series of the state tends to zero geometrically."""
 
+    def initial(self, series: int) -> Frac:
+        """A series of the state at time 0."""
+
     def formula(self, x: Frac) -> e.Expr:
         """Such a value in terms of the model's own series."""
 
 
 class Process(ABC):
+    #: Whether a path, seen from any later time on, is again a path of the model.
+    is_shift_invariant = False
+
     def __init__(self, scalars: Scalars, dynamics: Dynamics) -> None:
         self.scalars, self.dynamics = scalars, dynamics
         self.path = Path(dynamics)
@@ -112,6 +118,11 @@ class Process(ABC):
     def gram_divisor(self, regressors: Sequence[dict[Lags, Frac]]) -> Frac | None:
         """If there is one, a simple value that is zero wherever these are linearly dependent."""
         return None
+
+    def gram_divisor_of(self, value: Frac) -> Frac | None:
+        """The same, if `value` is one of `gram_determinants`."""
+        regressors = self.gram_determinants.get(value)
+        return None if regressors is None else self.gram_divisor(regressors)
 
     def form(self, lags: Lags) -> Form:
         """A product of series values as a polynomial in the state."""

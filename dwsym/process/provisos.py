@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from dwsym.exact.conditions import Condition, Entry, Not, Sign, Stable, domain
+from dwsym.exact.conditions import Condition, Entry, Not, Sign, Stable, domain, finite, poles
 from dwsym.exact.frac import Frac
 from dwsym.formula import expr as e
 from dwsym.process.setting import Setting
@@ -13,10 +13,13 @@ Entries = Iterable[Entry]
 
 
 def divisors(setting: Setting, entries: Entries) -> list[Frac]:
-    """The irreducible factors of the divisors that may vanish."""
-    every = [*setting.model_conditions, *entries]
-    values = dict.fromkeys(x.value for x in every if isinstance(x, Sign) and x.op == "!=")
-    simpler = {x: y for x in values if (y := gram_divisor(setting, x)) is not None}
+    """The irreducible factors that may vanish, of these divisors and of the model's own."""
+    return vanishing(setting, [*setting.model_conditions, *entries])
+
+
+def vanishing(setting: Setting, entries: Entries) -> list[Frac]:
+    values = dict.fromkeys(x.value for x in entries if isinstance(x, Sign) and x.op == "!=")
+    simpler = {x: y for x in values if (y := setting.process.gram_divisor_of(x)) is not None}
     found: dict[Frac, None] = {}
     for value, shared in [*((x, simpler) for x in values), *((x, {}) for x in simpler.values())]:
         rest = value.numerator
@@ -31,11 +34,29 @@ def provisos(setting: Setting, entries: Entries) -> list[e.Expr]:
     """The conditions under which a result holds, beyond the model's own."""
     entries = list(entries)
     found = [Sign("!=", factor) for factor in divisors(setting, entries)]
+    found += moment_conditions(setting, entries)
     for condition in domain(entries):
         if not setting.region.excludes(Not(condition)):
             found += _signs(condition)
-    relations = [e.Relation(x.op, setting.present(x.value), e.lift(0)) for x in found]
+    relations = [setting.comparison(x.op, x.value) for x in found]
     return list(dict.fromkeys([*(x for x in entries if isinstance(x, e.Relation)), *relations]))
+
+
+def to_have_a_value(setting: Setting, entries: Entries) -> list[e.Expr]:
+    """What a formula needs in order to have a value at all, as statements."""
+    entries = list(entries)
+    needs = [*poles(entries), *domain(entries), *finite(entries)]
+    return list(dict.fromkeys(setting.comparison(x.op, x.value) for c in needs for x in _signs(c)))
+
+
+def moment_conditions(setting: Setting, entries: Entries) -> list[Sign]:
+    """What it takes for the moments to exist, less what the region or the rest of it implies."""
+    kept = list({(x.op, x.value): x for c in finite(entries) for x in _signs(c)}.values())
+    for sign in list(kept):
+        others = [x for x in kept if x is not sign]
+        if setting.region.implies(others, sign):
+            kept = others
+    return kept
 
 
 def _signs(condition: Condition) -> Iterator[Sign]:
@@ -52,9 +73,3 @@ def _under_root(setting: Setting, factor: Frac) -> Frac:
     signs = [name for name in atom.argument.names if name in setting.functions.atoms]
     kept = atom.argument.subs({v: 1 for v in signs if setting.functions.atoms[v].kind == "sign"})
     return kept or factor
-
-
-def gram_divisor(setting: Setting, value: Frac) -> Frac | None:
-    """For the determinant of some regressors' moments, a simpler value that vanishes if it does."""
-    regressors = setting.process.gram_determinants.get(value)
-    return None if regressors is None else setting.process.gram_divisor(regressors)

@@ -3,12 +3,26 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import cached_property
+from fractions import Fraction
+from functools import cached_property, partial
 
 from dwsym.errors import DwsymError, located
-from dwsym.exact.conditions import Condition, Ledger, Not, Sign, domain, every, some
+from dwsym.exact.conditions import (
+    FALSE,
+    Condition,
+    Ledger,
+    Not,
+    Pole,
+    Sign,
+    blind_spots,
+    domain,
+    every,
+    finite,
+    poles,
+    some,
+)
 from dwsym.exact.evaluate import Exact
 from dwsym.exact.frac import Frac
 from dwsym.exact.functions import Functions
@@ -61,6 +75,9 @@ class Setting(ABC):
     def needs(self, condition: Condition) -> bool:
         """Enter a condition in the ledger. False if it holds nowhere in the region."""
         self.ledger.note(condition)
+        return self.is_possible(condition)
+
+    def is_possible(self, condition: Condition) -> bool:
         return self._stating or not self.region.excludes(condition)
 
     @contextmanager
@@ -109,6 +126,10 @@ class Setting(ABC):
                 return Sign(op, self.functions.tidy(self.closed(left) - self.closed(right)))
         raise Unsupported(f"{text(statement)} is not a statement about the parameters alone.")
 
+    def comparison(self, op: str, x: Frac) -> e.Relation:
+        """``x op 0``, as a statement."""
+        return e.Relation(op, self.present(x), e.lift(0))
+
     @cached_property
     def region(self) -> Region:
         with self.unconstrained():
@@ -120,16 +141,47 @@ class Setting(ABC):
             if not statement.free:  # the others bound an integer, such as a lag
                 place = self.spec.places.get(statement)
                 complaint = f"the assumption {text(statement)} does not hold"
-                with located(place), self.ledger.page() as entries:
-                    condition = self.condition(statement)
-                if isinstance(statement, e.Relation):  # it holds only where its roots are real
-                    condition = every(*domain(entries), condition)
+                with located(place):
+                    condition = self._possible(statement)
                 yield Constraint(condition, complaint, place)
         dynamics, place = self.dynamics, self.spec.places.get(self.spec.equations[0])
         for condition in domain(self.model_conditions):
             yield Constraint(condition, "a coefficient of the model has no real value", place)
         yield from self.process.stability()
         yield from dynamics.laws.constraints()
+
+    def _possible(self, statement: e.Expr, truth: bool = True) -> Condition:
+        """Where a hypothesis may be true, or with `truth` off, where it may be false.
+
+        It is neither where a side has no value. Where its derivation divides by zero it may be
+        either, and such points stay in the region.
+        """
+
+        def part(x: e.Expr, wanted: bool) -> Condition:
+            try:
+                return self._possible(x, wanted)
+            except Undefined:
+                return FALSE
+
+        match statement:
+            case e.Logic("not", (arg,)):
+                return part(arg, not truth)
+            case e.Logic("and" | "or" as op, args):
+                return (every if (op == "and") == truth else some)(*(part(x, truth) for x in args))
+            case e.Logic("implies", (a, b)):
+                return (some if truth else every)(part(a, not truth), part(b, truth))
+            case e.Logic("iff", (a, b)):
+                return some(*(every(part(a, x), part(b, x == truth)) for x in (True, False)))
+        with self.ledger.page(apart=True) as entries:
+            condition = self.condition(statement)
+        defined = [*domain(entries), *poles(entries), *finite(entries)]
+        seen = every(*defined, condition if truth else Not(condition))
+        unseen = [
+            Sign("=", x.value)
+            for x in blind_spots(entries)
+            if self.process.gram_divisor_of(x.value) != 1
+        ]
+        return some(seen, *unseen) if unseen else seen
 
 
 class _Closed(Exact):
@@ -140,6 +192,21 @@ class _Closed(Exact):
 
     def compute(self, expr: e.Expr) -> Frac:
         return self._setting.functions.tidy(self.combine(expr))
+
+    def power(self, base: Frac, exponent: Fraction) -> Frac:
+        return self._written(partial(super().power, base, exponent))
+
+    def function(self, name: str, argument: Frac) -> Frac:
+        return self._written(partial(super().function, name, argument))
+
+    def _written(self, compute: Callable[[], Frac]) -> Frac:
+        """What this divides by is written in the formula."""
+        ledger = self._setting.ledger
+        with ledger.page(apart=True) as entries:
+            value = compute()
+        for x in entries:
+            ledger.note(Pole(x.op, x.value) if isinstance(x, Sign) and x.op == "!=" else x)
+        return value
 
     def leaf(self, expr: e.Expr) -> Frac:
         match expr:

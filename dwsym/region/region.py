@@ -55,6 +55,13 @@ class Region(Sampler):
             return found
         return self._impossible(self._simplified(condition), self.constraints, PROOF_SECONDS)
 
+    def implies(self, premises: Sequence[Condition], conclusion: Condition) -> bool:
+        """True only when that is proved, and soon: it serves to shorten a list of conditions."""
+        failure = All((*premises, Not(conclusion)))
+        if (found := self._at_a_glance(failure)) is not None:
+            return found
+        return self._impossible(failure, self.constraints, _SIGN_SECONDS)
+
     def _at_a_glance(self, condition: Condition) -> bool | None:
         if not self.variables(condition) and (truth := self.holds(condition, {})) is not None:
             return not truth

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from dwsym.checking.questions.question import Clash, Question, shown, truth
 from dwsym.exact.conditions import FALSE, Condition, Sign
 from dwsym.exact.frac import ONE, ZERO, Frac
-from dwsym.exact.refusals import Diverges, NotReal, Unsupported
+from dwsym.exact.refusals import Divergent, Diverges, Unsupported
 from dwsym.formula import expr as e
 from dwsym.limits.engine import Engine
 from dwsym.limits.expansion import Sense
@@ -35,10 +35,10 @@ class Comparison(Question):
         for x, other in (self._relation.children, self._relation.children[::-1]):
             try:
                 sides.append(_side(engine, x))
-            except NotReal:
+            except Divergent:
                 if _unsigned(other)[1] is e.INFINITY:  # a sum that diverges may well be infinite
                     raise
-                sides.append("no real value")
+                sides.append("a sum that does not converge")
             except Unsupported:
                 if (side := _otherwise(engine, x, _unsigned(other)[1] is e.INFINITY)) is None:
                     raise

@@ -1,40 +1,30 @@
-"""Statements at a free lag, and identities of the stationary solution."""
+"""Moments and closed forms at a free lag, and identities of the stationary solution."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import chain, islice, product
+from itertools import chain, islice
 
-from dwsym.checking.integers import Ranges, along, first_sensible
+from dwsym.checking.integers import Ranges, along
 from dwsym.checking.questions.closed import Comparison
-from dwsym.checking.questions.direct import clash_on_paths
+from dwsym.checking.questions.lagged_paths import RECURRENCE
 from dwsym.checking.questions.question import Clash, Question, shown, truth, vanishes
 from dwsym.exact.conditions import Condition, Sign, every
 from dwsym.exact.recurrences import is_polynomial
 from dwsym.exact.refusals import Analytic, Undefined, Unsupported
 from dwsym.formula import expr as e
-from dwsym.formula.bounds import LAG
 from dwsym.limits.engine import Engine
 from dwsym.process.lag_formula import lag_formula
 
 _SAMPLES = 30
-_FAR = 10 * LAG  # past any offset that a formula can hold
-_RECURRENCE = "a linear recurrence that both sides satisfy"
 _STATIONARY = "the stationary solution, which has run for ever"
-
-
-def has_infinite_past(x: e.Expr) -> bool:
-    random = e.walk(x, lambda node: bool(node.series))
-    return any(isinstance(node, e.Sum) and node.hi is None and node.series for node in random)
 
 
 class AtEveryLag(Question):
     def __init__(self, relation: e.Relation, ranges: Ranges) -> None:
         self._relation, self._ranges = relation, ranges
         self._suspects: list[dict[str, int]] = []
-        # Without an infinite past the claim is about paths from any start, which only samples see.
-        self.needs_a_sample = bool(relation.series) and not has_infinite_past(relation)
 
     def _anchored(self) -> e.Relation:
         """The stationary solution is the same at all times, so one time will do."""
@@ -42,37 +32,18 @@ class AtEveryLag(Question):
         times = relation.free & {"n", "k"} if relation.series else frozenset()
         for time in times:
             if len(times) > 1 or e.slopes(relation, time) != {1}:
-                refusal = Analytic if has_infinite_past(relation) else Unsupported
-                raise refusal("this is not a statement about values at fixed lags behind one time.")
+                raise Analytic(
+                    "this is not a statement about values at fixed lags behind one time."
+                )
             relation = e.substitute(relation, time, 0)
         assert isinstance(relation, e.Relation)
         return relation
-
-    def _reaches_before_the_start(self, engine: Engine) -> bool:
-        """Then a path need not do as the stationary solution does. The extreme lags tell."""
-        ranges, lags = self._ranges, sorted(self._relation.free - {"n", "k"})
-        far = _FAR + max((ranges.horizon(engine, lag) for lag in lags), default=0)
-        for values in product(*(ranges.extremes(engine, lag, far) for lag in lags)):
-            fixed = e.bind(self._relation, dict(zip(lags, values, strict=True)))
-            times = (
-                x.time for x in e.walk(fixed, lambda y: bool(y.series)) if isinstance(x, e.Value)
-            )
-            if any(not time.terms and time.offset < 0 for time in times):
-                return True
-            for time in fixed.free:
-                if max(ranges.first(engine, fixed, time) or 0, 1) < first_sensible(fixed, time):
-                    return True
-        return False
 
     def sufficient(self, engine: Engine) -> Condition:
         relation = self._anchored()
         if relation.series:
             if not is_polynomial(relation, 1) or relation.op != "=":
                 raise Analytic("only linear identities are proved for the stationary solution.")
-            if self.needs_a_sample and self._reaches_before_the_start(engine):
-                raise Unsupported(
-                    "at some lags it speaks of times before 0, where the values are arbitrary."
-                )
             engine.ledger.note(_STATIONARY)
         if not any(True for _ in self._ranges.samples(engine, sorted(relation.free), 1)):
             raise Unsupported("no integers were found in the stated range.")
@@ -88,8 +59,6 @@ class AtEveryLag(Question):
         return every(*conditions)
 
     def clash(self, engine: Engine) -> Clash | None:
-        if self.needs_a_sample:
-            return clash_on_paths(engine, self._relation, self._ranges, self._suspects)
         relation, evaluated = self._anchored(), False
         small = self._ranges.samples(engine, sorted(relation.free), 3)
         for integers in chain(islice(small, _SAMPLES), self._suspects):
@@ -145,7 +114,7 @@ def _deciding(engine: Engine, op: str, gap: e.Expr, ranges: Ranges) -> Iterator[
     for way in tails(variable):
         if op != "=":
             raise Unsupported(f"only equations are proved for infinitely many {variable}.")
-        engine.ledger.note(_RECURRENCE)
+        engine.ledger.note(RECURRENCE)
         # A few values stand for the whole tail only if the other integers range alike at each.
         ranges = Ranges(
             tuple(x for x in ranges.statements if x.free == {variable} or variable not in x.free)

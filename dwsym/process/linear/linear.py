@@ -23,6 +23,8 @@ from dwsym.region.sampling import Constraint
 
 
 class Linear(Process):
+    is_shift_invariant = True
+
     def __init__(self, scalars: Scalars, dynamics: Dynamics) -> None:
         super().__init__(scalars, dynamics)
         self.solution = Solution(dynamics)

@@ -86,6 +86,14 @@ class LinearForm:
     def dies_away(self, series: int) -> bool:
         return self._parts.sources[series].noise is None
 
+    def initial(self, series: int) -> Frac:
+        return next(
+            filter(
+                None, (self._early(series, -i) for i in range(self._parts.sources[series].order))
+            ),
+            ZERO,
+        )
+
     def end_value(self, name: str, offset: int) -> Frac:
         return at_time(self._linear(name), self._late, offset)
 

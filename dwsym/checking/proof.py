@@ -1,0 +1,81 @@
+"""The one place where a claim becomes `proved`. Nothing that was sampled reaches it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from dwsym.checking.outcome import Finding
+from dwsym.checking.questions.question import Question
+from dwsym.exact.conditions import Condition, Not, Sign, blind_spots, domain, every, finite
+from dwsym.exact.frac import Frac
+from dwsym.formula import expr as e
+from dwsym.limits.engine import Engine
+from dwsym.process.provisos import divisors, moment_conditions, vanishing
+
+
+@dataclass(frozen=True)
+class Proof:
+    """That a statement holds wherever `conditions` do, by the theorems in `rests_on`."""
+
+    conditions: tuple[e.Expr, ...]
+    rests_on: tuple[str, ...]
+
+    @staticmethod
+    def joined(parts: Sequence[Proof]) -> Proof:
+        return Proof(
+            tuple(dict.fromkeys(x for part in parts for x in part.conditions)),
+            tuple(dict.fromkeys(x for part in parts for x in part.rests_on)),
+        )
+
+    def finding(self) -> Finding:
+        return Finding("proved", conditions=self.conditions, rests_on=self.rests_on)
+
+
+class Attempt:
+    """A statement reduced to conditions on the parameters. Raises a refusal if it cannot be."""
+
+    def __init__(self, engine: Engine, asked: Question) -> None:
+        self._engine = engine
+        with engine.ledger.page() as self._entries:
+            self._sufficient = asked.sufficient(engine)
+        self.divisors = divisors(engine, self._entries)
+        #: Where the derivation is valid.
+        self.valid = every(*(Sign("!=", x) for x in self.divisors), *finite(self._entries))
+        self._real = domain(self._entries)
+
+    def proof(self) -> Proof | None:
+        engine, region = self._engine, self._engine.region
+        for condition in (*self._real, self._sufficient):
+            plainly = not region.variables(condition) and region.holds(condition, {})
+            if not (plainly or region.excludes(every(self.valid, Not(condition)))):
+                return None
+        if not self._somewhere(self.valid):  # then nothing was shown at all
+            return None
+        signs = [*(Sign("!=", x) for x in self.divisors), *moment_conditions(engine, self._entries)]
+        ranges = [x for x in self._entries if isinstance(x, e.Relation)]
+        return Proof(
+            (*ranges, *(engine.comparison(x.op, x.value) for x in signs)),
+            tuple(x for x in self._entries if isinstance(x, str)),
+        )
+
+    def unseen(self) -> Iterable[Frac]:
+        """The divisors at which the derivation is silent, though both sides may have values."""
+        return vanishing(self._engine, blind_spots(self._entries))
+
+    def failure(self) -> Condition:
+        """Where to look for a counterexample."""
+        return every(self.valid, Not(every(*self._real, self._sufficient)))
+
+    def obstacle(self) -> str:
+        if not self._somewhere(self.valid):
+            return "a divisor vanishes, or a moment does not exist, on the whole assumed region."
+        if self._real and self._somewhere(Not(every(*self._real))):
+            return (
+                "a root is not real, or a sum diverges, on part of the region;"
+                " narrow it with where."
+            )
+        return "the algebra gave no proof, and no exact counterexample was found."
+
+    def _somewhere(self, condition: Condition) -> bool:
+        return next(self._engine.region.search(condition), None) is not None

@@ -1,0 +1,61 @@
+"""The search for a counterexample: the statement again, with a number for every parameter."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from contextlib import suppress
+
+from dwsym.checking.outcome import Counterexample, Finding
+from dwsym.checking.questions.question import Clash, Question
+from dwsym.checking.statement import Statement
+from dwsym.exact.refusals import Undefined, Unsupported
+from dwsym.formula import expr as e
+from dwsym.region.sampling import Point
+
+
+class Search:
+    """`agreed` lists the points tried so far at which the statement is true."""
+
+    def __init__(self, statement: Statement, asked: Question) -> None:
+        self._statement, self._asked = statement, asked
+        self.agreed: list[Point] = []
+
+    def refutation(self, points: Iterable[Point]) -> Finding | None:
+        for point in points:
+            if clash := self._clash(point):
+                there = self._statement.engine.at(point)
+                values = {x: there.closed(e.Param(x)).rational for x in self.relevant(point)}
+                exact = {name: value for name, value in values.items() if value is not None}
+                example = Counterexample(exact, clash.left, clash.right, clash.integers, clash.path)
+                return Finding("refuted", counterexample=example)
+        return None
+
+    def _clash(self, point: Point) -> Clash | None:
+        """Only one that lies inside every hypothesis and range, which are tested anew here."""
+        with suppress(Unsupported, Undefined):
+            there = self._statement.engine.at(point)
+            if point in self.agreed or not there.dynamics.laws.are_realised():
+                return None
+            if (found := self._asked.clash(there)) is None:
+                self.agreed.append(point)
+            elif self._statement.ranges.reach(there, found.integers):
+                return found
+        return None
+
+    def relevant(self, point: Point) -> list[str]:
+        """The parameters of the model and the claim, and the cumulants if any is at play."""
+        engine, spec = self._statement.engine, self._statement.engine.spec
+        variances = (
+            x for law in spec.noises.values() for key, x in law.cumulants.items() if not key[2:]
+        )
+        parts = [
+            self._statement.formula,
+            *self._statement.ranges.statements,
+            *spec.equations,
+            *variances,
+        ]
+        used = {name for part in (*parts, *engine.hypotheses) for name in e.parameters(part)}
+        used |= set(engine.values)
+        if any(name in used or point.get(name) for name in engine.cumulants):
+            used |= set(engine.cumulants)
+        return [name for name in spec.parameters if name in used]

@@ -1,0 +1,130 @@
+"""What an expansion takes for granted, and so cannot see: that terms and moments exist."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator
+from contextlib import suppress
+from math import ceil
+
+from dwsym.exact.atoms import COUNT, is_random
+from dwsym.exact.conditions import Sign, every
+from dwsym.exact.evaluate import unrolled
+from dwsym.exact.frac import Frac
+from dwsym.exact.refusals import Irregular, NotReal, Undefined, Unsupported
+from dwsym.formula import expr as e
+from dwsym.formula.printing import text
+from dwsym.process.generic import Generic
+from dwsym.process.paths import OnPath, Path
+from dwsym.process.process import Process
+
+
+def require_terms(process: Process, term: e.Expr, first: int) -> None:
+    """That a statistic has a value at every sample size n from `first` on.
+
+    An expansion speaks of large n alone, but a sum over sample sizes holds the small ones too.
+    Those are tried one by one, and each divisor is shown not to vanish at any larger one.
+    """
+    scalars = process.scalars
+    draw = random.Random(0)
+    values: dict[tuple[str, int], Frac] = {}
+    path = Path(
+        process.dynamics, lambda *key: values.setdefault(key, Frac.of(draw.randint(1, 10**4)))
+    )
+    on_path = OnPath(scalars, path)
+    for node, inside, bad in _partial_operations(process, term):
+        numbers = (abs(x.offset) for x in e.walk(node) if isinstance(x, e.Index))
+        last = max(first, 0) + 2 * max(numbers, default=0) + 2
+        if isinstance(node, e.Coefficient):
+            last += 2 * len(node.fit.regressors) + _largest_number(node)
+        else:
+            generic = Generic(process)
+            whole = generic.numerator(inside) if inside.series else generic(inside)
+            last += (
+                _largest_number(inside) if not inside.series else sum(map(is_random, whole.names))
+            )
+            for f in [f for f, _ in whole.factors()[1]] if inside.series else [whole]:
+                _require_never(process, f, "=" if inside.series else bad, last, node)
+        for n in range(first, last + 1):
+            try:
+                if not node.series:
+                    scalars.closed(e.substitute(node, "n", n))
+                    continue
+                with suppress(NotReal), scalars.ledger.page(apart=True):  # of this path alone
+                    on_path(e.substitute(node, "n", n))
+            except Undefined:
+                raise Undefined(f"the term {text(term)} has no value at n = {n}.") from None
+
+
+def _partial_operations(process: Process, term: e.Expr) -> Iterator[tuple[e.Expr, e.Expr, str]]:
+    """Each that depends on n, with its argument and the sign of that at which it has no value."""
+    for node in e.walk(term, lambda x: "n" in x.free):
+        match node:
+            case _ if node.free != {"n"}:
+                continue
+            case e.Pow(base, exponent) if not exponent.free:
+                value = process.scalars.closed(exponent).rational or 0
+                if value < 0 or value.denominator > 1:
+                    yield node, base, "<" * (value.denominator > 1) + "=" * (value < 0)
+            case e.Call("log", (argument,)):
+                yield node, argument, "<="
+            case e.Coefficient():
+                yield node, node, "="
+
+
+def _largest_number(x: e.Expr) -> int:
+    numbers = (abs(y.value) for y in e.walk(x, lambda y: bool(y.free)) if isinstance(y, e.Num))
+    return min(ceil(max(numbers, default=0)), 100)
+
+
+def _require_never(process: Process, f: Frac, op: str, after: int, node: e.Expr) -> None:
+    """A factor that depends on the path is not zero on every path. One in n alone needs a proof."""
+    variables = set(filter(is_random, process.scalars.functions.variables(f)))
+    if variables != {COUNT} or (
+        f.names == (COUNT,) and all(c > 0 for x in (f, f.denominator) for _, c in x.terms())
+    ):
+        return
+    if process.scalars.is_possible(every(Sign(">", Frac.symbol(COUNT) - after), Sign(op, f))):
+        raise Unsupported(f"{text(node)} may have no value at some n.")
+
+
+def require_moment(process: Process, *factors: e.Expr) -> None:
+    """That the single values in a product, such as X[n], have enough moments for its mean.
+
+    The mean of a smooth function of sample means is that of its expansion, by convention. A single
+    value is no sample mean, so its powers must really have a mean.
+    """
+    names: set[str] = set()
+
+    def of(x: e.Expr, summed: frozenset[str]) -> int:
+        match x:
+            case _ if not x.series:
+                return 0
+            case e.Value(name, time) if summed.isdisjoint(time.free):
+                names.add(name)
+                return 1
+            case e.Ranged(body, var) if unrolled(x) is None:
+                return of(body, summed | {var})
+            case e.Ranged():
+                return max((of(term, summed) for term in unrolled(x) or ()), default=0)
+            case e.Mul(parts):
+                return sum(of(part, summed) for part in parts)
+            case e.Pow(base, exponent) if inner := of(base, summed):
+                power = process.scalars.closed(exponent).rational or 0
+                if power >= 0 and power.denominator == 1:
+                    return inner * int(power)
+                _require_a_mean(x)
+                return max(ceil(inner * power), 0)
+            case e.Call("log" | "exp", (argument,)) if inner := of(argument, summed):
+                _require_a_mean(x)
+                return inner
+        return max((of(child, summed) for child in x.children), default=0)
+
+    degree = sum(of(x, frozenset()) for x in factors)
+    for name in sorted(names) if degree else ():
+        process.require(((name, 0),) * degree)
+
+
+def _require_a_mean(x: e.Expr) -> None:
+    if not any(isinstance(y, e.Ranged) and y.series and unrolled(y) is None for y in e.walk(x)):
+        raise Irregular(f"{text(x)} is not a smooth function of sample means.")
