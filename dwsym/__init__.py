@@ -5,34 +5,44 @@ estimating on data never loads the symbolic machinery.
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING
 
 from dwsym.errors import DwsymError
 
-_HOME = {
-    "Model": "dwsym.api.model",
-    "k": "dwsym.api.model",
-    "n": "dwsym.api.model",
-    "load": "dwsym.api.derivation",
-    "power": "dwsym.simulation.power",
-    "estimate": "dwsym.serial.estimates",
-    "serial_test": "dwsym.serial.serial",
-    "paper_test": "dwsym.serial.theorems",
-    "recover": "dwsym.serial.recovery",
-    "read_series": "dwsym.data.reader",
-}
+__all__ = [
+    "DwsymError", "Model", "estimate", "k", "load", "n", "paper", "paper_test", "power",
+    "read_series", "recover", "serial_test",
+]  # fmt: skip
 
-__all__ = ["DwsymError", "paper"]
-__all__ += list(_HOME)
+if TYPE_CHECKING:
+    from dwsym import paper
+    from dwsym.api.derivation import load
+    from dwsym.api.model import Model, k, n
+    from dwsym.data.reader import read_series
+    from dwsym.serial.estimates import estimate
+    from dwsym.serial.recovery import recover
+    from dwsym.serial.serial import serial_test
+    from dwsym.serial.theorems import paper_test
+    from dwsym.simulation.power import power
+else:
+    _HOME = {
+        **dict.fromkeys(("Model", "k", "n"), "api.model"),
+        "load": "api.derivation",
+        "power": "simulation.power",
+        "estimate": "serial.estimates",
+        "serial_test": "serial.serial",
+        "paper_test": "serial.theorems",
+        "recover": "serial.recovery",
+        "read_series": "data.reader",
+    }
 
-
-def __getattr__(name: str) -> Any:
-    if name == "paper":
-        return import_module("dwsym.paper")
-    if name not in _HOME:
-        raise AttributeError(f"module 'dwsym' has no attribute {name!r}")
-    globals()[name] = getattr(import_module(_HOME[name]), name)
-    return globals()[name]
+    def __getattr__(name: str) -> object:
+        if name == "paper":
+            return import_module("dwsym.paper")
+        if name not in _HOME:
+            raise AttributeError(f"module 'dwsym' has no attribute {name!r}")
+        globals()[name] = getattr(import_module(f"dwsym.{_HOME[name]}"), name)
+        return globals()[name]
 
 
 def __dir__() -> list[str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from dwsym.api.display import Steps
     from dwsym.api.model import Model
     from dwsym.checking.report.report import Report
+    from dwsym.codegen.numeric import Lambdified
     from dwsym.simulation.plots.surface import Over
     from dwsym.simulation.result import Simulation
     from dwsym.simulation.study import Drawing, Options
@@ -82,7 +83,7 @@ class Derivation:
 
         return Steps(explain(*self._question(expression, at)))
 
-    def lambdify(self, expression: str, at: str = "") -> Callable[..., Any]:
+    def lambdify(self, expression: str, at: str = "") -> Lambdified:
         """A NumPy function of the observed series, then the parameters; its code is `.source`."""
         from dwsym.codegen.numeric import lambdify
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
     from dwsym.api.applying import Applied
     from dwsym.api.display import Steps
+    from dwsym.codegen.numeric import Lambdified
     from dwsym.simulation.plots.surface import Over
     from dwsym.simulation.result import Simulation
     from dwsym.simulation.study import Drawing, Options
@@ -163,7 +164,7 @@ class Model:
         expr = self._read(statistic)
         return Steps(explain(self._engine, expr))
 
-    def lambdify(self, expression: Sympy) -> Callable[..., Any]:
+    def lambdify(self, expression: Sympy) -> Lambdified:
         """A NumPy function of the observed series, then the parameters; its code is `.source`."""
         from dwsym.codegen.numeric import lambdify
 

@@ -107,6 +107,8 @@ def _run(argv: Sequence[str]) -> int:
     try:
         args = _parser(argv).parse_args(argv or ["--help"])
         status: int = args.run(args)
+        if getattr(args, "interrupted", False):  # what was finished has been reported
+            raise KeyboardInterrupt
         return status
     finally:
         sys.stdout.flush()

@@ -12,13 +12,17 @@ import threading
 import time
 import traceback
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 from dwsym.errors import DwsymError
-from dwsym.support import files, progress
+from dwsym.support import files, isolation, progress
 
 T = TypeVar("T")
-_ADVICE = "Algebra on fewer symbols is far faster: give some parameters values"
+_ADVICE = (
+    "Algebra on fewer symbols is far faster: give some parameters values with --at NAME=VALUE."
+)
+_GRACE_SECONDS, _REPORT_SECONDS = 1.0, 30.0
 _QUIET_SECONDS, _TICK, _LOG_SECONDS = 1.0, 0.1, 10.0
 
 
@@ -31,62 +35,118 @@ def add_timeout(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--timeout", type=seconds, metavar="SECONDS", help="stop after this long")
 
 
+class _Stuck(Exception):
+    """One part of the job would not stop at its time limit, or took the process down."""
+
+
 def supervised(work: Callable[[argparse.Namespace], T], args: argparse.Namespace) -> T:
-    """``work(args)``, with progress on standard error, until ``args.timeout`` or Ctrl-C."""
-    advice = f"{_ADVICE} with --at NAME=VALUE."
+    """``work(args)``, with progress on standard error, until ``args.timeout`` or Ctrl-C.
+
+    A job made of parts, as `isolation` has them, is started again after a stop, to report those
+    that were finished. After Ctrl-C, ``args.interrupted`` is then set.
+    """
+    run, line = isolation.Run.within(args.timeout), _StatusLine()
+    try:
+        while True:
+            try:
+                return _attempt(work, args, run, line)
+            except _Stuck:
+                continue
+            except (KeyboardInterrupt, TimeoutError) as stop:
+                args.interrupted = isinstance(stop, KeyboardInterrupt)
+                if run.parts and not run.stopped:
+                    run.stopped = (
+                        "the run was interrupted." if args.interrupted else isolation.TOO_LATE
+                    )
+                    run.deadline = args.timeout and time.time() + max(args.timeout, _REPORT_SECONDS)
+                elif args.interrupted:
+                    raise KeyboardInterrupt(
+                        f"Interrupted while {line.activity}. {_ADVICE}"
+                    ) from None
+                else:
+                    raise DwsymError(
+                        f"Stopped at the time limit of {args.timeout:g} s, while {line.activity}."
+                        f" {_ADVICE}"
+                    ) from None
+    finally:
+        line.clear()
+
+
+def _attempt(
+    work: Callable[[argparse.Namespace], T],
+    args: argparse.Namespace,
+    run: isolation.Run,
+    line: _StatusLine,
+) -> T:
     forkable = sys.platform == "linux" and threading.active_count() == 1
     context: Any = multiprocessing.get_context("fork" if forkable else "spawn")
     receiver, sender = context.Pipe(duplex=False)
-    child = context.Process(target=_child, args=(work, args, sender), daemon=True)
-    line = _StatusLine()
+    child = context.Process(target=_child, args=(work, args, run, sender), daemon=True)
     sys.stdout.flush()
     child.start()
     sender.close()
+    part, allowed, due = None, 0.0, math.inf  # the part that is running
     try:
-        while line.elapsed < (args.timeout or math.inf):
-            if receiver.poll(_TICK):
-                kind, content = receiver.recv()
-                if kind == "result":
+        # Once there are parts, the child stops them itself if it can, and needs a moment to report.
+        while time.time() < (run.deadline or math.inf) + _GRACE_SECONDS * bool(run.parts):
+            if part and time.time() > due:
+                run.parts[part] = isolation.too_slow(allowed)
+                raise _Stuck
+            match receiver.recv() if receiver.poll(_TICK) else None:
+                case "result", content:
                     result: T = content
                     return result
-                if kind == "error":
-                    raise content
-                if kind == "read":
-                    files.on_read.get()(content)
-                else:
-                    line.activity = content
+                case "error", error:
+                    raise error
+                case "read", identity:
+                    files.on_read.get()(identity)
+                case "part", name, float(seconds):
+                    part, allowed, due = name, seconds, time.time() + seconds + _GRACE_SECONDS
+                    run.parts[name] = "the run was stopped during this."
+                case "part", name, entry:
+                    part, run.parts[name] = None, entry
+                case "progress", activity:
+                    line.activity = activity
             line.show()
-        raise DwsymError(
-            f"Stopped at the time limit of {args.timeout:g} s, while {line.activity}. {advice}"
-        )
-    except KeyboardInterrupt:
-        raise KeyboardInterrupt(f"Interrupted while {line.activity}. {advice}") from None
+        raise TimeoutError
     except EOFError:
+        if part:
+            run.parts[part] = "the algebra was killed, perhaps for lack of memory."
+            raise _Stuck from None
         raise DwsymError(
-            f"The algebra was killed while {line.activity}, perhaps for lack of memory. {advice}"
+            f"The algebra was killed while {line.activity}, perhaps for lack of memory. {_ADVICE}"
         ) from None
     finally:
         child.kill()
         child.join()
         receiver.close()
-        line.clear()
 
 
 def _child(
-    work: Callable[[argparse.Namespace], object], args: argparse.Namespace, sender: Any
+    work: Callable[[argparse.Namespace], object],
+    args: argparse.Namespace,
+    run: isolation.Run,
+    sender: Any,
 ) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent reports it
     _die_with_parent()
-    progress.listener.set(lambda activity: sender.send(("progress", activity)))
-    files.on_read.set(lambda identity: sender.send(("read", identity)))
+
+    def send(*message: object) -> None:
+        with isolation.uninterrupted():  # half a message would garble all later ones
+            sender.send(message)
+
+    progress.listener.set(partial(send, "progress"))
+    files.on_read.set(partial(send, "read"))
+    isolation.watcher.set(partial(send, "part"))
     try:
-        sender.send(("result", work(args)))
+        with isolation.running(run):
+            send("result", work(args))
     except DwsymError as error:
-        sender.send(("error", DwsymError(error.cause, error.place)))
+        send("error", DwsymError(error.cause, error.place))
     except MemoryError:
         os._exit(1)
     except Exception:
-        sender.send(("error", RuntimeError(f"a fault in dwsym:\n{traceback.format_exc()}")))
+        send("error", RuntimeError(f"a fault in dwsym:\n{traceback.format_exc()}"))
 
 
 def _die_with_parent() -> None:

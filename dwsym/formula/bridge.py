@@ -17,7 +17,8 @@ from dwsym.formula.printing import text
 from dwsym.formula.table import OPERATORS, Kind, named
 
 Sympy: TypeAlias = Any
-n, k = sp.symbols("n k", integer=True)
+n: sp.Symbol = sp.Symbol("n", integer=True)
+k: sp.Symbol = sp.Symbol("k", integer=True)
 
 _FUNCTIONS = {"abs": sp.Abs, "log": sp.log, "exp": sp.exp}
 _LAWS = {name: OPERATORS[name].latex for name in named(Kind.LAW)}

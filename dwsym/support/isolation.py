@@ -22,6 +22,7 @@ from dwsym.errors import DwsymError
 
 T = TypeVar("T")
 PART_SECONDS = 60.0
+TOO_LATE = "the run reached its time limit before this."
 _AGAIN_SECONDS = 0.2  # an interruption that lands in a finaliser is lost, so it is repeated
 
 
@@ -86,7 +87,7 @@ def apart(
         result: T = pickle.loads(known)  # our own bytes, from an earlier start of this job
         return result
     if (seconds := run.allowance(is_last)) <= 0:
-        known = known or "the run reached its time limit before this."
+        known = known or TOO_LATE
     if known:
         return instead(known)
     if tell:
@@ -107,6 +108,19 @@ def apart(
     if tell:
         tell(name, reason)
     return instead(reason)
+
+
+@contextmanager
+def uninterrupted() -> Iterator[None]:
+    """The timer waits until the block is over."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGALRM])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 @contextmanager

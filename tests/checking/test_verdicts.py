@@ -97,8 +97,6 @@ FALSE = [
     (PAPER, f"theta_star = {STAR} + {GRID}"),
     (PAPER, "abs(theta_star) = theta_star"),
     (PAPER, "sqrt(theta^2) = theta"),
-    (PAPER, "sqrt(theta)^2 = theta"),
-    (PAPER, "sqrt(theta)*sqrt(rho) = sqrt(theta*rho)"),
     (PAPER, "avar(sum(V[k]^2, k, 1, n)/n) = 2*sigma^4"),
     (PAPER, "acov(sum(V[k], k, 1, n)/n, sum(V[k]^2, k, 1, n)/n) = 0"),
     (PAPER, "avar(sum(V[k]^2, k, 1, n)/n) > 0"),
@@ -149,7 +147,7 @@ FALSE = [
     (AR1, "sum(V[k], k, 1, n) = O(sqrt(n))"),
     (AR1, "limit(abs(slope)) = 0 iff theta = 2"),
     (AR1, "limit((theta*n + 1)/(theta*n + 2)) = 1"),
-    (AR1, "limit(log(-n)/log(n)) = 1"),
+    (AR1, "X[h+20] = theta*X[h+19] + V[h+20] | h >= -30"),
     (AR1, "theta = 0 implies n*slope^2 -> chi2(2)"),
     (PAPER, "sqrt(n)*rho_hat -> normal(0, theta^2) | theta*rho = 0"),
     (AR1, "sum(1, j, 1, k) = k | k >= -3"),
@@ -160,9 +158,12 @@ FALSE = [
 ]  # fmt: skip
 #: True or false, these are beyond the algebra, and must not be called proved.
 OPEN = [
+    # Where a side has no value there is no counterexample.
+    (PAPER, "sqrt(theta)^2 = theta"),
+    (PAPER, "sqrt(theta)*sqrt(rho) = sqrt(theta*rho)"),
+    (AR1, "limit(log(-n)/log(n)) = 1"),
     (PAPER, "limit(X[n]^2/n^(1/4)) = 0"),
     (AR1, "X[20-h] = theta*X[19-h] + V[20-h] | h >= 0"),
-    (AR1, "X[h+20] = theta*X[h+19] + V[h+20] | h >= -30"),
     (AR1, "X[n+20-h] = theta*X[n+19-h] + V[n+20-h] | h >= 0, n >= 1"),
     (PAPER, "S[n] >= 0"),
     (PAPER, "o(1) = 0"),
