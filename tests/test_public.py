@@ -10,7 +10,7 @@ import sympy as sp
 
 import dwsym
 
-AT = "theta=1/2,sigma=1"
+AT = "theta=1/2,sigma=1,c=0"
 X = np.random.default_rng(0).normal(size=80)
 RESULTS = {
     "load": lambda d: d,

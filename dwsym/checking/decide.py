@@ -15,13 +15,16 @@ from dwsym.checking.statement import Statement, has_laws
 from dwsym.errors import DwsymError
 from dwsym.exact.conditions import Sign
 from dwsym.exact.frac import Frac
-from dwsym.exact.refusals import Analytic, Undefined, Unsupported
+from dwsym.exact.refusals import Analytic, Divergent, RandomDivisor, Undefined, Unsupported
 from dwsym.formula import expr as e
 from dwsym.formula.matrices import entrywise
 from dwsym.formula.printing import text
+from dwsym.limits.no_limit import has_no_limit
+from dwsym.process.provisos import unseen
 from dwsym.region.region import Region
 from dwsym.region.sampling import Point
 
+_NEED_A_LIMIT = ("limit", "plim", "acov", "bias")
 _SUSPECTS, _TYPICAL, _ON_A_DIVISOR = 8, 3, 2
 
 
@@ -136,7 +139,7 @@ def _one(statement: Statement) -> _Result:
             on_divisors = () if asked.needs_a_sample else _on_divisors(region, attempt.divisors)
             rest = attempt.unseen() if statement.is_about_where else ()
             return search.refutation(on_divisors) or _together(
-                chain([proof], (x for f in rest if (x := _where_zero(statement, f))))
+                chain([proof], _where_zero(statement, rest))
             )
         suspects, obstacle = region.search(attempt.failure()), Unsupported(attempt.obstacle())
     points = chain(islice(suspects, _SUSPECTS), islice(region.typical(), _TYPICAL))
@@ -157,24 +160,46 @@ def _on_divisors(region: Region, divisors: Iterable[Frac]) -> Iterator[Point]:
         yield from islice(region.simple(region.variables(zero), zero), _ON_A_DIVISOR)
 
 
-def _where_zero(statement: Statement, divisor: Frac) -> _Result | None:
-    """The statement derived anew where a divisor is zero. None if it has no value there."""
-    zero = statement.engine.comparison("=", divisor)
-    try:
-        there = statement.under([zero])
-    except Undefined:
-        return None
-    except Unsupported as refusal:
-        found: _Result = _Open(refusal)
-    else:
-        found = _by_cases(there)
-    if not isinstance(found, _Open):
-        return found
-    if isinstance(found.obstacle, Undefined):
-        return None
-    return _Open(
-        Unsupported(
-            f"it is proved except where {text(zero)}, and there {found.obstacle.cause}"
-            " To leave that out, say so in where."
-        )
-    )
+def _where_zero(statement: Statement, divisors: Iterable[Frac]) -> Iterator[_Result]:
+    """The statement derived anew where each divisor is zero, unless it has no value there."""
+    for divisor in divisors:
+        zero = statement.engine.comparison("=", divisor)
+        try:
+            there = statement.under([zero])
+            if there.engine.values == statement.engine.values:
+                raise Unsupported("that equation cannot be solved for a parameter.")
+        except Undefined:  # the region, or the model, ends there
+            continue
+        except Unsupported as refusal:
+            found: _Result = _Open(refusal)
+        else:
+            if (smaller := _valueless(there)) is not None:
+                yield from _where_zero(there, smaller)
+                continue
+            found = _by_cases(there)
+        if isinstance(found, _Open):
+            cause = f"it is proved except where {text(zero)}, and there {found.obstacle.cause}"
+            found = _Open(Unsupported(f"{cause} To leave that out, say so in where."))
+        yield found
+
+
+def _valueless(statement: Statement) -> Iterable[Frac] | None:
+    """If a side is shown to have no value: the divisors at which that was not shown."""
+    engine, formula = statement.engine, statement.formula
+    with engine.ledger.page(apart=True) as entries:
+        try:
+            question(statement).sufficient(engine)
+        except RandomDivisor:  # an equation that gives a limit is false without one
+            calls = (
+                x for x in e.walk(formula) if isinstance(x, e.Call) and x.name in _NEED_A_LIMIT
+            )
+            with suppress(Unsupported, Undefined):
+                if not statement.is_equation and any(
+                    has_no_limit(engine.process, x.args[0]) for x in calls
+                ):
+                    return unseen(engine, entries)
+        except Undefined as refusal:
+            return None if isinstance(refusal, Divergent) else unseen(engine, entries)
+        except Unsupported:
+            pass
+    return None

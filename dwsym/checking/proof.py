@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 from dwsym.checking.outcome import Finding
 from dwsym.checking.questions.question import Question
-from dwsym.exact.conditions import Condition, Not, Sign, blind_spots, domain, every, finite
+from dwsym.exact.conditions import Condition, Not, Sign, domain, every, finite
 from dwsym.exact.frac import Frac
 from dwsym.formula import expr as e
 from dwsym.limits.engine import Engine
-from dwsym.process.provisos import divisors, moment_conditions, vanishing
+from dwsym.process.provisos import divisors, moment_conditions, unseen
 
 
 @dataclass(frozen=True)
@@ -60,8 +60,7 @@ class Attempt:
         )
 
     def unseen(self) -> Iterable[Frac]:
-        """The divisors at which the derivation is silent, though both sides may have values."""
-        return vanishing(self._engine, blind_spots(self._entries))
+        return unseen(self._engine, self._entries)
 
     def failure(self) -> Condition:
         """Where to look for a counterexample."""

@@ -37,14 +37,17 @@ class Statement:
         return any(isinstance(x, e.Sum) and x.hi is None and x.series for x in random)
 
     @property
+    def is_equation(self) -> bool:
+        return isinstance(self.formula, e.Relation) and self.formula.op in ("=", "->")
+
+    @property
     def is_about_where(self) -> bool:
         """Whether it says where something holds, as a sign does.
 
         An equation may be proved "provided theta != 0". Such a statement may not, since theta = 0
         could be the very point that it is about.
         """
-        is_equation = isinstance(self.formula, e.Relation) and self.formula.op in ("=", "->")
-        return self.is_conclusion or not is_equation
+        return self.is_conclusion or not self.is_equation
 
     def saying(self, formula: e.Expr) -> Statement:
         return replace(self, formula=formula)

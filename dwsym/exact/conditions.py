@@ -29,8 +29,11 @@ class Pole(Sign):
     """A divisor that the formula itself writes, so that it has no value where this is zero.
 
     Any other divisor in a ledger belongs to the derivation. Where that one is zero the formula may
-    well have a value, and the derivation does not say which.
+    well have a value, and the derivation does not say which. A pole `is_plain` unless it is itself
+    a derived value, such as a limit.
     """
+
+    is_plain: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +106,7 @@ def domain(entries: Iterable[Entry]) -> list[Condition]:
     return [x for x in entries if isinstance(x, Stable) or (isinstance(x, Sign) and x.op != "!=")]
 
 
-def poles(entries: Iterable[Entry]) -> list[Condition]:
+def poles(entries: Iterable[Entry]) -> list[Pole]:
     return [x for x in entries if isinstance(x, Pole)]
 
 

@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from dwsym.errors import DwsymError, located, nearest
-from dwsym.exact.conditions import Entry, Sign, blind_spots
+from dwsym.exact.conditions import Entry, Not, Sign, blind_spots, every
 from dwsym.exact.frac import Frac
 from dwsym.exact.recurrences import Recurrences, absorbed_sum
 from dwsym.exact.refusals import Diverges, Undefined, Unsupported
@@ -237,22 +237,31 @@ class Engine(Setting):
             assert isinstance(statement, e.Relation)
             with self.ledger.page(apart=True) as entries, self.unconstrained():
                 gap = self.closed(statement.left - statement.right).numerator
-            for name in (*e.parameters(statement.left), *reversed(self.parameters)):
-                constant, *rest = gap.coefficients(name)
-                if (
-                    len(rest) == 1
-                    and rest[0].rational
-                    and name not in self.functions.variables(constant)
-                    and not vanishing(self, blind_spots(entries))
-                ):
-                    with self.unconstrained():
-                        values = self.values | {name: self.present(-constant / rest[0])}
-                        needs = to_have_a_value(self, entries)
-                    new = [x for x in needs if not self.region.implies([], self.condition(x))]
-                    return Engine(
-                        self.spec, values, (*self.hypotheses, *new), (*self.implied, *new)
-                    )
+            names = (*e.parameters(statement.left), *reversed(self.parameters))
+            if (solved := self._solved(gap, names)) and not vanishing(self, blind_spots(entries)):
+                name, value, slope = solved
+                with self.unconstrained():
+                    values = self.values | {name: self.present(value)}
+                    needs = to_have_a_value(self, entries)
+                    free = [] if slope.rational else [self.comparison("!=", slope)]
+                new = [x for x in needs if not self.region.implies([], self.condition(x))]
+                hypotheses = (*self.hypotheses, *new, *free)
+                return Engine(self.spec, values, hypotheses, (*self.implied, *new))
         return Engine(self.spec, self.values, (*self.hypotheses, statement), self.implied)
+
+    def _solved(self, gap: Frac, names: Sequence[str]) -> tuple[str, Frac, Frac] | None:
+        """A parameter in which `gap` is linear, its value, and its slope, which is never zero."""
+        lines = [
+            (name, parts[0], parts[1])
+            for name in dict.fromkeys(names)
+            if len(parts := gap.coefficients(name)) == 2
+            and not any(name in self.functions.variables(x) for x in parts)
+        ]
+        for name, constant, slope in sorted(lines, key=lambda line: line[2].rational is None):
+            both = every(Sign("=", constant), Sign("=", slope))
+            if slope.rational or (constant and self.region.implies([], Not(both))):
+                return name, -constant / slope, slope
+        return None
 
     def _require_a_point(self, statements: Sequence[e.Expr]) -> None:
         given = f"with {', '.join(map(text, statements))}, " if statements else ""

@@ -4,7 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from dwsym.exact.conditions import Condition, Entry, Not, Sign, Stable, domain, finite, poles
+from dwsym.exact.conditions import (
+    Condition,
+    Entry,
+    Not,
+    Sign,
+    Stable,
+    blind_spots,
+    domain,
+    finite,
+    poles,
+)
 from dwsym.exact.frac import Frac
 from dwsym.formula import expr as e
 from dwsym.process.setting import Setting
@@ -28,6 +38,14 @@ def vanishing(setting: Setting, entries: Entries) -> list[Frac]:
         for factor, _ in rest.factors()[1]:
             found[setting.present.factor(_under_root(setting, factor))] = None
     return [factor for factor in found if not setting.region.never("=", factor)]
+
+
+def unseen(setting: Setting, entries: Entries) -> list[Frac]:
+    """The factors at whose zeros a derivation is silent, though the formula may have a value."""
+    entries = list(entries)
+    found = vanishing(setting, blind_spots(entries))
+    plain = vanishing(setting, (x for x in poles(entries) if x.is_plain)) if found else []
+    return [x for x in found if x not in plain]
 
 
 def provisos(setting: Setting, entries: Entries) -> list[e.Expr]:

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property
 
 from dwsym.errors import DwsymError, located
 from dwsym.exact.conditions import (
@@ -23,7 +22,7 @@ from dwsym.exact.conditions import (
     poles,
     some,
 )
-from dwsym.exact.evaluate import Exact
+from dwsym.exact.evaluate import FUNCTIONS, Exact
 from dwsym.exact.frac import Frac
 from dwsym.exact.functions import Functions
 from dwsym.exact.present import Presenter
@@ -193,19 +192,20 @@ class _Closed(Exact):
     def compute(self, expr: e.Expr) -> Frac:
         return self._setting.functions.tidy(self.combine(expr))
 
-    def power(self, base: Frac, exponent: Fraction) -> Frac:
-        return self._written(partial(super().power, base, exponent))
-
-    def function(self, name: str, argument: Frac) -> Frac:
-        return self._written(partial(super().function, name, argument))
-
-    def _written(self, compute: Callable[[], Frac]) -> Frac:
-        """What this divides by is written in the formula."""
+    def combine(self, expr: e.Expr) -> Frac:
+        """What a power or a function divides by is written in the formula, so it is a `Pole`."""
+        if not (isinstance(expr, e.Pow) or (isinstance(expr, e.Call) and expr.name in FUNCTIONS)):
+            return super().combine(expr)
         ledger = self._setting.ledger
+        with ledger.page() as inside:
+            for child in expr.children:
+                self(child)
         with ledger.page(apart=True) as entries:
-            value = compute()
+            value = super().combine(expr)
         for x in entries:
-            ledger.note(Pole(x.op, x.value) if isinstance(x, Sign) and x.op == "!=" else x)
+            if type(x) is Sign and x.op == "!=" and x not in inside:
+                x = Pole("!=", x.value, is_plain=not blind_spots(inside))
+            ledger.note(x)
         return value
 
     def leaf(self, expr: e.Expr) -> Frac:

@@ -1,0 +1,135 @@
+"""Ranges, hypotheses and side conditions that no step may lose. Each truth was worked out by hand.
+
+A claim reads ``statement | hypothesis, hypothesis``.
+"""
+
+import json
+
+import pytest
+from models import AR1, SLOPE, derivation, toml
+
+Q = "\nQ = slope^2/(slope^2 + 1/sqrt(n))\nZ = sum(V[k], k, 1, n)/sqrt(n)"  # Q -> 1, or 0 at theta = 0
+UNIT = toml("X[k] = theta*X[k-1] + V[k]", '{ V = "1" }', "[]", SLOPE + Q, 'integers = ["h", "i"]\n')
+HIDDEN = UNIT.replace("assume = []", 'assume = ["limit(Q) + theta < 1/2"]')
+ARMA = toml(
+    "X[k] = theta*X[k-1] + V[k] + m*V[k-1]", '{ V = "1" }', "[]", SLOPE, 'integers = ["h"]\n'
+)
+PAIR = toml(
+    "X[k] = U[k] + V[k]",
+    '{ U = "1", V = "1" }',
+    "[]",
+    "u = sum(U[k], k, 1, n)/sqrt(n)\nv = sum(V[k], k, 1, n)/sqrt(n)\nG = normal(0, 1)",
+)
+IV = "sum(X[k]*X[k-2], k, 2, n)/sum(X[k]*X[k-1], k, 1, n)"
+
+
+def check(model, claim):
+    says, _, where = claim.partition(" | ")
+    hypotheses = json.dumps(where.split(", ") if where else [])
+    text = f"{model}\n[[claim]]\nsays = {json.dumps(says)}\nwhere = {hypotheses}"
+    found = derivation(text).verify().claims[0]
+    assert "fault in dwsym" not in (found["reason"] or "")
+    return found
+
+
+def cases(*groups):
+    pairs = [(model, claim) for model, *claims in groups for claim in claims]
+    return pytest.mark.parametrize(("model", "claim"), pairs, ids=[x[:60] for _, x in pairs])
+
+
+@cases(
+    (
+        UNIT,
+        "limit(Q) >= 0",
+        "limit(Q) = 0 iff theta = 0",
+        "limit(Q) < 1/2 implies theta = 0",
+        "theta = 0 | limit(Q) = 0",
+        "limit(1/slope) > 0 iff theta > 0",
+        "theta != 0 | theta/theta = 1",
+        "theta >= 0 | sqrt(theta) < 1/2 or sqrt(theta) > 3/4",
+        "h >= 0 implies cov(X[k], X[k-h]) = theta^h/(1 - theta^2)",
+        "X[n] = theta*X[n-1] + V[n] | n >= h, h >= 1",
+        "X[n+h] = theta*X[n+h-1] + V[n+h]",
+        "X[n+h+i] = theta^(h+i)*X[n] + sum(theta^j*V[n+h+i-j], j, 0, h+i-1) | h >= 0, i >= 0",
+        "X[n+h]^2 = (theta*X[n+h-1] + V[n+h])^2 | h >= 0, h <= 3",
+        "limit(sum(X[k]^2/(k - 7), k, 8, n)/log(n)) = 1/(1 - theta^2)",
+        "limit(sum(X[k]^2/(2*k - 7), k, 1, n)/log(n)) = 1/2/(1 - theta^2)",
+        "bracket(sum(X[k]*V[k+1], k, 0, n-1)) = 1/(1 - theta^2)",
+        "limit(mean(V[n]^2*X[n]^2/n)) = 0",
+        "sum(V[k] - V[k-1], k, 1, n) = Op(1)",
+    ),
+    (
+        PAIR,
+        "[u, v] -> [normal(0, 1), normal(0, 1)]",
+        "[u, u + v] -> [G, G + normal(0, 1)]",
+        "[u, v^2] -> [normal(0, 1), chi2(1)]",
+        "[u, u^2] -> [G, G^2]",
+        "u*v -> (chi2(1) - chi2(1))/2",
+        "2*u^2 + v^2 -> 2*chi2(1) + chi2(1)",
+        "(u + 1)^2 -> normal(1, 1)^2",
+        "u + v -> normal(0, 1) - normal(0, 1)",
+    ),
+)
+def test_true_claims_are_proved(model, claim):
+    found = check(model, claim)
+    assert found["verdict"] == "proved", found
+
+
+@cases(
+    (
+        UNIT,
+        "limit(abs(slope - 3/7)) != 0",
+        "theta > -1/2 implies limit(Q) = 1",
+        "theta < 0 | limit(Q) + theta < 1/2",
+        "X[n] = theta*X[n-1] + V[n] | n >= h, h >= 0",
+        "limit(sum(V[k] - V[k-1], k, 1, n)) = 0",
+    ),
+    (HIDDEN, "theta < 0"),
+    (ARMA, "X[n-h] = theta*X[n-h-1] + V[n-h] + m*V[n-h-1] | h >= 0, n >= h"),
+    (
+        PAIR,
+        "[u, u] -> [normal(0, 1), normal(0, 1)]",
+        "[u, v] -> [G, G]",
+        "[u, u^2] -> [normal(0, 1), chi2(1)]",
+        "u -> normal(0, 2) + normal(0, -1)",
+        "[u, v] -> normal([0, 0], [[1, 1], [-1, 1]])",
+        "2*u^2 + v^2 -> 3/2*chi2(2)",
+    ),
+)
+def test_false_claims_are_refuted(model, claim):
+    found = check(model, claim)
+    assert found["verdict"] == "refuted", found
+
+
+@cases(
+    (
+        UNIT,
+        "limit(abs(2*slope^2 - 1)) > 0",  # false at an irrational point
+        f"theta > -1/2 implies limit({IV}) = theta",
+        "limit(sum(X[k]^2/(k - 7), k, 1, n)/log(n)) = 1/(1 - theta^2)",
+        "limit(sum(X[k]^2*k/(k^2 - 250000), k, 1, n)/log(n)) = 1/(1 - theta^2)",
+        "limit(sum((slope[k-3] - theta)^2, k, 2, n)/log(n)) = 1 - theta^2",
+        "sum(sqrt(k - 5)/k^3, k, 1, n) = O(1)",
+        "bracket(sum(V[k], k, 1, n), sum(V[k-1], k, 1, n)) = 1",
+        "limit(mean(exp(V[n]/n))) = 1",
+        "bias(X[n]^5/n^2) = 0",
+        "cov(V[n]^3/n, V[n]^2/n) = O(1/n)",
+        "entry(log([[1, 0], [0, 1]] + [[1, 1], [1, 1]]), 1, 2) = 0",
+    )
+)
+def test_false_claims_are_never_proved(model, claim):
+    assert check(model, claim)["verdict"] != "proved"
+
+
+@cases(
+    (
+        UNIT,
+        "theta > 0 | theta > h, h >= 0",
+        "theta = 5 | h >= 1, h <= 0",
+        "X[n] = X[n-1] | n >= h, h >= 9, n <= 3",
+        "theta >= 0 | not sqrt(theta) > 1/2",
+    ),
+    (AR1, "theta != 1/2 | sigma = (theta - 1/2)^2/(theta - 1/2) + 1"),
+)
+def test_true_claims_are_never_refuted(model, claim):
+    assert check(model, claim)["verdict"] != "refuted"
