@@ -8,7 +8,8 @@ import json
 import pytest
 from models import AR1, SLOPE, derivation, toml
 
-Q = "\nQ = slope^2/(slope^2 + 1/sqrt(n))\nZ = sum(V[k], k, 1, n)/sqrt(n)"  # Q -> 1, or 0 at theta = 0
+#: Q tends to 1, but to 0 at theta = 0.
+Q = "\nQ = slope^2/(slope^2 + 1/sqrt(n))\nZ = sum(V[k], k, 1, n)/sqrt(n)"
 UNIT = toml("X[k] = theta*X[k-1] + V[k]", '{ V = "1" }', "[]", SLOPE + Q, 'integers = ["h", "i"]\n')
 HIDDEN = UNIT.replace("assume = []", 'assume = ["limit(Q) + theta < 1/2"]')
 ARMA = toml(
