@@ -41,6 +41,8 @@ class Applied(Atom):
 
 #: The sample size n.
 COUNT = Formal("n")
+#: The time k. In an equation or a summand it stands among the series, as one that equals k.
+TIME = Formal("k")
 
 
 def is_random(name: str) -> bool:

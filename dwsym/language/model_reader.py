@@ -11,6 +11,7 @@ from dwsym.language.builder import RANGED, Builder
 from dwsym.language.document import Table, Text
 from dwsym.language.scope import RESERVED, Scope, split_definition
 from dwsym.language.syntax import Node, head, parse, plain, subtrees
+from dwsym.process.integrated.given import with_motions, with_start
 from dwsym.process.spec import Noise, Spec, processes
 
 
@@ -19,6 +20,7 @@ class ModelReader:
         self._document = document
         self._equations = document.texts("model")
         self._assume = document.texts("assume")
+        self._start = document.texts("start")
         self._definitions = document.texts("define")
         self._laws = dict(self._noise_laws(document.table("noise")))
         self._integers = [_name(item) for item in document.texts("integers")]
@@ -55,6 +57,9 @@ class ModelReader:
         ]
         scope = Scope(parameters, series, self._integers)
         scope.constants |= {name: e.lift(0) for name, normal in cumulants.items() if normal}
+        table = self._document.table("brownian")
+        motions = {_name(Text(key, table.place(key))): table.text(key) for key in table.values}
+        scope.motions = {name: plain(noise.text) for name, noise in motions.items()}
         for item in self._definitions:
             scope.define(item.text, item.place)
         places: dict[e.Expr, Place] = {}
@@ -72,7 +77,9 @@ class ModelReader:
         assume = [built(item, True) for item in self._assume]
         observed = [(plain(item.text), item.place) for item in self._document.texts("observed")]
         relations = [x for x in equations if isinstance(x, e.Relation)]
-        return scope, Spec.of(relations, noises, assume, observed, places, parameters)
+        start = [built(item, True) for item in self._start]
+        spec = with_start(Spec.of(relations, noises, assume, observed, places, parameters), start)
+        return scope, with_motions(spec, scope.motions, {x: motions[x].place for x in motions})
 
     def _mentioned(self) -> Iterator[str]:
         """The free names of the model, the noises and the assumptions, in the file's order."""
@@ -85,6 +92,7 @@ class ModelReader:
             "model": self._equations,
             "noise": [item for item, _ in self._laws.values()],
             "assume": self._assume,
+            "start": self._start,
         }
         for key in self._document.values:
             for item in texts.get(key, ()):

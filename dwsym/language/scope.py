@@ -41,6 +41,8 @@ class Scope:
         self.constants: dict[str, e.Expr] = {name: e.Param(name) for name in parameters}
         self.series = tuple(series)
         self.integers = tuple(integers)
+        #: The noise of each named Brownian motion.
+        self.motions: dict[str, str] = {}
         self._definitions: dict[str, _Definition] = {}
         self._built: dict[tuple[str, int | None], e.Expr] = {}
         self._inherited: set[str] | None = None
@@ -58,7 +60,7 @@ class Scope:
     def copy(self, integers: Iterable[str] = ()) -> Scope:
         """A scope that can take more definitions and free integers without changing this one."""
         other = Scope((), self.series, dict.fromkeys((*self.integers, *integers)))
-        other.constants = dict(self.constants)
+        other.constants, other.motions = dict(self.constants), dict(self.motions)
         other._definitions = {
             name: _Definition(d.source, d.body, d.formal, d.share, dict(d.overrides))
             for name, d in self._definitions.items()

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from dwsym.exact.atoms import Atom
+from dwsym.exact.atoms import TIME, Atom
 from dwsym.exact.evaluate import unrolled
-from dwsym.exact.frac import ONE, ZERO, Frac, dot, product, total
+from dwsym.exact.frac import ZERO, Frac, dot, product, total
 from dwsym.exact.refusals import Analytic, Unsupported
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
@@ -131,14 +131,14 @@ class _Integral:
                 return self._polynomial(general)
             case e.Value(name, time) if name in self._dynamics.rules:
                 rule = self._dynamics.rules[name].items()
-                return total(
-                    c * (self._polynomial(e.Value(m[0][0], time.plus(-m[0][1]))) if m else ONE)
-                    for m, c in rule
-                )
+                return total(c * product(self._earlier(time, *x) for x in m) for m, c in rule)
             case e.Value(name, time):
                 atom = _Coming(name, self._ahead(time))
                 return Frac.symbol(atom) if name in self._dynamics.noises else ZERO
         raise Analytic(f"{text(expr)} is no polynomial in the noise still to come.")
+
+    def _earlier(self, time: e.Index, name: str, lag: int) -> Frac:
+        return self._polynomial(time if name == TIME else e.Value(name, time.plus(-lag)))
 
 
 def _forward(body: e.Expr, var: str) -> bool:

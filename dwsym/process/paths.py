@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from dwsym.exact.atoms import TIME
 from dwsym.exact.evaluate import Exact, Scalars, unrolled
-from dwsym.exact.frac import ONE, ZERO, Frac, dot
+from dwsym.exact.frac import ZERO, Frac, dot, product
 from dwsym.exact.refusals import Unsupported
 from dwsym.formula import expr as e
 from dwsym.process.dynamics import Dynamics
@@ -23,6 +24,8 @@ class Path:
 
     def __call__(self, name: str, time: int) -> Frac:
         rules = self._dynamics.rules
+        if name == TIME or (name, time) in self._dynamics.start:
+            return self._dynamics.start.get((name, time), Frac.of(time))
         if name not in rules:
             return self._free(name, time) if name in self._dynamics.noises else ZERO
         if time <= 0:
@@ -30,7 +33,7 @@ class Path:
         while self._time < time:
             now = self._time + 1
             for process, rule in rules.items():
-                inputs = [self(m[0][0], now - m[0][1]) if m else ONE for m in rule]
+                inputs = [product(self(x, now - lag) for x, lag in m) for m in rule]
                 self._known[process, now] = dot(rule.values(), inputs)
             self._time = now
         return self._known[name, time]

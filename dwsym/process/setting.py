@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from functools import cached_property
 
 from dwsym.errors import DwsymError, located
+from dwsym.exact.atoms import COUNT
 from dwsym.exact.conditions import (
     FALSE,
     Condition,
@@ -31,7 +32,9 @@ from dwsym.formula import expr as e
 from dwsym.formula.printing import text
 from dwsym.process.conditional import lower
 from dwsym.process.dynamics import Dynamics
+from dwsym.process.integrated.regime import Regime
 from dwsym.process.linear.linear import Linear
+from dwsym.process.linear.sources import Solution
 from dwsym.process.process import Process
 from dwsym.process.spec import Spec
 from dwsym.region.region import Region
@@ -95,6 +98,8 @@ class Setting(ABC):
 
     @cached_property
     def process(self) -> Process:
+        if not Regime(Solution(self.dynamics), self.functions).is_steady:
+            raise DwsymError("the equations must have constant coefficients.", self.dynamics.place)
         return Linear(self, self.dynamics)
 
     def condition(self, statement: e.Expr) -> Condition:
@@ -216,6 +221,8 @@ class _Closed(Exact):
                 return Frac.of(offset)
             case e.Param(name) if name in self._setting.values:
                 return self(self._setting.values[name])
+            case e.Param("n"):
+                return Frac.symbol(COUNT)
             case e.Param(name):
                 return Frac.symbol(name, self._ring)
             case e.Call("oo"):

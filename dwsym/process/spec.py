@@ -80,6 +80,9 @@ class Spec:
     places: Mapping[e.Expr, Place] = field(default_factory=dict)
     #: An estimator for each parameter that a standard error may need.
     plug_in: Mapping[str, e.Expr] = field(default_factory=dict)
+    #: The first values that are given, as ``X[0]``, and the noise of each named Brownian motion.
+    start: Mapping[e.Value, e.Expr] = field(default_factory=dict)
+    brownian: Mapping[str, str] = field(default_factory=dict)
 
     @staticmethod
     def of(

@@ -1,0 +1,1 @@
+"""Linear models with trends, unit roots, or values that drift with the sample size."""
