@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from fractions import Fraction
 
 from dwsym.formula import expr as e
@@ -22,6 +25,18 @@ _SIGNS = {
     "iff": r"\iff",
 }  # fmt: skip
 
+_SYMBOLS: ContextVar[Mapping[str, str]] = ContextVar("symbols")
+
+
+@contextmanager
+def spelled(symbols: Mapping[str, str]) -> Iterator[None]:
+    """Inside the block, these names have this LaTeX, with # where the index goes."""
+    token = _SYMBOLS.set(symbols)
+    try:
+        yield
+    finally:
+        _SYMBOLS.reset(token)
+
 
 def text(expr: e.Expr, power: str = "^") -> str:
     return _Text(power).at(expr)
@@ -37,6 +52,12 @@ def latex_sign(op: str) -> str:
 
 def latex_name(name: str, time: str = "") -> str:
     """``theta_hat`` gets a hat, ``sigma2_hat`` a square as well, and ``ell_1`` a subscript."""
+    if symbol := _SYMBOLS.get({}).get(name):
+        if time and "#" not in symbol:  # an estimator at another time than the sample's end
+            symbol, timed = re.subn(r"_(\{[nT]\}|[nT])", "_#", symbol)
+            symbol = symbol if timed else f"{{{symbol}}}_#"
+        placed = re.sub(r"([_^])#", r"\1{#}", symbol)
+        return placed.replace("#", time) if time else re.sub(r"[_^]?[({[]#[])}]|,?#", "", placed)
     head, *marks = name.rstrip("_").split("_") if name.strip("_") else ["v"]
     if head == "det" and marks:
         return r"\det " + latex_name("_".join(marks), time)

@@ -23,7 +23,7 @@ FORMAT = 1
 SIZE = 1_000_000
 _KEYS = (
     "format", "title", "about", "model", "noise", "observed", "assume", "integers", "define",
-    "plug_in", "emit", "claim", "remark", "notation",
+    "plug_in", "emit", "claim", "remark", "notation", "symbols",
 )  # fmt: skip
 
 
@@ -39,6 +39,11 @@ class DerivationFile:
     claims: tuple[Claim, ...]
     remarks: tuple[tuple[str, str], ...]
     document: Table
+
+    @property
+    def symbols(self) -> dict[str, str]:
+        """The LaTeX that reports show for a name."""
+        return _symbols(self.document)
 
     def formula(self, text: str, origin: str = "the expression") -> e.Expr:
         return self.scope.formula(text, Place(origin))
@@ -61,6 +66,11 @@ class DerivationFile:
                 raise DwsymError("only parameters can be given values.", Place(origin, None, item))
         with located(Place(origin)):
             return self.engine.assuming(statements)
+
+
+def _symbols(document: Table) -> dict[str, str]:
+    table = document.table("symbols")
+    return {name: table.text(name).text for name in table.values}
 
 
 def _split(text: str) -> list[str]:
@@ -100,5 +110,6 @@ def from_table(document: Table, name: str) -> DerivationFile:
         scope.formula(item.text, item.place)
     title = document.string("title") or name
     document.string("about")
+    _symbols(document)
     claims, remarks = read_claims(document), read_remarks(document)
     return DerivationFile(name, title, scope, engine, emit, claims, remarks, document)

@@ -1,5 +1,6 @@
 import json
 import pickle
+import random
 import re
 
 import pytest
@@ -7,6 +8,15 @@ import sympy as sp
 from models import AR1, derivation
 
 import dwsym
+from dwsym.checking.outcome import Finding, Outcome
+from dwsym.checking.report import mathml
+from dwsym.checking.report.report import Report
+from dwsym.errors import Place
+from dwsym.formula.printing import latex
+from dwsym.language.builder import written
+from dwsym.language.claims import Claim
+from dwsym.language.document import Text
+from dwsym.language.file import from_text
 from dwsym.support.bundled import bundled_names
 
 
@@ -52,10 +62,83 @@ def test_the_gap_in_the_proof_shows_as_conditions(report):
     assert conditions["3.8"] == []
 
 
-def test_markdown_opens_with_the_tally_and_the_errata(report):
-    headings = re.findall(r"^## (.*)", report.markdown(), flags=re.M)
-    assert headings[:3] == ["Errata", "Reader's notes", "The model"]
-    assert "| refuted | 6 |" in report.markdown().partition("## Errata")[0]
+def test_markdown_is_a_referees_report(report):
+    page = report.markdown()
+    headings = re.findall(r"^## (.*)", page, flags=re.M)
+    assert headings == ["Errata", "Reader's notes", "The model", "Main results", "Every equation"]
+    assert "| refuted | 6 |" in page.partition("## Errata")[0]
+    corrected = page.partition("### L278")[2].partition("Corrected:")[2].split("```")[1]
+    assert r"\sigma^2_\theta" in corrected and corrected.endswith("{1 + \\theta \\rho}\n")
+    assert not re.search(r"_statistic|var_theta|mathrm\{var\}_", page)
+    rows = re.findall(r"^\| (\w\.\d+) \|", page, flags=re.M)
+    assert len(rows) == len(set(rows)) == 130
+
+
+def cost_on_github(page):
+    """Its math-renderer charges 1 for a formula and 1 for each "{", and stops at 2,000."""
+    assert "$" not in page
+    return sum(1 + x.count("{") for x in re.findall(r"```math\n(.*?)```", page, flags=re.S))
+
+
+def test_markdown_stays_well_inside_githubs_limit(report):
+    assert 100 < cost_on_github(report.markdown()) <= 1000
+    assert not re.search("^> ", report.markdown(), flags=re.M)
+    powers = " + ".join(f"theta^{i}" for i in range(2, 12))
+    many = paper_report(
+        *[("refuted", {"says": Text(f"{powers} = 0", Place("p"))})] * 200
+    ).markdown()
+    assert 900 < cost_on_github(many) <= 1000
+    assert many.partition("## Every")[0].count("θ<sup>11</sup>") + many.count("^{11}") == 200
+
+
+def test_a_formula_in_a_line_of_text_keeps_its_value():
+    rng = random.Random(1)
+
+    def formula(depth):
+        if not depth:
+            return rng.choice("abcd3")
+        shape = rng.choice(
+            ["({} + {})", "({} - {})", "({}*{})", "({}/{})", "({}^2/{})", "(-{}*{})"]
+        )
+        root = rng.choice(["{}", "{}", "{}", "sqrt({})"])
+        return root.format(shape.format(formula(depth - 1), formula(rng.randrange(depth))))
+
+    point = dict(zip(sp.symbols("a b c d"), (1.3, 0.7, 2.9, 0.45), strict=True))
+    for source in (formula(3) for _ in range(60)):
+        if (expected := sp.sympify(source).subs(point)).is_finite:
+            line = re.sub(r"<sup>(.*?)</sup>", r"**(\1)", mathml.line(latex(written(source))))
+            line = re.sub(r"√(\d+|\w)", r"√(\1)", line).replace("√", " sqrt")
+            line = re.sub(r"sqrt|([a-d])", lambda x: f" {x[0]} " if x[1] else x[0], line)
+            shown = sp.parse_expr(line.replace("−", "-").replace("⋅", "*"), transformations="all")
+            assert abs(complex(shown.subs(point)) - complex(expected)) < 1e-9, (source, line)
+
+
+def paper_report(*claims):
+    file = from_text(AR1, "m.toml", "m")
+    outcomes = [
+        Outcome(Claim(f"L{i}", Place("a/p.tex", i), lines=(i, i), file="p.tex", **more), Finding(x))
+        for i, (x, more) in enumerate(claims, 1)
+    ]
+    return Report._of(file, outcomes, (), whole=False)
+
+
+def test_what_fails_the_check_of_a_paper():
+    harmless = [("unreadable", {"no_model": True}), ("undecided", {"inline": True}), ("proved", {})]
+    document = paper_report(*harmless)._document()
+    assert document["ok"] and sum(document["tally"].values()) == 2
+    assert [(x["id"], x["file"]) for x in document["other"]] == [("L1", "p.tex")]
+    assert [x["id"] for x in document["claims"]] == ["L2", "L3"]
+    assert not paper_report(*harmless, ("refuted", {"inline": True})).ok
+    lines = str(paper_report(*harmless, ("unreadable", {}))).split("\n")
+    assert "a/p.tex:4: unreadable: (L4)" in lines
+    assert "1 unreadable. 1 display is about no model." in lines[-1]
+
+
+def test_a_symbol_cannot_break_out_of_its_formula():
+    symbols = "[symbols]\ntheta = '$$<b>'\nsigma = '\\href{x}{y}'\nslope = '\\beta_n'\n"
+    found = derivation(f'{AR1}[[claim]]\nsays = "limit(slope) = theta*sigma"\n{symbols}').verify()
+    for page in (found.markdown(), found._repr_markdown_()):
+        assert r"\beta_n = \theta \sigma" in page and "<b>" not in page and "href" not in page
 
 
 def test_a_report_can_be_pickled(report):

@@ -1,43 +1,31 @@
-"""A report in Markdown, for GitHub or for Jupyter."""
+"""A referee's report in Markdown, for GitHub or for Jupyter."""
 
 from __future__ import annotations
 
 import re
-from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import groupby
 
-from dwsym.checking.outcome import VERDICTS, Outcome
-from dwsym.checking.report import wording
-from dwsym.errors import DwsymError
+from dwsym.checking.report import mathml, wording
+from dwsym.checking.report.contents import MEANINGS, Contents, Entry, display_of
+from dwsym.checking.report.typesetting import Typeset
 from dwsym.formula import expr as e
-from dwsym.formula.breaking import display
-from dwsym.formula.printing import text
-from dwsym.language.builder import written
-from dwsym.process.spec import Spec
+from dwsym.formula.breaking import display, width
+from dwsym.formula.printing import latex
 
-_MEANINGS = {
-    "proved": "exact algebra shows it on the assumed region, under the conditions given",
-    "refuted": "there is an exact counterexample",
-    "undecided": "neither a proof nor a counterexample was found",
-    "unreadable": "the formula could not be read",
-    "definition": "it introduces a name and claims nothing",
-    "cited": "an analytic step outside this algebra, not checked",
-}
+#: GitHub charges a formula 1, and 1 more for each "{", and typesets none once a page has cost
+#: 2,000. Past half of that, formulas are written as text here, as those in a line always are.
+BUDGET = 1000
+_RESULTS = 30
+#: In letters. A longer statement is cut in a table.
+_CELL = 90
 
 
-@dataclass(frozen=True)
-class Heading:
-    title: str
-    about: str | None
-    spec: Spec
-    definitions: Sequence[str]
-    remarks: Sequence[tuple[str, str]]
-    warnings: Sequence[str]
+class _GitHub(Typeset):
+    def __init__(self, contents: Contents) -> None:
+        super().__init__(contents)
+        self._spent = 0
 
-
-class _GitHub(wording.Plain):
     def words(self, content: str) -> str:
         escaped = re.sub(
             r"[\\`*_\[\]|~#!]|^[-+=]|(?<=^\d)\.(?= )", r"\\\g<0>", super().words(content)
@@ -46,105 +34,147 @@ class _GitHub(wording.Plain):
             escaped = escaped.replace(sign, name)
         return escaped
 
-    def code(self, content: str) -> str:
-        return "`" + super().code(content).replace("`", "'") + "`"
+    def verbatim(self, content: str) -> str:
+        return "`" + " ".join(content.split()).replace("`", "'").replace("|", "∣") + "`"
 
-    def math(self, formula: e.Expr) -> str:
-        return f"```math\n{display(formula)}\n```"
+    def inline(self, source: str) -> str:
+        if (text := mathml.line(source)) is None:
+            return self.verbatim(source)
+        return re.sub(r"[\\`*_\[\]|~]", r"\\\g<0>", text).replace("$", "<span>$</span>")
 
-    def claim(self, says: str) -> str:
-        try:
-            return self.math(written(says))
-        except DwsymError:
-            return self.code(says)
-
-    def formula(self, lead: str, formula: e.Expr) -> str:
-        return f"{lead}\n\n{self.math(formula)}"
+    def block(self, formula: e.Expr) -> str:
+        source = display(formula)
+        if self._spent + (cost := 1 + source.count("{")) > BUDGET:
+            return f"> {self.inline(latex(formula))}"
+        self._spent += cost
+        return f"```math\n{source}\n```"
 
 
 class _Jupyter(_GitHub):
-    def math(self, formula: e.Expr) -> str:
+    def block(self, formula: e.Expr) -> str:
         return f"$$\n{display(formula)}\n$$"
 
 
-def whole(heading: Heading, outcomes: Sequence[Outcome], failures: Sequence[Outcome]) -> str:
-    style = _GitHub()
-    counts = Counter(x.finding.verdict for x in outcomes)
-    table = ["| verdict | claims | meaning |", "|---|--:|---|"]
-    table += [f"| {v} | {counts[v]} | {_MEANINGS[v]} |" for v in VERDICTS if counts[v]]
-    blocks = [
-        f"# {style.words(heading.title)}",
-        wording.summary(outcomes, failures),
-        "\n".join(table),
-    ]
-    blocks += [f"Warning: {style.words(warning)}" for warning in heading.warnings]
-    errata = [x for x in outcomes if x.finding.verdict == "refuted"]
-    for title, group in (("Errata", errata), ("Open", [x for x in failures if x not in errata])):
-        blocks += [f"## {title}"] * bool(group)
-        blocks += [block for x in group for block in _claim(x, x in failures, style)]
-    if heading.remarks:
-        blocks += [
-            "## Reader's notes",
-            "These come from reading the paper. dwsym did not compute them.",
-        ]
-        blocks.append(
-            "\n".join(
-                f"- **{style.words(at)}.** {style.words(says)}" for at, says in heading.remarks
+class _Cell(_GitHub):
+    """Within a row of a table."""
+
+    def block(self, formula: e.Expr) -> str:
+        if width(source := latex(formula)) <= _CELL:
+            return self.inline(source)
+        while isinstance(formula, e.Relation) and isinstance(formula.left, e.Relation):
+            formula = formula.left
+        if isinstance(formula, e.Logic):
+            return self.block(formula.args[0]) + " …"
+        if isinstance(formula, e.Relation) and width(latex(formula.left)) <= _CELL:
+            return (
+                self.inline(latex(e.Relation(formula.op, formula.left, e.Param("x")))[:-1]) + " …"
             )
-        )
-    blocks += ["## The model", *_model(heading, style)]
-    blocks += ["## Definitions"] * bool(heading.definitions)
-    blocks += map(style.claim, heading.definitions)
-    for section, members in groupby(outcomes, key=lambda x: x.claim.section):
-        blocks.append(f"## {style.words(section or 'Claims')}")
-        for x in members:
-            if x in errata or x in failures:
-                place = "[Errata](#errata)" if x in errata else "[Open](#open)"
-                blocks += [_title(x, style), f"See {place}."]
-            else:
-                blocks += _claim(x, False, style)
+        return "a long formula"
+
+    def defined(self, name: str) -> str:
+        line = self.contents.definition(name)
+        return self.claim(line) if line else super().defined(name)
+
+
+def whole(contents: Contents) -> str:
+    style = _GitHub(contents)
+    table = ["| verdict | claims | meaning |", "|---|--:|---|"]
+    table += [f"| {v} | {count} | {MEANINGS[v]} |" for v, count in contents.tally.items() if count]
+    blocks = [f"# {style.words(contents.title)}", wording.summary(contents), "\n".join(table)]
+    blocks += [f"Warning: {style.words(warning)}" for warning in contents.warnings]
+    errata = [x for x in contents.entries if x.verdict == "refuted"]
+    unsettled = [x for x in contents.failures if x.verdict != "refuted"]
+    sections = {
+        "Errata": [block for x in errata for block in _in_full(x, style, "### {}")],
+        "Reader's notes": list(_remarks(contents, style)),
+        "Open": [block for x in unsettled for block in _in_full(x, style, "### {}")],
+        "The model" + "s" * (len(contents.models) > 1): list(_models(contents, style)),
+        "Main results": [block for x in _results(contents) for block in _result(x, style)],
+        "Every equation": list(_tables(contents)),
+    }
+    for title, content in sections.items():
+        blocks += [f"## {title}", *content] if content else []
     return "\n\n".join(blocks) + "\n"
 
 
-def brief(
-    heading: Heading, outcomes: Sequence[Outcome], failures: Sequence[Outcome], few: int
-) -> str:
-    """Every claim if they are few, otherwise the refuted and open ones."""
-    style = _Jupyter()
-    blocks = [f"**{style.words(heading.title)}.** {wording.summary(outcomes, failures)}"]
-    blocks += [f"Warning: {style.words(warning)}" for warning in heading.warnings]
-    for x in outcomes:
-        if len(outcomes) <= few or x in failures or x.finding.verdict == "refuted":
-            title, *rest = _claim(x, x in failures, style)
-            blocks += [f"**{title.removeprefix('### ')}**", *rest]
-    return "\n\n".join(blocks)
+def brief(contents: Contents, entries: Sequence[Entry]) -> str:
+    style = _Jupyter(contents)
+    blocks = [f"**{style.words(contents.title)}.** {wording.summary(contents)}"]
+    blocks += [f"Warning: {style.words(warning)}" for warning in contents.warnings]
+    return "\n\n".join(blocks + [block for x in entries for block in _in_full(x, style, "**{}**")])
 
 
-def _title(x: Outcome, style: _GitHub) -> str:
-    return f"### {style.words(wording.label(x))}: {x.finding.verdict}"
+def _in_full(x: Entry, style: _GitHub, heading: str) -> list[str]:
+    title = heading.format(f"{style.words(wording.label(x.outcome.claim))}: {x.verdict}")
+    with style.contents.spelling(x):
+        return [title, *wording.sentences(x, style)]
 
 
-def _claim(x: Outcome, fails: bool, style: _GitHub) -> list[str]:
-    blocks = [_title(x, style), *wording.sentences(x, fails, style)]
-    if x.finding.rests_on:
-        blocks.append(f"<sub>Rests on {'; '.join(x.finding.rests_on)}.</sub>")
-    return blocks
+def _remarks(contents: Contents, style: _GitHub) -> Iterator[str]:
+    if contents.remarks:
+        yield "These come from reading the paper. dwsym did not compute them."
+        yield "\n".join(f"- **{style.words(at)}.** {style.words(x)}" for at, x in contents.remarks)
 
 
-def _model(heading: Heading, style: _GitHub) -> Iterator[str]:
-    spec = heading.spec
-    if heading.about:
-        yield style.words(heading.about)
-    yield from map(style.math, spec.equations)
-    noises = [
-        f"{style.code(name)} is i.i.d. and centred,"
-        f" with variance {style.code(text(noise.variance))} and "
-        + ("a normal law" if noise.kappa4 is e.lift(0) else "any law with four moments")
-        for name, noise in spec.noises.items()
+def _models(contents: Contents, style: _GitHub) -> Iterator[str]:
+    if contents.about:
+        yield style.words(contents.about)
+    for number, (spec, entries) in enumerate(contents.models.items(), 1):
+        with contents.spelling(entries[0]):
+            found = [*map(style.block, spec.equations), wording.assumptions(spec, style)]
+        yield from [f"### Model {number}"] * (len(contents.models) > 1) + found
+
+
+def _results(contents: Contents) -> list[Entry]:
+    """The proved limits, laws and moments before any appendix. Numbered ones are preferred."""
+    found = [
+        x
+        for x in contents.entries
+        if x.verdict == "proved" and x.outcome.derived is not None and not x.fails
+        if not re.search(r"(?i:appendi|proof)|^[A-Z]\b", x.outcome.claim.section or "")
     ]
-    assumed = "".join(f", {style.code(text(x))}" for x in spec.assume)
-    yield (
-        f"The equations hold for k ≥ 1, from any initial values. {'; '.join(noises)}."
-        f" Assumed throughout: that the model is stable, that variances are positive{assumed}."
-        " An identity holds on every path on which its divisors are not zero."
-    )
+    numbered = [x for x in found if re.match(r"\d", x.outcome.claim.id)]
+    return (numbered or found)[:_RESULTS]
+
+
+def _result(x: Entry, style: _GitHub) -> list[str]:
+    with style.contents.spelling(x):
+        formula, *under = wording.statement(x.outcome, style)
+        lead = [*under, *wording.provisos(x.outcome, style), *_model(x, style.contents)]
+    return [" ".join([f"**{style.words(wording.label(x.outcome.claim))}**", *lead]), formula]
+
+
+def _model(x: Entry, contents: Contents) -> list[str]:
+    return [f"Model {contents.numbers[x]}."] if len(contents.models) > 1 and x.spec else []
+
+
+def _tables(contents: Contents) -> Iterator[str]:
+    style = _Cell(contents)
+    yield "The report in HTML, from `-o report.html`, has each claim in full."
+    if seen := [x.outcome for x in contents.entries if x.verdict == "proved" and x.outcome.witness]:
+        against = sum(x.contradicted for x in seen) or "none"
+        yield f"There a simulation speaks to {len(seen)} proved claims, and contradicts {against}."
+    for section, entries in groupby(contents.entries, key=lambda x: x.outcome.claim.section):
+        rows = ["| equation | verdict | statement | conditions and notes |", "|---|---|---|---|"]
+        for name, links in groupby(entries, key=lambda x: display_of(x.outcome.claim.id)):
+            columns = zip(*(_cells(x, style) for x in links), strict=True)
+            cells = ("<br>".join(dict.fromkeys(filter(None, column))) for column in columns)
+            rows.append(f"| {style.words(name)} | {' | '.join(cells)} |")
+        yield from [f"### {style.words(section)}"] if section else []
+        yield "\n".join(rows)
+    if contents.other:
+        names = dict.fromkeys(display_of(x.outcome.claim.id) for x in contents.other)
+        yield f"About no model, and not checked: {style.words(', '.join(names))}."
+
+
+def _cells(entry: Entry, style: _Cell) -> tuple[str, str, str]:
+    x = entry.outcome
+    with style.contents.spelling(entry):
+        stated = list(wording.statement(x, style))
+        says = stated.pop(0) if x.claim.says or x.claim.definition else ""
+        if entry.stands_out:
+            place = "[Errata](#errata)" if entry.verdict == "refuted" else "[Open](#open)"
+            return f"**{entry.verdict}**", says, " ".join([*stated, f"See {place}."])
+        grounds = wording.grounds if x.finding.reason else wording.provisos
+        notes = [*stated, *grounds(x, style), *wording.notes(x, style)]
+    return entry.verdict, says, " ".join([*notes, *_model(entry, style.contents)])

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator
 
-from dwsym.checking.outcome import VERDICTS, Counterexample, Outcome
+from dwsym.checking.outcome import Counterexample, Outcome
+from dwsym.checking.report.contents import Contents, Entry
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
+from dwsym.language.claims import Claim
+from dwsym.process.spec import Noise, Spec
 
 
 class Plain:
@@ -16,105 +19,173 @@ class Plain:
     def words(self, content: str) -> str:
         return " ".join(content.split())
 
+    def remark(self, content: str) -> str:
+        """Words about a paper, which may quote its LaTeX between dollars."""
+        return self.words(content)
+
     def code(self, content: str) -> str:
+        """A formula of the expression language, within a sentence."""
         return " ".join(content.split())
 
     def claim(self, says: str) -> str:
         return self.code(says)
 
+    def defined(self, name: str) -> str:
+        return f"Defines {self.code(name)}"
+
     def formula(self, lead: str, formula: e.Expr) -> str:
         return f"{lead} {text(formula)}"
 
+    def corrected(self, says: str) -> Iterator[str]:
+        yield from ()
 
-def label(x: Outcome) -> str:
-    first, last = x.claim.lines or (0, 0)
-    lines = "" if not first else f" (line {first})" if first == last else f" (lines {first}-{last})"
-    return x.claim.id + lines
-
-
-def summary(outcomes: Sequence[Outcome], failures: Sequence[Outcome]) -> str:
-    counts = Counter(x.finding.verdict for x in outcomes if not x.claim.no_model)
-    tally = ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS if counts[verdict])
-    if other := sum(x.claim.no_model for x in outcomes):
-        tally = (
-            f"{tally or 'No claim'}. {other} more {'is' if other == 1 else 'are'} about no model"
+    def mixed(self, content: str, pattern: str, shown: Callable[[str], str]) -> str:
+        """Words, among which the group of `pattern` marks formulas."""
+        return "".join(
+            shown(x)
+            if i % 2
+            else " " * x[:1].isspace() + self.words(x) + " " * x[1:][-1:].isspace()
+            for i, x in enumerate(re.split(pattern, content))
         )
-    if failures:
-        return f"{tally}. {len(failures)} {'needs' if len(failures) == 1 else 'need'} attention."
-    return f"{tally}. All is as expected" + (
-        ": each refuted claim has an erratum." if counts["refuted"] else "."
+
+    def listed(self, items: Iterable[str]) -> str:
+        return ", ".join(map(self.code, items))
+
+
+def label(claim: Claim) -> str:
+    first, last = claim.lines or (0, 0)
+    lines = "" if not first else f" (line {first})" if first == last else f" (lines {first}-{last})"
+    return claim.id + lines
+
+
+def summary(contents: Contents) -> str:
+    tally, failures, other = contents.tally, len(contents.failures), len(contents.other)
+    counts = ", ".join(f"{count} {verdict}" for verdict, count in tally.items() if count)
+    parts = [counts or "Nothing was checked"]
+    unsettled = sum(
+        x.verdict in ("undecided", "unreadable") and not x.fails for x in contents.entries
     )
+    if other:
+        parts.append(f"{other} {'display is' if other == 1 else 'displays are'} about no model")
+    if unsettled:
+        are = "is" if unsettled == 1 else "are"
+        parts.append(f"{unsettled} of the open claims {are} inline, which does not fail the run")
+    if failures:
+        parts.append(f"{failures} {'needs' if failures == 1 else 'need'} attention")
+    elif counts:
+        errata = ": each refuted claim has an erratum" * bool(tally["refuted"])
+        parts.append(f"All is as expected{errata}")
+    return ". ".join(parts) + "."
 
 
-def sentences(x: Outcome, fails: bool, style: Plain) -> Iterator[str]:
-    claim, finding = x.claim, x.finding
+def sentences(x: Entry, style: Plain) -> Iterator[str]:
+    yield from statement(x.outcome, style)
+    yield from grounds(x.outcome, style)
+    yield from comments(x, style)
+
+
+def statement(x: Outcome, style: Plain) -> Iterator[str]:
+    claim = x.claim
     if claim.says:
         yield style.claim(claim.says.text)
     elif claim.definition:
-        yield f"Defines {style.code(claim.definition)}"
+        yield style.defined(claim.definition)
     if claim.where:
-        yield f"Under {', '.join(style.code(item.text) for item in claim.where)}."
+        yield f"Under {style.listed(item.text for item in claim.where)}."
+
+
+def grounds(x: Outcome, style: Plain) -> Iterator[str]:
+    """For the verdict."""
+    finding = x.finding
     if x.follows:
         yield f"It inherits the fault of {style.words(x.follows)}."
     elif finding.verdict == "refuted":
         yield from _refutation(x, style)
     elif finding.reason:
-        yield style.words(_capital(finding.reason))
+        yield _quoted(x, _capital(finding.reason), style)
     elif x.derived is not None:
         yield style.formula("Derived:", x.derived)
-    if finding.conditions:
-        yield f"Provided {', '.join(style.code(text(c)) for c in finding.conditions)}."
-    if claim.erratum and (finding.verdict == "refuted" or fails):
-        unexpected = ", although the claim was not refuted" if fails else ""
+    yield from provisos(x, style)
+
+
+def provisos(x: Outcome, style: Plain) -> Iterator[str]:
+    if x.finding.conditions:
+        yield f"Provided {style.listed(map(text, x.finding.conditions))}."
+
+
+def comments(entry: Entry, style: Plain) -> Iterator[str]:
+    x, claim = entry.outcome, entry.outcome.claim
+    if claim.erratum and entry.stands_out:
+        unexpected = ", although the claim was not refuted" if entry.fails else ""
         yield f"Erratum{unexpected}: {style.words(claim.erratum)}"
-    yield from (f"Guess: {style.words(guess)}" for guess in claim.guesses)
-    if claim.note:
-        yield f"Note: {style.words(claim.note)}"
+    yield from notes(x, style)
     if x.witness:
-        yield f"Simulation: {style.words(x.witness)}"
+        yield "Simulation: " + style.mixed(
+            x.witness, r"\b(\w+ = -?\d+(?:/\d+)?)(?=[, :])", style.code
+        )
+    if x.contradicted:
+        yield "The simulation contradicts the proof, so do not rely on this verdict."
+
+
+def notes(x: Outcome, style: Plain) -> Iterator[str]:
+    yield from (f"Guess: {_quoted(x, guess, style)}" for guess in x.claim.guesses)
+    if x.claim.note:
+        yield f"Note: {_quoted(x, x.claim.note, style)}"
+
+
+def assumptions(spec: Spec, style: Plain) -> str:
+    laws = {law.together: law for law in spec.noises.values()}
+    noises = "; ".join(_noise(law, style) for law in laws.values())
+    assumed = "".join(f", {style.code(text(x))}" for x in spec.assume)
+    return (
+        f"The equations hold for k ≥ 1. {noises}. Assumed throughout: that the model is stable"
+        f" wherever it can be, that variances are positive{assumed}."
+        " An identity holds on every path on which its divisors are not zero."
+    )
+
+
+def _noise(law: Noise, style: Plain) -> str:
+    shape = "a normal law" if law.moments is None else f"any law with {law.moments} moments"
+    names = law.together
+    if len(names) == 1:
+        spread = f"variance {style.code(text(law.variance))}"
+        return f"{style.code(law.name)} is i.i.d. and centred, with {spread} and {shape}"
+    rows = tuple(tuple(law.cumulants[min(a, b), max(a, b)] for b in names) for a in names)
+    spread = f"covariance {style.code(text(e.Matrix(rows)))}"
+    return f"({style.listed(names)}) is an i.i.d. centred vector, with {spread} and {shape}"
+
+
+def _quoted(x: Outcome, content: str, style: Plain) -> str:
+    return style.remark(content) if x.claim.lines else style.words(content)
 
 
 def _refutation(x: Outcome, style: Plain) -> Iterator[str]:
     if x.finding.reason:
-        yield style.words(_capital(x.finding.reason))
+        yield _quoted(x, _capital(x.finding.reason), style)
     if x.finding.counterexample:
         yield _counterexample(x.finding.counterexample, style)
     if x.edit:
         inside = f" in the definition of {style.code(x.edit.inside)}" if x.edit.inside else ""
         new, old = style.code(x.edit.new), style.code(x.edit.old)
         yield f"It becomes true with {new} in place of {old}{inside}."
+        yield from style.corrected(x.edit.text)
     if x.derived is not None:
         yield style.formula("Derived right-hand side:", x.derived)
 
 
 def _counterexample(example: Counterexample, style: Plain) -> str:
     values = {**example.parameters, **example.integers, **example.path}
-    at = ", ".join(f"{name} = {value}" for name, value in values.items())
-    sides = f"left: {style.code(example.left)}; right: {style.code(example.right)}."
+    at = style.listed(f"{name} = {value}" for name, value in values.items())
     if example.right.startswith("it "):  # an order term, where the sides have no values
-        sides = f"there {style.code(example.left)}, where the claim is that {example.right}."
-    return (
-        f"Counterexample at {style.code(at)}. {_capital(sides)}"
-        if at
-        else f"Counterexample. {_capital(sides)}"
-    )
+        parts = re.split("( tends to )", example.left, maxsplit=1)
+        seen = "".join(x if i == 1 else style.code(x) for i, x in enumerate(parts))
+        sides = f"There {seen}, where the claim is that {style.words(example.right)}."
+    else:
+        sides = f"Left: {style.code(example.left)}; right: {style.code(example.right)}."
+    return f"Counterexample at {at}. {sides}" if at else f"Counterexample. {sides}"
 
 
 def _capital(sentence: str) -> str:
     """Unless it starts with a formula, where case matters."""
-    first = sentence.partition(" ")[0]
-    is_word = first in (
-        "a",
-        "an",
-        "the",
-        "no",
-        "only",
-        "this",
-        "line",
-        "left:",
-        "entry",
-        "division",
-        "there",
-        "with",
-    )
+    is_word = re.match(r"(an?|the|no|only|this|line|entry|division|there|with) ", sentence)
     return sentence[0].upper() + sentence[1:] if is_word else sentence
