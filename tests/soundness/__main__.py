@@ -8,9 +8,7 @@ from concurrent.futures import ProcessPoolExecutor
 from tqdm import tqdm
 
 from soundness.families import FAMILIES
-from soundness.hunt import attempt
-
-FAULTS, OPEN = ("wrong", "crashed"), ("undecided", "refused", "slow")
+from soundness.hunt import FAULTS, OPEN, attempt
 
 
 def table(results):

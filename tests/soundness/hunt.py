@@ -18,6 +18,7 @@ from soundness.judge import Wrong, judge, outcome, points, trials
 from soundness.oracle.algebra import Unknown
 
 SECONDS = 5  # of processor time for one claim
+FAULTS, OPEN = ("wrong", "crashed"), ("undecided", "refused", "slow")
 
 
 @dataclass(frozen=True)
@@ -109,6 +110,6 @@ def shrunk(case, verdict, note):
 def attempt(family, seed):
     start, case = time.process_time(), drawn(family, seed)
     verdict, is_confirmed, note = examine(case)
-    file = shrunk(case, verdict, note) if verdict in ("wrong", "crashed") else case.file(note)
+    file = shrunk(case, verdict, note) if verdict in FAULTS else case.file(note)
     seconds = time.process_time() - start
     return Result(family, verdict, is_confirmed, seconds, f"# {family}, seed {seed}\n{file}")

@@ -11,7 +11,7 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import islice, product
 
-from soundness.oracle.algebra import NoValue, Unknown
+from soundness.oracle.algebra import NotReal, Unknown
 from soundness.oracle.reader import Point
 
 SIMPLE = [Fraction(x) for x in ["0", "1/2", "-1/2", "1/4", "-1/3", "4/9", "-5/7", "1", "-1", "2"]]
@@ -36,7 +36,7 @@ def proof_stands(case, conditions):
         for scope, place in trials(case, point, {}, {}):
             with suppress(Unknown):
                 if all(map(scope.holds, conditions)):
-                    if (found := outcome(case, scope)) in ("is false", "has no value"):
+                    if (found := outcome(case, scope)) not in ("is true", "divides by zero"):
                         provided = f" provided {', '.join(conditions)}" if conditions else ""
                         raise Wrong(f"proved{provided}, yet it {found} at {shown(point, place)}")
                     confirmed |= found == "is true"
@@ -56,9 +56,10 @@ def counterexample_stands(case, example):
         found = {outcome(case, x) for x, _ in trials(case, point, integers, example["path"])}
     except Unknown:
         return False
-    if found & {"is false", "has no value"}:
+    if "is false" in found:
         return True
-    if len(integers) < len(case.integers):  # it may fail at integers that were not tried
+    # A sum that diverges may refute a claim. And it may fail at integers that were not tried.
+    if "has no value" in found or len(integers) < len(case.integers):
         return False
     raise Wrong(f"{there}, where it {' or '.join(sorted(found)) or 'breaks a hypothesis'}")
 
@@ -68,10 +69,10 @@ def outcome(case, scope):
         if not scope.holds(case.given):
             raise Unknown
         if not scope(case.needs):
-            raise NoValue
+            return "has no value"
         return "is true" if scope(case.means or case.says) else "is false"
-    except NoValue:
-        return "has no value"
+    except NotReal:
+        return "is not real"
     except ZeroDivisionError:
         return "divides by zero"
 
@@ -89,7 +90,7 @@ def points(case):
             values["b"] = r.choice((1, -1)) * values["a"]
         for name in model.cumulants:
             values[name] = Fraction(r.choice((0, 1, -2) if "3" in name else (0, 5, 9, -1)))
-        with suppress(Unknown, NoValue, ZeroDivisionError):
+        with suppress(Unknown, NotReal, ZeroDivisionError):
             for statement in [*stated, *case.says.split(" implies ")[:-1]]:
                 if solved := re.fullmatch(r"(\w+) = ([^=<>]+)", statement):
                     values[solved[1]] = Point(model, values).scope(solved[2])

@@ -9,8 +9,8 @@ class Unknown(Exception):
     """The oracle cannot tell, so no verdict is held against dwsym."""
 
 
-class NoValue(Exception):
-    """A root is not real, a sum diverges or a moment is missing. Such a claim is never proved."""
+class NotReal(Exception):
+    """The square root of a negative number."""
 
 
 class Arithmetic:

@@ -9,7 +9,7 @@ from functools import cache, cached_property, lru_cache
 from math import isqrt
 
 from soundness.oracle import algebra
-from soundness.oracle.algebra import Expansion, NoValue, Polynomial, Unknown
+from soundness.oracle.algebra import Expansion, NotReal, Polynomial, Unknown
 from soundness.oracle.stationary import Stationary, is_stable
 
 FAR = 18  # an infinite sum is only taken on a path that is zero from this far back
@@ -144,7 +144,7 @@ class Scope:
         """A hypothesis holds only where it has a value."""
         try:
             return self(hypothesis)
-        except (NoValue, ZeroDivisionError):
+        except (NotReal, ZeroDivisionError):
             return False
 
     @property
@@ -300,7 +300,7 @@ def arithmetic(op, x, y):
 
 def sqrt(x):
     if number(x) < 0:
-        raise NoValue
+        raise NotReal
     root = Fraction(isqrt(x.numerator), isqrt(x.denominator))
     if root**2 != x:
         raise Unknown
