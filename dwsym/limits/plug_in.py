@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from dwsym.errors import DwsymError, located
-from dwsym.exact.conditions import All, Condition, Not, Sign, Stable
+from dwsym.exact.conditions import All, Condition, Entry, Not, Sign, Stable
 from dwsym.exact.refusals import Undefined, Unsupported
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
-from dwsym.limits.engine import Engine
+from dwsym.limits.engine import Engine, Result
+from dwsym.process.provisos import moment_conditions
 
 
 @dataclass(frozen=True)
@@ -34,18 +35,23 @@ def standard_error(engine: Engine, statistic: e.Expr) -> StandardError:
         raise Unsupported(
             f"avar({text(statistic)}) is zero: its error is of a smaller order than 1/sqrt(n)."
         )
-    given, used = engine.spec.plug_in, e.parameters(avar.value)
     known = e.parameters(statistic)  # whoever computes the statistic has values for these
-    if missing := [x for x in engine.parameters if x in used and x not in (*given, *known)]:
-        raise DwsymError(
-            f"the standard error of {text(statistic)} needs {', '.join(missing)}. Give plug_in an"
-            f' estimator, as in plug_in = {{ {missing[0]} = "{missing[0]}_hat" }}, or fix a value.'
-        )
-    estimators = {name: given[name] for name in used if name in given}
-    conditions = engine.conditions(avar)
-    for name, estimator in estimators.items():
-        with located(engine.spec.places.get(estimator)):
-            conditions += _consistency(engine, name, estimator)
+    estimators: dict[str, e.Expr] = {}
+    entries = list(avar.entries)
+    # An estimator's consistency may rest on a moment, whose condition has further parameters.
+    while wanted := _parameters(engine, [avar.value, *existence(engine, entries)], estimators):
+        if missing := [x for x in wanted if x not in (*engine.spec.plug_in, *known)]:
+            raise DwsymError(
+                f"the standard error of {text(statistic)} needs {', '.join(missing)}. Give plug_in"
+                f' an estimator, as in plug_in = {{ {missing[0]} = "{missing[0]}_hat" }}, or fix'
+                " a value."
+            )
+        for name in wanted:
+            estimators[name] = engine.spec.plug_in.get(name, e.Param(name))
+            if name in engine.spec.plug_in:
+                with located(engine.spec.places.get(estimators[name])):
+                    entries += _consistency(engine, name, estimators[name])
+    conditions = engine.conditions(Result(avar.value, tuple(entries)))
     estimators = {name: engine.resolve(x) for name, x in estimators.items()}
     conditions += [_statement(engine, x.condition) for x in engine.region.constraints]
     checkable = [
@@ -70,8 +76,18 @@ def with_standard_errors(engine: Engine, formula: e.Expr) -> e.Expr:
     return e.rewrite(formula, rule) if has_any else formula
 
 
-def _consistency(engine: Engine, name: str, estimator: e.Expr) -> list[e.Expr]:
-    """The conditions under which the estimator tends to the parameter."""
+def existence(engine: Engine, entries: Iterable[Entry]) -> list[e.Expr]:
+    """The conditions under which the moments that a result used are finite."""
+    return [_statement(engine, x) for x in moment_conditions(engine, list(entries))]
+
+
+def _parameters(engine: Engine, formulas: Sequence[e.Expr], done: Container[str]) -> list[str]:
+    used = {name for formula in formulas for name in e.parameters(formula)}
+    return [name for name in engine.parameters if name in used and name not in done]
+
+
+def _consistency(engine: Engine, name: str, estimator: e.Expr) -> tuple[Entry, ...]:
+    """What it takes for the estimator to tend to the parameter."""
     about = f"plug_in gives {text(estimator)} for {name}, but"
     if loose := [x for x in e.parameters(engine.resolve(estimator)) if x in engine.parameters]:
         raise DwsymError(f"{about} that depends on {loose[0]}, which data do not supply.")
@@ -84,7 +100,7 @@ def _consistency(engine: Engine, name: str, estimator: e.Expr) -> list[e.Expr]:
         raise DwsymError(
             f"{about} it is not consistent: it tends to {text(engine.derive(limit).value)}."
         )
-    return engine.conditions(gap)
+    return gap.entries
 
 
 def _statement(engine: Engine, condition: Condition) -> e.Expr:

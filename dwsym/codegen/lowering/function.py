@@ -19,7 +19,7 @@ from dwsym.exact.refusals import Unsupported
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
 from dwsym.limits.engine import Engine, Result
-from dwsym.limits.plug_in import standard_error, with_standard_errors
+from dwsym.limits.plug_in import existence, standard_error, with_standard_errors
 
 _SHOWN = 1000  # characters of one formula in a comment
 _PRIMITIVES = ("where", "nan", "oo", "advanced", "terms")
@@ -60,11 +60,13 @@ def function(
         raise DwsymError("this is a statement, not a formula, so it has no value to compute.")
     supplied = tuple(engine.spec.observed if series is None else series)
     lags = Lags(engine, partial(resolved, engine))
+    derived, requires = [], []
     with engine.ledger.page() as needed:
-        derived = [
-            _derived(engine, lags, with_standard_errors(engine, x)) for x in e.entries(formula)
-        ]
-    requires = [_requirements(engine, entry) for entry in e.entries(formula)]
+        for entry in e.entries(formula):
+            written, own = with_standard_errors(engine, entry), _of_standard_errors(engine, entry)
+            with engine.ledger.page() as entries:
+                derived.append(_derived(engine, lags, written))
+            requires.append([*own, *existence(engine, entries)])
     checked = [guarded(_branched(engine, x), own) for x, own in zip(derived, requires, strict=True)]
     whole = e.Matrix((tuple(checked),))
     _require_data(whole, supplied)
@@ -89,8 +91,8 @@ def function(
     )
 
 
-def _requirements(engine: Engine, entry: e.Expr) -> list[e.Expr]:
-    """The statements without which the value of `entry` would be plausible and wrong."""
+def _of_standard_errors(engine: Engine, entry: e.Expr) -> list[e.Expr]:
+    """What the estimates must meet for the standard errors in `entry` to hold."""
     errors = (x.args[0] for x in e.walk(entry) if isinstance(x, e.Call) and x.name == "se")
     found = (standard_error(engine, with_standard_errors(engine, x)).requires for x in errors)
     return [statement for own in found for statement in own]
