@@ -7,6 +7,7 @@ from benchmarks.timing import best, python, report  # isort: skip
 import tempfile
 import tracemalloc
 from collections.abc import Callable
+from dataclasses import astuple
 from functools import partial
 from pathlib import Path
 
@@ -27,6 +28,21 @@ def with_statsmodels(batch: Floats) -> None:
         durbin_watson(residuals)
 
 
+def with_numpy(x: Floats) -> tuple[Floats, ...]:
+    """The four estimators as they are defined, on whole arrays."""
+
+    def dot(a: Floats, b: Floats) -> Floats:
+        return np.asarray(np.vecdot(a, b))
+
+    theta = dot(x[..., 1:], x[..., :-1]) / dot(x[..., :-1], x[..., :-1])
+    e = x.copy()
+    e[..., 1:] -= theta[..., None] * x[..., :-1]
+    rho = dot(e[..., 1:], e[..., :-1]) / dot(e[..., :-1], e[..., :-1])
+    step = np.diff(e)
+    v = e[..., 1:] - rho[..., None] * e[..., :-1]
+    return theta, rho, dot(step, step) / dot(e, e), dot(v, v) / v.shape[-1]
+
+
 def megabytes(work: Callable[[], object]) -> float:
     tracemalloc.start()
     work()
@@ -35,11 +51,15 @@ def megabytes(work: Callable[[], object]) -> float:
     return peak / 1e6
 
 
-def against_statsmodels(x: Floats) -> None:
+def against_peers(x: Floats) -> None:
     for name, data, target in (("1e7 values", x, 15), ("20,000 x 500", x.reshape(-1, 500), 60)):
         ours = partial(estimate, data)
         ratio = best(partial(with_statsmodels, data), 2) / best(ours)
         report(f"statsmodels / estimate, {name}", ratio, at_least=target)
+        np.testing.assert_allclose(with_numpy(data), astuple(ours())[:4], rtol=1e-8, atol=1e-12)
+        peer = partial(with_numpy, data)
+        report(f"whole-array NumPy / estimate, {name}", best(peer) / best(ours))
+        report(f"whole-array NumPy's temporaries in MB, {name}", megabytes(peer))
         report(f"estimate's temporaries in MB, {name}", megabytes(ours), at_most=10)
 
 
@@ -63,9 +83,13 @@ def scaling(x: Floats) -> None:
 def main() -> None:
     noise = np.random.default_rng(0).standard_normal(10_000_001)
     x = noise[1:] + 0.5 * noise[:-1]
-    against_statsmodels(x)
-    ratio = python("-m", "dwsym", "test", "nile") / python("-c", "import statsmodels.api")
+    against_peers(x)
+    importing = python("-c", "import statsmodels.api")
+    ratio = python("-m", "dwsym", "test", "nile") / importing
     report("dwsym test nile / importing statsmodels.api", ratio, at_most=1)
+    y, *w = x[:20_000].reshape(4, -1)
+    ratio = best(partial(serial_test, y, order=0, regressors=w)) / importing
+    report("serial_test with the exact p-value, 5,000 rows / importing it", ratio, at_most=2)
     scaling(x)
 
 

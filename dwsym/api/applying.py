@@ -14,7 +14,8 @@ from statistics import NormalDist
 from typing import Any
 
 from dwsym.codegen.numeric import Lambdified, lambdify
-from dwsym.data.reader import Preferred, read_columns
+from dwsym.data.choice import Preferred
+from dwsym.data.reader import read_columns
 from dwsym.data.series import Series
 from dwsym.errors import DwsymError, nearest
 from dwsym.exact.refusals import Undefined, Unsupported

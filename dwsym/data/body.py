@@ -10,7 +10,7 @@ from itertools import islice, pairwise
 
 from dwsym.data.dates import is_date, is_year
 from dwsym.data.grid import Grid, Row
-from dwsym.data.numbers import is_missing, is_number
+from dwsym.data.numbers import is_missing, is_number, is_spoiled, split_unit
 from dwsym.data.timeline import counts, names_time, time_column
 from dwsym.errors import DwsymError, Place
 from dwsym.support.wording import counted, plain
@@ -37,10 +37,18 @@ def holds_numbers(cells: list[str]) -> bool:
     return any(kinds) and 2 * sum(kinds) >= len(kinds)
 
 
+def holds_quantities(cells: list[str]) -> bool:
+    """Whether the cells are meant as values, even if with mixed units or as bounds."""
+    present = [cell for cell in cells[:SAMPLE] if not is_missing(cell)]
+    kinds = [is_number(x) or ((is_spoiled(x) or split_unit(x)) and not is_date(x)) for x in present]
+    codes = not any(is_spoiled(x) or " " in x for x in present)  # such as 12A or 3rd
+    return not codes and 2 * sum(map(bool, kinds)) >= len(kinds)
+
+
 def find_body(grid: Grid) -> Body | None:
     grid = _with_every_year(grid)
     rows = grid.rows
-    numeric = (row for row in rows if not _is_comment(row) and any(map(is_number, row.cells)))
+    numeric = (row for row in rows if not is_comment(row) and any(map(is_number, row.cells)))
     data = list(islice(numeric, SAMPLE))
     if not data:
         return None
@@ -59,7 +67,7 @@ def find_body(grid: Grid) -> Body | None:
     notes = _skipped(skipped)
     if time is None:
         body, more = _with_empty_rows(body, rows[inside[0] : inside[-1] + 1])
-        notes += more + _doubtful_heading(body, titles)
+        notes += more + _doubtful_heading(body, above, titles)
     return Body(body, titles, above, time, notes)
 
 
@@ -92,8 +100,14 @@ def _gives_years_once(rows: list[Row], j: int) -> bool:
     return 2 * sum(abs(b - a) == 1 for a, b in pairwise(numbers)) >= len(years)
 
 
-def _doubtful_heading(body: list[Row], titles: list[str]) -> tuple[str, ...]:
-    """A heading may be a number: a year, or the 0 that pandas gives a column without a name."""
+def _doubtful_heading(body: list[Row], above: list[Row], titles: list[str]) -> tuple[str, ...]:
+    """A heading may be a number: a year, or the 0 that pandas gives a column without a name.
+
+    And a first value with a slip in it, such as 12x, looks like a heading.
+    """
+    if above and above[-1].line == body[0].line - 1 and re.match(r"\W?\d", above[-1].text()):
+        shown = plain(above[-1].text(), 40)
+        return (f"Line {above[-1].line} ('{shown}') was read as a heading, not as a value.",)
     first = [cell for cell in body[0].cells if cell]
     if any(titles) or not first:
         return ()
@@ -105,14 +119,18 @@ def _doubtful_heading(body: list[Row], titles: list[str]) -> tuple[str, ...]:
     return (f"Line {body[0].line} ('{shown}') was read as data. If it is a heading, delete it.",)
 
 
-def _is_comment(row: Row) -> bool:
+def is_comment(row: Row) -> bool:
     return row.cells[0].startswith(("#", "//")) and not is_missing(row.cells[0])
+
+
+def is_summary(row: Row) -> bool:
+    return _SUMMARY.match(row.text()) is not None
 
 
 def _skipped(rows: list[Row]) -> tuple[str, ...]:
     if not rows:
         return ()
-    first = f"line {rows[0].line} ('{plain(' '.join(filter(None, rows[0].cells)), 40)}')"
+    first = f"line {rows[0].line} ('{plain(rows[0].text(), 40)}')"
     more = f" and {counted(len(rows) - 1, 'other')}" if len(rows) > 1 else ""
     return (f"Skipped {first}{more}: not data.",)
 
@@ -126,7 +144,7 @@ def _dated(grid: Grid, data: list[Row], time: int) -> list[int]:
         return row.cells[:time] + row.cells[time + 1 :]
 
     def valued(row: Row) -> bool:
-        return not _is_comment(row) and any(map(is_number, rest(row)))
+        return not is_comment(row) and any(map(is_number, rest(row)))
 
     def timed(row: Row) -> bool:
         cell = row.cell(time)
@@ -154,10 +172,10 @@ def _dated(grid: Grid, data: list[Row], time: int) -> list[int]:
 
 
 def _undated(rows: list[Row], data: list[Row]) -> list[int]:
-    """The rows from the first number to the last, and missing ends."""
+    """The rows from the first number to the last, and missing or spoiled ends."""
     width = max(len(row.cells) for row in data)
     columns = [j for j in range(width) if holds_numbers([row.cell(j) for row in data])]
-    live = [i for i, row in enumerate(rows) if not _is_comment(row)]
+    live = [i for i, row in enumerate(rows) if not is_comment(row)]
     margins = [j for j in range(width) if j == 0 or not data[0].cell(j)]
     full = [
         at
@@ -168,14 +186,16 @@ def _undated(rows: list[Row], data: list[Row]) -> list[int]:
     if not full:
         return []
 
-    def blank(at: int) -> bool:
+    def continues(at: int) -> bool:
         cells = [rows[live[at]].cell(j) for j in columns] if 0 <= at < len(live) else []
-        return any(cells) and all(map(is_missing, cells))
+        if not any(cells) or is_summary(rows[live[at]]):
+            return False
+        return all(is_missing(cell) or is_spoiled(cell) for cell in cells)
 
     first, last = full[0], full[-1]
-    while blank(first - 1):
+    while continues(first - 1):
         first -= 1
-    while blank(last + 1):
+    while continues(last + 1):
         last += 1
     return live[first : last + 1]
 
@@ -193,7 +213,7 @@ def _with_empty_rows(body: list[Row], stretch: list[Row]) -> tuple[list[Row], tu
 def _titles(grid: Grid, above: list[Row], body: list[Row], time: int | None) -> list[str]:
     """The row above the data that names the most columns, as a header does."""
     width = max(len(row.cells) for row in body)
-    headers = [_uncommented(row.cells, grid.delimiter) for row in above[-_TOP:]]
+    headers = [uncommented(row.cells, grid.delimiter) for row in above[-_TOP:]]
     if grid.delimiter == " ":  # a line of prose has more words than the table has columns
         headers = [cells for cells in headers if len(cells) <= width]
 
@@ -212,7 +232,7 @@ def _titles(grid: Grid, above: list[Row], body: list[Row], time: int | None) -> 
     return (header + [""] * width)[:width]
 
 
-def _uncommented(cells: list[str], delimiter: str) -> list[str]:
+def uncommented(cells: list[str], delimiter: str) -> list[str]:
     first = cells[0].lstrip("# ")
     return cells[1:] if delimiter == " " and not first else [first, *cells[1:]]
 

@@ -40,9 +40,11 @@ _MONTHS = (
 )
 _FILLERS = {"st", "nd", "rd", "th", "er", "de", "of", "年", "月", "日", "년", "월", "일"}
 _CLOCK = re.compile(
-    r"(?:[t ]|(?<=\d{4}):)(\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]\.?m\.?)?"
-    r"(?: ?(?:z|utc|gmt)?(?:[-+]\d\d(?::?\d\d)?)?))(?: [a-z]{3,4})?(?=$| \d{4}$)"
+    r"(?:[t ]|(?<=\d{4}):)(?P<clock>\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]\.?m\.?)?)"
+    r" ??\(?(?:z|utc|gmt)? ??(?P<offset>[-+−]\d\d?(?::?\d\d)?)?\)?"
+    r"(?: (?P<zone>[a-z]{3,4}))?(?=$| \d{4}$)"
 )
+_SUMMER_TIME = re.compile(r"[a-z]{1,2}dt|[cew]est|bst|mesz")
 _FOOTNOTE = re.compile(r" ?(?:[*†¹²³⁴]+|\([a-z\d]\)|\[[a-z\d ,]+\])$")
 _YEAR = re.compile(r"(?:yr|fy ?|x)?([12]\d{3})(?:\.0+|a1?| ?[per])?")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?", re.ASCII)
@@ -119,7 +121,7 @@ def _readings(cell: str) -> dict[str, _Reading]:
     text, clock = _fold(_unmarked(cell)), _MIDNIGHT
     try:
         if found := _CLOCK.search(text):
-            text, clock = text[: found.start()] + text[found.end() :], _clock(found[1])
+            text, clock = text[: found.start()] + text[found.end() :], _clock(*found.groups())
         fields = _period(text) or _fields(text)
     except (ValueError, OverflowError):
         return {}
@@ -127,10 +129,13 @@ def _readings(cell: str) -> dict[str, _Reading]:
 
 
 @lru_cache(maxsize=4096)
-def _clock(text: str) -> time:
+def _clock(text: str, offset: str | None, zone: str | None) -> time:
+    """dateutil gets the offset alone: it would read UTC+2 as POSIX does, two hours behind UTC."""
     from dateutil.parser import parse
 
-    return parse(text.upper()).timetz()
+    if not offset and _SUMMER_TIME.fullmatch(zone or ""):
+        offset = "+1"  # from the same place's winter time, which is all that the spacing needs
+    return parse(f"{text.upper()} {(offset or '').replace('−', '-')}").timetz()
 
 
 def _exists(year: int, month: int, day: int) -> bool:

@@ -2,28 +2,28 @@
 
 from __future__ import annotations
 
-import codecs
 import csv
 import io
 import re
-import warnings
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from dwsym.data.dates import is_date
-from dwsym.data.numbers import is_missing, is_number
+from dwsym.data.encoding import decode
+from dwsym.data.numbers import is_missing, is_number, split_unit
+from dwsym.data.workbook import Sheet, read_sheets
 from dwsym.errors import DwsymError, Place
 from dwsym.support.wording import plain
 
 _SAMPLE = 2000
-_MOST_CELLS = 20_000_000
+#: What can be read cell by cell in about a minute. Longer files must be plain.
+_MOST_LINES, _MOST_CELLS = 1_100_000, 10_000_000
 # Full-width forms become ASCII, and invisible marks go.
 _UNICODE = {c: c - 0xFEE0 for c in range(0xFF01, 0xFF5F)} | dict.fromkeys([0xFEFF, 0x200B, 0x200E])
-# Whole words outside ASCII, or a pair of bytes as in Shift JIS.
-_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\x81-\x84\x86-\x90][\x80-\xff]")
 _NOT_READ = {
     b"\xd0\xcf\x11\xe0": "an old-style or password-protected Excel file. Save it as xlsx or CSV",
     b"\x1f\x8b": "a gzip archive. Unpack it first",
@@ -39,24 +39,48 @@ class Row(NamedTuple):
     def cell(self, j: int) -> str:
         return self.cells[j] if j < len(self.cells) else ""
 
+    def text(self) -> str:
+        return " ".join(filter(None, self.cells))
+
 
 @dataclass(frozen=True)
 class Grid:
-    """A text file or one sheet. Empty rows are left out, so line numbers may skip."""
+    """A text file, one sheet, or one `table` of several. Empty rows are left out.
+
+    `units` were taken off the numbers of those columns, and `written` has the rows with them.
+    `unsaved` is as in a `Sheet`. `opening` says where a later table starts.
+    """
 
     origin: str
     rows: list[Row]
     delimiter: str = ""
     sheet: str = ""
+    table: str = ""
+    opening: str = ""
+    units: Mapping[int, str] = field(default_factory=dict)
+    written: Sequence[Row] = ()
+    unsaved: tuple[tuple[int, int], ...] = ()
 
 
-def read_grids(raw: bytes, origin: str, decimal: str | None) -> list[Grid]:
+def read_grids(raw: bytes, origin: str, decimal: str | None, names: Sequence[str]) -> list[Grid]:
+    """`names` are those that the caller expects to find."""
     for start, what in _NOT_READ.items():
         if raw.startswith(start):
             raise DwsymError(f"this is {what}.")
     if raw.startswith(b"PK\x03\x04"):
-        return _sheets(raw, origin, decimal or ".")
-    return [_delimited(_decode(raw), origin, decimal)]
+        return [_sheet(sheet, origin, decimal or ".") for sheet in read_sheets(raw)]
+    lines = max(raw.count(b"\n"), raw.count(b"\r"))
+    _require_size(lines > _MOST_LINES)
+    return [_delimited(decode(raw, names), origin, decimal)]
+
+
+def _require_size(too_large: bool) -> None:
+    if too_large:
+        raise DwsymError(
+            f"a file of over {_MOST_LINES:,} lines or {_MOST_CELLS:,} cells must be plain: a"
+            " header, then bare numbers or blanks beside a counter or ISO dates in order."
+            " Name the series with --column, tidy the file, or pass the series from Python."
+        )
 
 
 def _tidy(cell: str) -> str:
@@ -67,28 +91,11 @@ def _tidy(cell: str) -> str:
     return cell
 
 
-def _sheets(raw: bytes, origin: str, decimal: str) -> list[Grid]:
-    import openpyxl
-
-    grids, size = [], 0
-    try:
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()  # writers often misstate them
-                rows = []
-                for line, values in enumerate(sheet.iter_rows(values_only=True), start=1):
-                    if (size := size + len(values) + 1) > _MOST_CELLS:
-                        raise DwsymError(f"the workbook has over {_MOST_CELLS:,} cells.")
-                    if any(cells := [_spell(value, decimal) for value in values]):
-                        rows.append(Row(line, cells))
-                name = plain(sheet.title)
-                grids.append(Grid(f"{origin}, sheet '{name}'", rows, sheet=name))
-    except DwsymError:
-        raise
-    except Exception:  # openpyxl passes on whatever zipfile or the XML parser raises
-        raise DwsymError("this is a zip archive, but not a readable xlsx workbook.") from None
-    return grids
+def _sheet(sheet: Sheet, origin: str, decimal: str) -> Grid:
+    spelled = ([_spell(value, decimal) for value in values] for values in sheet.rows)
+    rows = [Row(line, cells) for line, cells in enumerate(spelled, start=1) if any(cells)]
+    name = plain(sheet.title)
+    return Grid(f"{origin}, sheet '{name}'", rows, sheet=name, unsaved=sheet.unsaved)
 
 
 def _spell(value: object, decimal: str) -> str:
@@ -102,34 +109,6 @@ def _spell(value: object, decimal: str) -> str:
     return "" if value is None else _tidy(str(value))
 
 
-def _decode(raw: bytes) -> str:
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encodings = ["utf-32"]
-    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    elif 4 * raw.count(0) > len(raw):
-        encodings = ["utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"]
-    elif _NOT_WESTERN.search(raw):
-        encodings = ["utf-8-sig", "detect", "latin-1"]
-    else:
-        encodings = ["utf-8-sig", "cp1252", "latin-1"]
-    for encoding in encodings:
-        try:
-            text = raw.decode(_detect(raw) if encoding == "detect" else encoding)
-        except UnicodeDecodeError:
-            continue
-        if not re.search(r"[\x00-\x08]", text):
-            return text
-    raise DwsymError("this is not a text file or an xlsx workbook.")
-
-
-def _detect(raw: bytes) -> str:
-    from charset_normalizer import from_bytes
-
-    match = from_bytes(raw).best()
-    return match.encoding if match else "cp1252"
-
-
 def _delimited(text: str, origin: str, decimal: str | None) -> Grid:
     if re.match(r"\s*(\{\s*\"|\[\s*[-\[{\"\d]|<[!?]|<html)", text, re.IGNORECASE):
         raise DwsymError("this looks like JSON, XML or a web page. Save the table as CSV.")
@@ -141,14 +120,15 @@ def _delimited(text: str, origin: str, decimal: str | None) -> Grid:
     if delimiter == " ":
         lines = [line.replace("\t", " ").strip(" \n") + "\n" for line in lines]
     reader = csv.reader(lines, delimiter=delimiter or "\x00", skipinitialspace=True)
-    rows, line = [], 1
+    rows, line, size = [], 1, 0
     try:
         for record in reader:
             if reader.line_num > line + 5:
                 raise csv.Error
             if any(cells := [_tidy(cell) for cell in record]):
                 rows.append(Row(line, cells))
-            line = reader.line_num + 1
+            line, size = reader.line_num + 1, size + len(record)
+            _require_size(size > _MOST_CELLS)
     except csv.Error:
         cause = "a quotation mark is never closed, or a cell is far too long."
         raise DwsymError(cause, Place(origin, line)) from None
@@ -170,7 +150,12 @@ def _delimiter(lines: list[str], decimal: str | None) -> str:
     for mark in "\t;|":
         if most(sum(mark in line for line in data)):
             return mark
+    if most(sum("," in line and bool(split_unit(line)) for line in data)):  # as in 120,41 kr
+        data = [(split_unit(line) or [line])[0] for line in data]
+        lines = [(split_unit(line.strip()) or [line])[0] for line in lines[:_SAMPLE]]
     if most(sum(map(_is_single, data))):
+        if decimal != "," and any(re.fullmatch(r"-?[\d.]+,", line) for line in data):
+            return ","  # 1871, is a year and a blank: no number is written so
         return next((mark for mark in " ," if _splits(mark, data, lines, decimal)), "")
     if most(sum(map(_is_spaced, data))):
         return " "

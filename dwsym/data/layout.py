@@ -5,19 +5,26 @@ from __future__ import annotations
 import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import groupby, pairwise
 
-from dwsym.data.body import SAMPLE, Body, find_body, holds_numbers
+from dwsym.data.body import SAMPLE, Body, find_body, holds_numbers, holds_quantities
 from dwsym.data.dates import is_date, is_year, month_number
 from dwsym.data.grid import Grid, Row
 from dwsym.data.numbers import is_missing, is_number
+from dwsym.data.tables import split_tables
 from dwsym.data.timeline import compose, counts, names_time
 from dwsym.support.wording import plain
+
+TEXT = "holds text"
 
 
 @dataclass(frozen=True)
 class Column:
-    """One series, still as text. `likely` is false for counters, codes and the like."""
+    """One series, still as text. `time_at` is the position of the table's column of times.
+
+    `likely` is false for times, keys, counters and the like. Unless the column served to tell the
+    time or the series, its `flaw` says why.
+    """
 
     grid: Grid
     name: str
@@ -27,8 +34,14 @@ class Column:
     lines: list[int]
     times: list[str] | None = None
     time_title: str = ""
+    time_at: int | None = None
     likely: bool = True
+    flaw: str = ""
     notes: tuple[str, ...] = ()
+
+    def beside(self, other: Column) -> bool:
+        """Whether the two are read from the same rows."""
+        return self.grid is other.grid and self.lines == other.lines
 
 
 def find_columns(grid: Grid) -> list[Column]:
@@ -36,13 +49,17 @@ def find_columns(grid: Grid) -> list[Column]:
         return columns
     body = find_body(grid)
     if body is None:
-        return []
+        return _without_values(grid)
     if body.time is None:
         notes = body.notes + _doubts(body)
         return _down(grid, replace(body, notes=notes), None, set())
     times, used = compose(body.rows, body.time, body.titles)
-    if keys := _keys(body, times, used):
-        names = ["/".join(map(row.cell, keys)) for row in body.rows]
+    keys = _keys(grid, body, times, used)
+    if not grid.table and (tables := split_tables(grid, body, times, bool(keys))):
+        return [column for table in tables for column in find_columns(table)]
+    if keys:
+        written = {row.line: row for row in grid.written}  # a key such as 10Y keeps its letter
+        names = ["/".join(map(written.get(row.line, row).cell, keys)) for row in body.rows]
         return _stacked(grid, body, times, used | set(keys), names)
     if not holds_numbers(times) and (names := _frequencies(times)):
         return _stacked(grid, body, times, used, names)
@@ -50,19 +67,24 @@ def find_columns(grid: Grid) -> list[Column]:
     return _by_month(body, columns) or columns
 
 
+def _without_values(grid: Grid) -> list[Column]:
+    """The columns of a table that has times and no numbers, so that a refusal can say why."""
+    rows = [row for row in grid.rows if is_date(row.cell(0)) or row.cell(0).isdecimal()]
+    above = [row for row in grid.rows[:100] if rows and row.line < rows[0].line]
+    if not above or 2 * len(rows) < len(grid.rows):
+        return []
+    return _down(grid, Body(rows, above[-1].cells, above, 0, ()), [r.cell(0) for r in rows], {0})
+
+
 def _down(grid: Grid, body: Body, times: list[str] | None, used: set[int]) -> list[Column]:
     """One series a column. Those in `used` tell the time or the series, not the value."""
     lines = [row.line for row in body.rows]
     time_title = "" if body.time is None else body.titles[body.time]
     cells = [[row.cell(j) for row in body.rows] for j in range(len(body.titles))]
-    likely = [j for j, column in enumerate(cells) if j not in used and holds_numbers(column)]
-    for keep in (
-        lambda j: body.titles[j].upper() == "OBS_VALUE",  # the SDMX standard's name
-        lambda j: not counts(cells[j][:SAMPLE]) and len(set(cells[j]) - {""}) > 1,
-        lambda j: not _is_time_part(body.titles[j], cells[j]),
-    ):
-        likely = list(filter(keep, likely)) or likely
+    free = [j for j, title in enumerate(body.titles) if j not in used and (title or any(cells[j]))]
+    flaws = _flaws({j: (body.titles[j], cells[j]) for j in free})
     repeats = Counter(body.titles)
+    units = {j: (f"Read the values without their unit, '{x}'.",) for j, x in grid.units.items()}
     return [
         Column(
             grid,
@@ -73,11 +95,40 @@ def _down(grid: Grid, body: Body, times: list[str] | None, used: set[int]) -> li
             lines,
             None if j == body.time else times,
             time_title,
-            j in likely,
-            body.notes,
+            body.time,
+            flaws.get(j) == "",
+            flaws.get(j, ""),
+            body.notes + units.get(j, ()),
         )
         for j, title in enumerate(body.titles)
     ]
+
+
+def _flaws(columns: dict[int, tuple[str, list[str]]]) -> dict[int, str]:
+    """For each title and its cells, why they are not the series, or nothing if they may be."""
+    flaws = {j: _flaw(*column) for j, column in columns.items()}
+    standard = [j for j, (title, _) in columns.items() if title.upper() == "OBS_VALUE"]  # SDMX
+    if standard:
+        return {j: flaw or "is not OBS_VALUE" * (j not in standard) for j, flaw in flaws.items()}
+    if all(flaws.values()):
+        # A straight line or a constant is the series if nothing else was meant to be.
+        plain_numbers = [j for j, flaw in flaws.items() if flaw in ("only counts", "is constant")]
+        if len(plain_numbers) == len(flaws):
+            return dict.fromkeys(flaws, "")
+        parts = [j for j, (_, cells) in columns.items() if flaws[j] == "tells the time"]
+        if len(flaws) == 1 and parts and not counts(columns[parts[0]][1][:SAMPLE]):
+            return {parts[0]: ""}  # such as whole seconds under the title "time"
+    return flaws
+
+
+def _flaw(title: str, cells: list[str]) -> str:
+    if not (holds_numbers(cells) or holds_quantities(cells)):
+        example = next((cell for cell in cells if not (is_missing(cell) or is_number(cell))), None)
+        return "has no values" if example is None else f"{TEXT}, such as '{plain(example, 30)}'"
+    counter = counts(cells[:SAMPLE])
+    if _is_time_part(title, cells) or (counter and (names_time(title) or all(map(is_year, cells)))):
+        return "tells the time"
+    return "only counts" if counter else "is constant" * (len(set(cells) - {""}) == 1)
 
 
 def _is_time_part(title: str, cells: list[str]) -> bool:
@@ -99,7 +150,7 @@ def _doubts(body: Body) -> tuple[str, ...]:
     return tuple(notes)
 
 
-def _keys(body: Body, times: list[str], used: set[int]) -> list[int]:
+def _keys(grid: Grid, body: Body, times: list[str], used: set[int]) -> list[int]:
     """The columns that tell stacked series apart, so that each has every time only once."""
     if len(set(times)) > len(times) - 2:
         return []
@@ -107,11 +158,11 @@ def _keys(body: Body, times: list[str], used: set[int]) -> list[int]:
         j: [row.cell(j) for row in body.rows] for j in range(len(body.titles)) if j not in used
     }
     numeric = [j for j in cells if holds_numbers(cells[j])]
+    codes = {j for j in numeric[:-1] if j in grid.units or all(map(str.isdecimal, cells[j]))}
     free = [
         j
         for j, column in cells.items()
-        if 1 < len(set(column)) <= len(times) / 2
-        and (j not in numeric or (j != numeric[-1] and all(map(str.isdecimal, column))))
+        if 1 < len(set(column)) <= len(times) / 2 and (j not in numeric or j in codes)
     ]
 
     def told_apart(keys: list[int]) -> int:
@@ -176,27 +227,43 @@ def _by_month(body: Body, columns: list[Column]) -> list[Column]:
         name=f"{first.name} to {parts[max(parts)].name}",
         aliases=frozenset(),
         number=0,
+        flaw="",
         cells=[parts[part].cells[i] for i, part in order],
         lines=[first.lines[i] for i, _ in order],
         times=[first.times[i] + part for i, part in order],
         likely=True,
     )
-    return [whole, *(replace(column, likely=False) for column in columns)]
+    return [whole, *(replace(column, likely=False, flaw="") for column in columns)]
 
 
 def _across(grid: Grid) -> list[Column]:
-    """One series a row, under a header of dates."""
+    """One series a row, under a header of dates. A later such header starts a new table."""
     for at, header in enumerate(grid.rows[:100]):
-        where = [j for j, cell in enumerate(header.cells) if is_date(cell)]
-        times = [header.cells[j] for j in where]
-        if _are_dates(times):
+        if where := _dates_in(header):
             rows = [row for row in grid.rows[at + 1 :] if holds_numbers([*map(row.cell, where)])]
             numbers = sum(map(is_number, header.cells[where[0] :]))
             if numbers <= len(where) and rows and not (where[0] and is_date(rows[0].cell(0))):
-                return _rows_as_columns(grid, rows, where, times)
+                return _under_headers(grid, grid.rows[at:])
         if sum(map(is_number, header.cells)) >= 4:
             break
     return []
+
+
+def _under_headers(grid: Grid, rows: list[Row]) -> list[Column]:
+    corner = rows[0].cells[: _dates_in(rows[0])[0]]
+    starts = [i for i, r in enumerate(rows) if r.cells[: len(corner)] == corner and _dates_in(r)]
+    found: list[Column] = []
+    for start, end in pairwise([*starts, len(rows)]):
+        where = _dates_in(rows[start])
+        series = [row for row in rows[start + 1 : end] if holds_numbers([*map(row.cell, where)])]
+        columns = _rows_as_columns(grid, series, where, [*map(rows[start].cell, where)])
+        found += [replace(column, number=column.number + len(found)) for column in columns]
+    return found
+
+
+def _dates_in(row: Row) -> list[int]:
+    where = [j for j, cell in enumerate(row.cells) if is_date(cell)]
+    return where if _are_dates([row.cells[j] for j in where]) else []
 
 
 def _are_dates(cells: list[str]) -> bool:

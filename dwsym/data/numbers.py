@@ -23,6 +23,18 @@ _DECORATION = re.compile(
 )
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _NOT_PLAIN = re.compile(r"[^-+.eE0-9\n]|\.[0-9]{3}$", re.MULTILINE)
+_DIGITS = r"[-+−]?\d(?:[\d.,' ]{0,30}\d)?"
+_WORD = r"(?:[^\W\d]|[°‰/$€£%])(?:[^\W\d]|[°‰/$€£%.·^]|(?<=m|\^)[23]){0,11}"
+_WITH_UNIT = re.compile(rf"(?P<number>{_DIGITS}) ?(?P<unit>{_WORD}(?: {_WORD})?)")
+_CURRENCY = r"kr|rs|rp|fr|zł|kč|ft|lei|rm|[dns]k[kr]|[ns][oe]k|pln|czk|huf|inr|cny|brl|zar|cad|aud"
+_AFTER_CURRENCY = re.compile(
+    rf"(?P<unit>(?i:{_CURRENCY})\.? ?|(?:R|[A-Z]{{3}}) (?=.*[.,])|[₺₪₫฿₦₱₴] ?)"
+    rf"(?P<number>{_DIGITS})"
+)
+# A bound or a guess such as <0.5, or digits with stray marks such as 1.2.3 or 5?.
+_SPOILED = re.compile(
+    r"(?:[<>≤≥~≈±]=?|ca\.) ?(?:[-+.]?\d\S*|lo[dq]|m?dl)|bdl|[-+]?\d[\d.,]*[.,?+#]\d*", re.I
+)
 _SIGNS = str.maketrans("−–’", "--'")
 _SENTINEL = re.compile(r"-9{2,}(\.9*)?0*|9{4,}(\.9*)?0*")
 
@@ -50,6 +62,21 @@ def is_number(cell: str) -> bool:
     return any(grammar.fullmatch(bare) for grammar in _GRAMMARS.values())
 
 
+def split_unit(cell: str) -> tuple[str, str] | None:
+    """The number and the unit of a cell such as 120.41 kr, which is no number as it stands."""
+    found = _WITH_UNIT.fullmatch(cell) or _AFTER_CURRENCY.fullmatch(cell)
+    if found and is_number(found["number"]) and not is_number(cell):
+        return found["number"], found["unit"].strip()
+    return None
+
+
+def is_spoiled(cell: str) -> bool:
+    """Whether it was meant as a value, though it is no number. No heading looks like this."""
+    if found := split_unit(cell):
+        return " " not in found[1] and re.search(r"\d[.,]\d", found[0]) is not None
+    return _SPOILED.fullmatch(cell) is not None
+
+
 def _bare(cell: str) -> str:
     """The cell without its unit or flag, and with an accountant's minus put in front."""
     if _PLAIN.fullmatch(cell):
@@ -67,7 +94,7 @@ def read_numbers(
     if decimal != "," and not _NOT_PLAIN.search("\n".join(cells)):
         with suppress(ValueError):  # a missing or broken value takes the slower way below
             if np.isfinite(values := np.array(cells, dtype=float)).all():
-                return values, _sentinel(values)
+                return values, sentinel(values)
     bare = {i: _bare(cell) for i, cell in enumerate(cells) if not is_missing(cell)}
     misfits = {
         mark: [i for i, text in bare.items() if not _GRAMMARS[mark].fullmatch(text)]
@@ -78,13 +105,15 @@ def read_numbers(
         mark = min(misfits, key=lambda mark: len(misfits[mark]))
         i = misfits[mark][0]
         how = f" with '{mark}' as its decimal mark" if is_number(cells[i]) else ""
+        if found := split_unit(cells[i]):
+            how = f": the unit '{found[1]}' is read only if the whole column has it"
         raise DwsymError(f"'{plain(cells[i])}' is not a number{how}.", place(i))
     mark, notes = (marks[0], ()) if len(marks) == 1 else _settle(bare, delimiter, place)
     values = np.full(len(cells), np.nan)
     values[list(bare)] = [float(text.translate(_TO_FLOAT[mark])) for text in bare.values()]
     for i in np.flatnonzero(np.isinf(values))[:1].tolist():
         raise DwsymError(f"'{plain(cells[i])}' is too large a number.", place(i))
-    return values, notes + _sentinel(values)
+    return values, notes + sentinel(values)
 
 
 def _settle(
@@ -116,12 +145,11 @@ def _settle(
     return decimal, (f"Read '{example}' as {value:g}; --decimal {other} reads it the other way.",)
 
 
-def _sentinel(values: Floats) -> tuple[str, ...]:
+def sentinel(values: Floats) -> tuple[str, ...]:
     """A note on a far-off value such as -999, which some sources write for a missing one."""
-    distinct = np.unique(values[~np.isnan(values)])
-    if distinct.size < 3:
-        return ()
-    for far, rest in ((distinct[0], distinct[1:]), (distinct[-1], distinct[:-1])):
-        if _SENTINEL.fullmatch(str(far)) and np.abs(rest - far).min() > np.ptp(rest) / 2:
-            return (f"{far:g} was read as a value. If it marks a missing one, blank it out.",)
+    for far in (np.fmin.reduce(values), np.fmax.reduce(values)):
+        if _SENTINEL.fullmatch(str(far)):
+            rest = values[(values != far) & ~np.isnan(values)]
+            if rest.size and np.abs(rest - far).min() > np.ptp(rest) / 2 > 0:
+                return (f"{far:g} was read as a value. If it marks a missing one, blank it out.",)
     return ()

@@ -3,35 +3,30 @@
 from __future__ import annotations
 
 import os
-import re
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from dwsym.data import bulk
 from dwsym.data.align import Term, align
+from dwsym.data.body import is_summary
+from dwsym.data.choice import Choice, choose
 from dwsym.data.dates import ORDERS
 from dwsym.data.grid import Grid, read_grids
 from dwsym.data.layout import Column, find_columns
-from dwsym.data.numbers import read_numbers
+from dwsym.data.numbers import read_numbers, split_unit
 from dwsym.data.series import Series
 from dwsym.data.spacing import Observations
 from dwsym.data.timeline import read_times
+from dwsym.data.units import without_units
 from dwsym.errors import DwsymError, Place, located, nearest
 from dwsym.support.bundled import bundled_folder
 from dwsym.support.files import read_bytes, read_stream
 from dwsym.support.wording import listed, plain
 
-_LIMIT = 300_000_000
-_CHOOSE = "Choose one with --column NAME (column= in Python)."
-_CALL = re.compile(r"(log|diff) ?\((.+)\)", re.IGNORECASE)
-
-#: A column, and the steps to take on it.
-_Choice = tuple[Column, tuple[str, ...]]
-
-
-class Preferred(str):
-    """Asks for the column of this name if there is one, and otherwise for the one series left."""
+_LIMIT = 500_000_000
 
 
 def read_series(
@@ -74,13 +69,22 @@ def read_columns(
         raise DwsymError(f"the date order must be {listed(list(ORDERS))}, not {date_order!r}.")
     if not isinstance(source, str | os.PathLike):
         raise DwsymError(f"the source must be a file's name, not a {type(source).__name__}.")
+    names = [str(name) for name in wanted if name is not None]
+
+    def read(raw: bytes) -> tuple[list[Choice], list[Observations]]:
+        choices = choose(_columns(read_grids(raw, place.origin, decimal, names)), wanted)
+        return choices, [_observations(c.column, decimal, date_order) for c in choices]
+
     with located(place := place_of(source)):
-        columns = _columns(read_grids(_content(source), place.origin, decimal))
-        terms = [
-            Term(_observations(column, decimal, date_order), steps)
-            for column, steps in _choose(columns, wanted)
-        ]
-        return align(terms, allow_gaps)
+        raw, seen = _content(source), None
+        if head := bulk.head_of(raw):
+            with suppress(DwsymError):  # the whole file may not have the fault, or have an earlier
+                choices, heads = read(head)
+                seen = bulk.read_rest(raw, choices, heads)
+        if seen is None:
+            choices, seen = read(raw)
+        del raw
+        return align([Term(x, c.steps) for x, c in zip(seen, choices, strict=True)], allow_gaps)
 
 
 def place_of(source: str | os.PathLike[str]) -> Place:
@@ -111,9 +115,11 @@ def _columns(grids: list[Grid]) -> list[Column]:
     sheets, errors = [], []
     for grid in grids:
         try:
-            sheets.append(find_columns(grid))
+            sheets.append(_by_table(find_columns(without_units(grid))))
+            if not any(column.likely for column in sheets[-1]) and grid.unsaved:
+                raise _unsaved(grid, *grid.unsaved[0])
         except DwsymError as error:
-            errors.append(error)
+            errors.append(_unsaved(grid, *grid.unsaved[0]) if len(grid.unsaved) > 2 else error)
     # A sheet of notes may hold a stray number or two.
     tables = [found for found in sheets if any(c.likely and len(c.cells) > 4 for c in found)]
     if not tables and errors:
@@ -121,67 +127,52 @@ def _columns(grids: list[Grid]) -> list[Column]:
     tables = tables or [found for found in sheets if found]
     if not tables:
         empty = not any(grid.rows for grid in grids)
-        raise DwsymError("there is nothing in it." if empty else "found no column of numbers.")
+        raise DwsymError("there is nothing in it." if empty else _no_numbers(grids))
     notes = tuple(f"Passed over {plain(str(error), 200)}" for error in errors)
+    short = [
+        found[0].grid.sheet for found in sheets if found and not any(found is t for t in tables)
+    ]
+    notes += (f"Passed over the sheets with no series: {listed(short)}.",) * bool(short)
     return [
-        replace(_with_sheet(c) if len(tables) > 1 else c, notes=c.notes + notes)
+        replace(_within(c, c.grid.sheet) if len(tables) > 1 else c, notes=c.notes + notes)
         for found in tables
         for c in found
     ]
 
 
-def _with_sheet(column: Column) -> Column:
-    sheet = column.grid.sheet
-    aliases = column.aliases | {sheet, column.name}
-    return replace(column, name=f"{sheet}/{column.name}", aliases=aliases)
+def _by_table(columns: list[Column]) -> list[Column]:
+    return [_within(c, c.grid.table) if c.grid.table else c for c in columns]
 
 
-def _choose(columns: list[Column], wanted: Sequence[str | int | None]) -> list[_Choice]:
-    wanted = [None if isinstance(x, Preferred) and not _matches(columns, x) else x for x in wanted]
-    named = {text: _term(columns, str(text)) for text in wanted if text is not None}
-    rest = [c for c in columns if not any(c is column for column, _ in named.values())]
-    return [(_only(rest or columns), ()) if text is None else named[text] for text in wanted]
+def _within(column: Column, part: str) -> Column:
+    aliases = column.aliases | {part, column.name}
+    return replace(column, name=f"{part}/{column.name}", aliases=aliases)
 
 
-def _term(columns: list[Column], text: str) -> _Choice:
-    """A column whose own name is log(A) comes before the log of column A."""
-    steps: tuple[str, ...] = ()
-    while not _matches(columns, text) and (call := _CALL.fullmatch(text.strip())):
-        steps, text = (call[1].lower(), *steps), call[2].strip()
-    return _named(columns, text), steps
+def _no_numbers(grids: list[Grid]) -> str:
+    cells = (cell for grid in grids for row in grid.rows[:100] for cell in row.cells)
+    units = list(dict.fromkeys(found[1] for cell in cells if (found := split_unit(cell))))
+    mixed = f" A unit is read only if the whole column has it, and here are {listed(units)}."
+    return "found no column of numbers." + mixed * bool(units)
 
 
-def _only(columns: list[Column]) -> Column:
-    likely = [column for column in columns if column.likely]
-    if not likely:
-        raise DwsymError(f"found no column of values among {_names(columns)}. {_CHOOSE}")
-    if len(likely) > 1:
-        raise DwsymError(f"there are {len(likely):,} series: {_names(likely)}. {_CHOOSE}")
-    return likely[0]
-
-
-def _matches(columns: list[Column], wanted: str) -> list[Column]:
-    folded = " ".join(wanted.split()).casefold()
-    return (
-        [c for c in columns if c.name == wanted]
-        or [c for c in columns if c.name.casefold() == folded]
-        or [c for c in columns if folded and folded in map(str.casefold, c.aliases)]
-        or [c for c in columns if c.number and str(c.number) == folded]
+def _unsaved(grid: Grid, line: int, j: int) -> DwsymError:
+    return DwsymError(
+        f"the formulas in column {j + 1} have no saved values. Open the workbook in a spreadsheet"
+        " program and save it again.",
+        Place(grid.origin, line),
     )
 
 
-def _named(columns: list[Column], wanted: str) -> Column:
-    if not (found := _matches(columns, wanted)):
-        likely = [column for column in columns if column.likely] or columns
-        raise DwsymError(
-            f"there is no column '{plain(wanted)}'.{nearest(wanted, (c.name for c in columns))}"
-            f" The series are {_names(likely)}."
-        )
-    return found[0] if len(found) == 1 else _only(found)
-
-
-def _names(columns: list[Column]) -> str:
-    return listed([column.name for column in columns])
+def _require_saved(column: Column) -> None:
+    """A formula with no value may stand for a value of the series, or for one of its times."""
+    grid = column.grid
+    totals = {row.line for row in grid.rows if is_summary(row)} if grid.unsaved else set()
+    last = max(column.number - 1, column.time_at or 0)
+    for line, j in grid.unsaved:
+        elsewhere = column.time_at is not None and column.number and j > last
+        if line not in totals and not elsewhere:
+            raise _unsaved(grid, line, j)
 
 
 def _observations(column: Column, decimal: str | None, order: str | None) -> Observations:
@@ -191,6 +182,7 @@ def _observations(column: Column, decimal: str | None, order: str | None) -> Obs
     def label(i: int) -> str:
         return f"value {i + 1}" if column.times is None else plain(column.times[i])
 
+    _require_saved(column)
     values, notes = read_numbers(column.cells, decimal, column.grid.delimiter, place)
     times = None
     if column.times is not None:

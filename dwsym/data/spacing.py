@@ -125,7 +125,8 @@ def evenly_spaced(
     """Those of the `rows` that have a value. `where` names the column, if there are several."""
     missing = np.isnan(seen.values)[rows]
     if missing.all():
-        raise DwsymError(f"{where}every value is missing.")
+        name = f"'{seen.name}' has no values: " * bool(seen.name)
+        raise DwsymError(f"{name}every value is missing.")
     ends = {"start": int(missing.argmin()), "end": int(missing[::-1].argmin())}
     dropped = [f"{counted(n, 'missing value')} at the {end}" for end, n in ends.items() if n]
     if dropped:
@@ -168,7 +169,10 @@ def _gaps(seen: Observations, kept: Rows, blank: Rows) -> tuple[int, str, int]:
         if not blank.size:
             return 0, "", 0
         return blank.size, f"{seen.label(blank[0])} is missing", int(blank[0])
-    axis = Axis(seen.times[kept])
+    times = seen.times[kept]
+    if ((steps := np.diff(times)) == steps[:1]).all():
+        return 0, "", 0
+    axis = Axis(times)
     faults = axis.faults()
     if not faults.size:
         return 0, "", 0

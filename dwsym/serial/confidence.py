@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
+from dwsym.serial.laws import normal_pvalue
 from dwsym.serial.regression import Design, Fit
-from dwsym.serial.root import Null, root_rejects, root_statistic
+from dwsym.serial.root import LONGEST_BOOTSTRAP, Null, root_rejects, root_statistic
 from dwsym.support.arrays import Floats
 from dwsym.support.progress import announce
 
@@ -45,19 +47,25 @@ def confidence_set(x: Floats, design: Design, rho0: float, level: float) -> Inte
     path, batch = x[None], design.with_each(np.atleast_2d)
     resolution = 10 ** -digits(len(x)) / 2
 
+    @cache
+    def statistic(candidate: float) -> Floats:
+        announce(f"finding the confidence set, at {candidate:.2f} of -1 to 1")
+        return root_statistic(x, design, Null(candidate))
+
+    @cache
     def accepts(candidate: float) -> bool:
+        if len(x) > LONGEST_BOOTSTRAP:
+            return not normal_pvalue(statistic(candidate)) <= level
         announce(f"finding the confidence set, at {candidate:.2f} of -1 to 1")
         return bool(root_rejects(path, batch, Null(candidate), level)[0] != 1)
-
-    def positive(candidate: float) -> bool:
-        announce("estimating rho")
-        return bool(root_statistic(x, design, Null(candidate)) > 0)
 
     coarse = np.arange(-20, 21) / 20
     if design.is_autoregression:
         zeros = np.sort(fitted_roots(x, design).real)
     else:
-        zeros = np.array(list(_changes(positive, coarse, resolution)))
+        zeros = np.array(
+            list(_changes(lambda candidate: bool(statistic(candidate) > 0), coarse, resolution))
+        )
     points = [*coarse, rho0, *zeros, *(zeros[1:] + zeros[:-1]) / 2]
     ends = [-1.0] * accepts(-EDGE)
     ends += _changes(accepts, np.array(points), resolution)

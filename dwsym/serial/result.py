@@ -136,17 +136,16 @@ class SerialTest(Summarised):
     def _above(self) -> list[str]:
         fitted = ", ".join(f"{name} {value:.4g}" for name, value in self._coefficients.items())
         design = self._fit.design
-        own = f"AR({self.order})"
-        if len(design.own_lags) < self.order:
-            own = f"AR at lags {', '.join(map(str, design.own_lags))}"
-        terms = ", ".join([own] * bool(self.order) + list(self.regressors))
-        model = own if design.is_autoregression else f"regression {f'on {terms} ' * bool(terms)}"
+        terms = ", ".join([*(f"lag{j}" for j in design.own_lags), *self.regressors])
+        model = f"regression on {terms}" if terms else "regression"
+        if design.is_autoregression:
+            model = f"AR({self.order})"
         null = f"rho = {self.rho0:g}, where the noise is eps[k] = rho eps[k-1] + V[k]"
         if self.lags > 1:
             null = f"the noise has no correlation at {self._null.where()}"
         return [
             f"Series: {self._series._describe()}",
-            f"Model: {model.strip()} with {_TREND[self.trend]}{f'; {fitted}' * bool(fitted)}",
+            f"Model: {model} with {_TREND[self.trend]}{f'; {fitted}' * bool(fitted)}",
             f"Null: {null}",
             *remarks(self.warnings, self.notes),
         ]

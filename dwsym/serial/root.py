@@ -154,7 +154,7 @@ def _draws_beyond(
     active = np.flatnonzero(~np.isnan(statistic))
     done = 0
     while done < DRAWS and active.size:
-        draws = max(_ROUND, _BLOCK // (active.size * fit.rows))
+        draws = max(_ROUND, _BLOCK // (active.size * fit.rows * (1 + design.size // 8)))
         flips = _flips(fit.rows)[:, done : done + draws]
         paths = max(1, _BLOCK // flips.size)
         for start in range(0, active.size, paths):

@@ -56,17 +56,18 @@ def serial_test(
     >>> serial_test(read_series("sunspots")).pvalue
     0.002
     """
-    fitted = is_fitted(x)
-    if fitted and not (order is None and trend is None and regressors is None):
-        raise DwsymError(
-            "a fitted result brings its own regression: give no order, trend or regressors."
-        )
-    order, trend = 1 if order is None else order, "c" if trend is None else trend
-    check_settings(rho0, trend, level, order, lags)
-    if fitted:
+    settings = 1 if order is None else order, "c" if trend is None else trend
+    check_settings(rho0, settings[1], level, settings[0], lags)
+    if is_fitted(x):
         request = from_fitted(x, allow_gaps)
+        own = request.design
+        if order not in (None, own.order) or trend not in (None, own.trend) or regressors is not None:
+            raise DwsymError(
+                f"a fitted result brings its own regression, here of order {own.order} with trend"
+                f" '{own.trend}': give no other order, trend or regressors."
+            )
     else:
-        request = from_columns(x, regressors, int(order), trend, allow_gaps)
+        request = from_columns(x, regressors, int(settings[0]), settings[1], allow_gaps)
     with quietly():
         fit = _fit(request, int(lags))
         return _result(request, fit, Null.of(float(rho0), int(lags)), float(level))

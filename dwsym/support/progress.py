@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from time import monotonic
+from time import process_time
 
 listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
 
@@ -28,14 +28,14 @@ def about(subject: str) -> Iterator[None]:
 
 @contextmanager
 def shown_when_slow(seconds: float = 3) -> Iterator[None]:
-    """Print the latest announcement on standard error, once in so many seconds."""
-    start = last = monotonic()
+    """Print the latest announcement on standard error, once in so many seconds of work."""
+    last = process_time()
 
     def show(activity: str) -> None:
         nonlocal last
-        if (now := monotonic()) - last >= seconds:
+        if (now := process_time()) - last >= seconds:
             last = now
-            print(f"{last - start:.0f} s: {activity}", file=sys.stderr, flush=True)
+            print(f"Still {activity}.", file=sys.stderr, flush=True)
 
     token = listener.set(show)
     try:

@@ -182,7 +182,46 @@ def test_a_bad_regression_gets_one_message(run, shared, words, message):
 
 def test_slow_work_shows_its_progress(run, monkeypatch):
     """As `sunspots --order 52` does. Here the clock runs fast instead."""
-    monkeypatch.setattr("dwsym.support.progress.monotonic", itertools.count().__next__)
+    monkeypatch.setattr("dwsym.support.progress.process_time", itertools.count().__next__)
     status, out, err = run("test", "sunspots", "--json")
     assert (status, json.loads(out)["n_obs"]) == (0, 309)
-    assert err.startswith("3 s: finding the confidence set")
+    assert err.startswith("Still finding the confidence set")
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("below-limit.txt", "line 1: '<0.5' is not a number"),
+        ("below-limit.csv", "line 2: '<0.5' is not a number"),
+        ("blank-values.csv --trend n", "'volume' has no values"),
+        ("blank-values.csv --column volume", "'volume' has no values"),
+        ("uncached-values.xlsx --trend n", "no saved values"),
+        ("uncached-years.xlsx", "no saved values"),
+        ("kroner.csv", "2 series: 'price', 'units'"),
+        ("two-tables.csv --column Mkt-RF", "Table 2 starts at line 41 ('Annual returns')"),
+        ("two-tables-continued.csv", "'table 1/volume', 'table 2/rainfall'"),
+    ],
+)
+def test_files_that_must_not_be_tested(run, shared, words, message):
+    name, *options = words.split()
+    status, out, err = run("test", shared / "cases/data" / name, *options)
+    assert (status, out) == (2, "")
+    assert message in err
+
+
+@pytest.mark.parametrize(
+    ("name", "column", "durbin_watson"),
+    [
+        ("kroner.csv", "price", 1.867370),
+        ("kroner-only.csv", None, 1.867370),
+        ("two-tables.csv", "table 1/Mkt-RF", 2.006258),
+        ("two-tables-continued.csv", "volume", 2.000177),
+        ("utc-offsets.csv", None, 2.191354),
+        ("cp1250.csv", "Přítok", 2.191354),
+        ("cp1251.csv", "Сток", 2.191354),
+    ],
+)
+def test_awkward_files(run, shared, name, column, durbin_watson):
+    options = ["--column", column] * bool(column)
+    found = json.loads(run("test", shared / "cases/data" / name, *options, "--json")[1])
+    assert found["durbin_watson"] == pytest.approx(durbin_watson, abs=5e-7)

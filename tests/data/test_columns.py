@@ -92,3 +92,10 @@ def test_a_column_named_like_a_log_is_taken_as_it_is(read):
 def test_one_series_takes_logs_too():
     growth = np.diff(np.log(read_series("nile").values))
     assert read_series("nile", "diff(log(volume))").values.tolist() == growth.tolist()
+
+
+def test_the_years_may_be_a_regressor(read):
+    assert (
+        read(TABLE[::-1], "a", "year")[0].tolist()
+        == TABLE.a.reset_index()[["a", "year"]].to_numpy().tolist()
+    )

@@ -2,6 +2,8 @@
 
 import datetime as dt
 import io
+import re
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -134,6 +136,14 @@ LAYOUTS = {
     "shift jis": ("年月,値\n" + rows("{t.year}年{t.month}月,{x}", MONTHS[::-1], X[::-1])).encode(
         "cp932"
     ),
+    "a unit": "year,flow\n" + rows("{t},{x} m³/s"),
+    "a currency first": "year;flow\n" + european(rows("{t};kr {x:,}")),
+    "a unit, one column": european("pris\n" + rows("{x} zł")),
+    "a new page": "Flow\n" + PLAIN.replace("1990,", "Page 2\nFlow\nyear,flow\n1990,"),
+    "two words of a unit": "year,price\n" + rows("{t},{x} € /MWh"),
+    "codes beside it": "year,seat,flow\n" + rows("{t},{t}7A,{x}").replace("A", "B", 9),
+    "a note with a comma": PLAIN.replace("1990,", "Note: new gauge, see below\n1990,"),
+    "the same years twice": "year,flow,,year,empty\n" + rows("{t},{x},,{t},"),
     "old mac": PLAIN.replace("\n", "\r"),
 }
 
@@ -161,6 +171,13 @@ LABELS = {
     **{
         s: QUARTERS.strftime(s)
         for s in ("%Y-Q%q", "Q%q %Y", "%qQ%y", "%Y Q%q", "%Y.%q", "%Y:%q", "T%q %Y")
+    },
+    **{
+        f"summer time ends, {form}": [
+            t.strftime(f"%Y-%m-%d %H:%M {form}").format(t.utcoffset().seconds // 3600)
+            for t in pd.date_range("2024-10-26", periods=48, freq="h", tz="Europe/Oslo")
+        ]
+        for form in ("UTC+0{}:00", "GMT+{}", "(UTC+0{}00)", "%Z", "%z %Z")
     },
     "roman quarters": [f"{y}-{q}" for y in range(2001, 2013) for q in ("I", "II", "III", "IV")],
     "footnotes": [f"{y}{('', '¹', ' (2)')[y % 3]}" for y in YEARS],
@@ -223,7 +240,38 @@ FAULTS = {
         "--decimal",
     ),
     "two columns": ("year,a,b\n" + rows("{t},{x},{x}"), "2 series: 'a', 'b'.*--column"),
-    "all missing": ("year,flow\n" + rows("{t:},n/a", MONTHS), "no column"),
+    "all missing": ("year,flow\n" + rows("{t:},n/a", MONTHS), "'flow' has no values"),
+    "a bound first": ("<0.5\n" + rows("{x}"), "line 1: '<0.5' is not a number"),
+    "a bound below the header": ("lead\n< LOD\n" + rows("{x}"), "line 2: '< LOD'"),
+    "a bound last": (rows("{x}") + ">100\n", "line 49: '>100'"),
+    "a slip first": ("1.2.3\n" + rows("{x}"), "line 1: '1.2.3'"),
+    "a multiplier first": ("1.2k\n" + rows("{x}"), "line 1: .*the unit 'k'"),
+    "mostly bounds": ("year,lead,flow\n" + rows("{t},<0.5{t},{x}"), "2 series: 'lead', 'flow'"),
+    "mixed units": ("year,mass\n" + rows("{t},{x} kg").replace("kg", "lb", 1), "'mass'|'lb'"),
+    "mixed units, no dates": (rows("{x}kg").replace("kg", "lb", 9), "here are 'lb', 'kg'"),
+    "a unit and none": (
+        "year,v\n" + rows("{t},{x} k").replace(" k", "", 1),
+        "line 3: .*the unit 'k'",
+    ),
+    "blank beside dates": ("date,flow\n" + rows("{t:%F},", MONTHS), "'flow' has no values"),
+    "blank beside two times": ("id,year,flow\n" + rows("{t},{t},"), "'flow' has no values"),
+    "blank beside months": (
+        "year,month,flow\n" + rows("{t.year},{t.month},", MONTHS),
+        "'flow' has no values",
+    ),
+    "words beside years": ("year;flow\n" + rows("{t};high"), "'flow' holds text, such as 'high'"),
+    "years alone": ("year\n" + rows("{t}"), "'year' tells the time"),
+    "many blanks": ("year,flow\n" + rows("{t},{x}", values=[5, 7, ""] * 16), "1973 is missing"),
+    "a second header": (
+        PLAIN.replace("1990,", "year,rain\n1990,"),
+        "'table 1/flow', 'table 2/rain'. Table 2 starts at line 21",
+    ),
+    "another title": ("Flow\n" + PLAIN.replace("1990,", "Rain\nyear,flow\n1990,"), "'Rain'"),
+    "a second title": (PLAIN + "Rain\n" + rows("{t},{x}"), r"starts at line 50 \('Rain'\)"),
+    "a second header in a comment": (
+        "# year flow\n" + rows("{t} {x}").replace("1990 ", "# year rain\n1990 "),
+        "'table 1/flow', 'table 2/rain'",
+    ),
     "empty": ("", "nothing in it"),
     "prose": ("Dear reader,\nthere are no data.\n", "no column of numbers"),
     "json": ('{"x": [1, 2]}', "JSON"),
@@ -268,8 +316,12 @@ def test_going_on_across_a_gap_says_so(read):
         ("when,v\n" + rows("term {t},{x}"), "not understood as dates"),
         ("site,v\n" + rows("A,{x}") + rows("B,{x}"), "2 blocks by 'site'"),
         ("year;v\n" + european(rows("{t};{x:,}", values=WHOLE)), "--decimal"),
+        ("12x\n" + rows("{x}"), "Line 1 ('12x') was read as a heading"),
+        ("year,rain,flow\n" + rows("{t},,{x}"), "'rain' has no values"),
+        ("year,id,site,v\n" + rows("{t},9{t},A,{x}"), "'id' only counts; 'site' holds text"),
+        ("year,v\n" + rows("{t},{x} kr"), "without their unit, 'kr'"),
     ],
-    ids=range(8),
+    ids=range(12),
 )
 def test_doubts_are_noted(read, content, note):
     assert note in " ".join(read(content).notes)
@@ -354,3 +406,55 @@ def test_values_that_look_like_years_are_never_filled_down(read):
     )
     with pytest.raises(DwsymError):
         read(text, "a")
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name"),
+    [("cp1250", "Łódź"), ("cp1253", "Ροή"), ("cp1254", "Akış"), ("cp866", "Сток"), ("gbk", "流量")],
+)
+def test_the_name_asked_for_settles_the_code_page(read, encoding, name):
+    content = PLAIN.replace("flow", name).encode(encoding)
+    assert read(content, name).values.tolist() == X.tolist()
+    assert read(content, f"diff({name})").name == f"diff({name})"
+
+
+def test_tables_side_by_side_keep_their_own_times(read):
+    lines = zip(YEARS, X, YEARS[::-1], X[::-1], strict=True)
+    table = "year,flow,,year,rain\n" + "".join("{},{},,{},{}\n".format(*line) for line in lines)
+    for wanted in ("flow", "rain", 5):
+        assert read(table, wanted).values.tolist() == X.tolist()
+
+
+def with_saved_values(content, value):
+    """openpyxl saves no value for a formula. Give each the same one."""
+    old, new = zipfile.ZipFile(io.BytesIO(content)), io.BytesIO()
+    with zipfile.ZipFile(new, "w") as archive:
+        for name in old.namelist():
+            archive.writestr(name, re.sub(rb"<v ?/>|<v></v>", b"<v>%d</v>" % value, old.read(name)))
+    return new.getvalue()
+
+
+def test_formulas_without_saved_values(read):
+    table = [["year", "flow", "twice"], *([t, x, "=B2*2"] for t, x in zip(YEARS, X, strict=True))]
+    total = ["Total", "=SUM(B2:B49)"]
+    assert read(workbook(a=[*table, total]), "flow").values.tolist() == X.tolist()
+    assert read(with_saved_values(workbook(a=table), 7), "twice").values.tolist() == [7] * 48
+    for content, wanted, line in [
+        (workbook(a=table), "twice", 2),
+        (with_saved_values(workbook(a=table), 0), "twice", 2),
+        (workbook(a=[*table, [2019, "=B49"]]), "flow", 50),
+        (workbook(a=[*table, ["=A49+1", 5]]), "flow", 50),
+    ]:
+        with pytest.raises(DwsymError, match=f"line {line}: .* no saved values"):
+            read(content, wanted)
+
+
+def test_a_key_keeps_what_looks_like_a_unit(read):
+    panel = "year,tenor,rate\n" + rows("{t},0.5Y,{x}1\n{t},10Y,{x}")
+    assert read(panel, "10Y").values.tolist() == X.tolist()
+
+
+def test_each_row_goes_by_the_years_above_it(read):
+    first = f"Name,{joined(',', YEARS)}\nChad,{joined(',', -X)}\n"
+    second = f"Name,{joined(',', YEARS[::-1])}\nPeru,{joined(',', X[::-1])}\n"
+    assert read(first + second, "Peru").values.tolist() == X.tolist()
