@@ -4,18 +4,15 @@ from __future__ import annotations
 
 from benchmarks.timing import best, python, report  # isort: skip
 
-import tempfile
 import tracemalloc
 from collections.abc import Callable
 from dataclasses import astuple
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 from statsmodels.regression.linear_model import OLS
 from statsmodels.stats.stattools import durbin_watson
 
-from dwsym.data.reader import read_series
 from dwsym.serial.estimates import estimate
 from dwsym.serial.serial import serial_test
 from dwsym.support.arrays import Floats
@@ -72,12 +69,6 @@ def scaling(x: Floats) -> None:
     for length in (100_000, 1_000_000):  # the first step also leaves the cache
         growth("serial_test", lambda size: serial_test(x[:size]), length)
     growth("serial_test and summary", lambda size: serial_test(x[:size]).summary(), 100_000)
-    with tempfile.TemporaryDirectory() as folder:
-        for size in (10_000, 100_000):
-            hours = np.datetime64("2000-01-01T00:00") + np.arange(size) * 60
-            rows = (f"{hour},{value:.6f}\n" for hour, value in zip(hours, x, strict=False))
-            Path(folder, f"{size}.csv").write_text("time,value\n" + "".join(rows))
-        growth("read_series", lambda size: read_series(Path(folder, f"{size}.csv")), 10_000)
 
 
 def main() -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from dwsym.cli.options import add_json, add_plot, count, number, print_json
+from dwsym.cli.options import add_json, add_plot, add_reading, count, number, print_json
 from dwsym.errors import located
 from dwsym.support.progress import shown_when_slow
 
@@ -74,11 +74,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="none, a constant, or a constant and a slope (default: c)",
     )
     add("--level", type=number, default=0.05, help="the significance level (default: 0.05)")
-    add("--allow-gaps", action="store_true", help="treat the values across a gap as consecutive")
-    add(
-        "--decimal", choices=(".", ","), metavar="MARK", help="'.' or ',', if the file is ambiguous"
-    )
-    add("--date-order", choices=("dmy", "mdy", "ymd"), help="if the dates are ambiguous")
+    add_reading(parser)
     add_plot(parser)
     add_json(parser)
 

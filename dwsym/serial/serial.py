@@ -61,7 +61,11 @@ def serial_test(
     if is_fitted(x):
         request = from_fitted(x, allow_gaps)
         own = request.design
-        if order not in (None, own.order) or trend not in (None, own.trend) or regressors is not None:
+        if (
+            order not in (None, own.order)
+            or trend not in (None, own.trend)
+            or regressors is not None
+        ):
             raise DwsymError(
                 f"a fitted result brings its own regression, here of order {own.order} with trend"
                 f" '{own.trend}': give no other order, trend or regressors."
