@@ -56,7 +56,16 @@ class Definitions:
         stream.accept("*")
         name, macro = stream.word(), _latex_macro(stream)
         doubt = f"it takes an overlay, {token.where}" if overlaid else None
+        if token.text == r"\newcommand" and self._clashes(name, macro):
+            doubt = f"LaTeX refuses a second \\newcommand for it, {token.where}"
         self._provide(token, name, replace(macro, doubt=doubt))
+
+    def _clashes(self, name: str, macro: Macro) -> bool:
+        """With the author's earlier definition, which a run that ignores errors would keep."""
+        old = self._tex.scope.macros.get(name)
+        if old is None or self._tex.all_global or not any(x.origin for x in old.body):
+            return False
+        return spell(old.body).replace(" ", "") != spell(macro.body).replace(" ", "")
 
     def _environment(self, _: Token, stream: Stream) -> None:
         stream.skip(re.compile(r"<>|\*"))
@@ -104,9 +113,9 @@ class Definitions:
         self._provide(token, rf"\{name}", _document_macro(token, kinds, body, name))
 
     def _hide(self, token: Token, stream: Stream) -> None:
-        """An environment whose content is not typeset."""
-        name = self._tex.word(stream)
-        self._tex.define(rf"\{name}", Macro((), [partial(_content, name)]))
+        """An environment whose content is not typeset. The author's own may start with it."""
+        hidden = Macro((), [lambda rest: _content(self._tex.scope.innermost, rest)])
+        self._tex.define(rf"\{self._tex.word(stream)}", hidden)
 
     def _postpone(self, token: Token, stream: Stream) -> None:
         code = stream.argument()

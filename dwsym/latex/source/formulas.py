@@ -47,6 +47,9 @@ class Mathematics:
             text = token.text
             depth += text == "{" or text.startswith(r"\begin{")
             depth -= text == "}" or text.startswith(r"\end{")
+            if text in ("&", "\\\\") and depth <= 0:  # each cell is a group
+                tex.scope.leave("$")
+                tex.scope.enter("$")
             if kind is None or text[0] != "\\" or not self._obey(token, depth):
                 self._row.tokens.append(token)
             if self.between is not None:

@@ -70,6 +70,11 @@ class Scope:
         return len(self._groups)
 
     @property
+    def innermost(self) -> str:
+        """The kind of the last group that was opened: an environment's name, or a brace."""
+        return self._groups[-1][0] if self._groups else ""
+
+    @property
     def in_argument(self) -> bool:
         """Of a command that is not known."""
         return bool(self._groups and self._groups[-1][1])

@@ -25,6 +25,8 @@ _TEXT_FENCE = re.compile(
     rf"\{{(=(la)?tex|prf:\w+|({_STATEMENTS})(-start|-end)?|note|admonition|tip|hint|important|warning"
     r"|caution|seealso|dropdown|margin|sidebar|epigraph|only|tab-\w+|block2?|asis)\b"
 )
+#: LaTeX wants these inside a display. MathJax makes one of them.
+_INNER = "aligned|gathered|split|cases|array|[pbv]?matrix"
 _WITHIN_PARAGRAPH = r"(?:\\.|[^$\\\n]|\\?\n(?![ \t]*\n))"
 _MARKUP = re.compile(
     "|".join(
@@ -40,7 +42,7 @@ _MARKUP = re.compile(
             "display": r"\$\$(?P<dollars>(?:(?!\$\$|\n#+ )(?s:.))*+)\$\$"
             r"(?:[ \t]*(?:\{[ \t]*#(?P<id>[\w:-]+)[^}\n]*\}|\((?P<name>[A-Za-z][\w:-]*)\)$))?"
             r"|\\\\?\[(?P<brackets>(?:(?!\\\\?\]|(?<!\\)\\\[|\n#+ )(?s:.))*+)\\\\?\]",
-            "environment": rf"\\begin\{{(?P<kind>{DISPLAYS.pattern})\}}"
+            "environment": rf"\\begin\{{(?P<kind>{DISPLAYS.pattern}|{_INNER})\}}"
             r"(?:(?!\\(?:begin|end)\{(?P=kind)\}|\n#+ )(?s:.))*+\\end\{(?P=kind)\}",
             "unclosed": rf"\$\$|\\begin\{{(?:{DISPLAYS.pattern})\}}",
             "inline": rf"\$(?P<single>{_WITHIN_PARAGRAPH}++)\$(?!\d)"

@@ -27,7 +27,7 @@ _UNSPOKEN = {
         r"\\([vh]space|\w*cite\w*|includegraphics|includepdf|bibliography\w*|index|color|pageref"
         r"|textcolor|lstinputlisting|verbatiminput|lstset|tikzset|begin\{(column|minipage)\})"
     ),
-    2: re.compile(r"\\(setlength|addtolength|inputminted|resizebox)"),
+    2: re.compile(r"\\(setlength|addtolength|inputminted)"),
 }
 _FINAL_STOP = re.compile(r"(?<!\\)(?<!\\right)([.,;])(\s|\\\\|\\end\{\w+\})*$")
 _ABBREVIATION = re.compile(r"\b(e\.g|i\.e|i\.i\.d|cf|[Ee]qs?|resp|al|vs|Fig|Sec|Thm|[A-Z])\.\s*$")
