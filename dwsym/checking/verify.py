@@ -17,7 +17,7 @@ from dwsym.formula import expr as e
 from dwsym.language.claims import Claim
 from dwsym.language.file import DerivationFile
 from dwsym.limits.plug_in import with_standard_errors
-from dwsym.support import isolation, progress
+from dwsym.support import isolation, meter, progress
 
 
 def verify(
@@ -34,7 +34,8 @@ def verify(
             _read(file, claim)
     outcomes: list[Outcome] = []
     for i, claim in enumerate(claims, 1):
-        with progress.about(f"claim {claim.id} ({i} of {len(claims)})"):
+        subject = f"claim {claim.id} ({i} of {len(claims)})"
+        with meter.at(i - 1, len(claims)), progress.about(subject):
             outcomes.append(outcome_of(file, claim, from_paper, outcomes, i == len(claims)))
     return Report._of(file, witness(outcomes), warnings, whole=not (only or from_paper))
 

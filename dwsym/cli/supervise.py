@@ -16,7 +16,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from dwsym.errors import DwsymError
-from dwsym.support import files, isolation, progress
+from dwsym.support import files, isolation, meter, progress
 
 T = TypeVar("T")
 _ADVICE = (
@@ -106,7 +106,7 @@ def _attempt(
                 case "part", name, entry:
                     part, run.parts[name] = None, entry
                 case "progress", activity:
-                    line.activity = activity
+                    line.bar, line.activity = meter.split(activity)
             line.show()
         raise TimeoutError
     except EOFError:
@@ -161,7 +161,7 @@ class _StatusLine:
     """Rewritten in place on a terminal; in a log, a line now and then."""
 
     def __init__(self) -> None:
-        self.activity = "reading the model"
+        self.bar, self.activity = "", "reading the model"
         self._start = time.monotonic()
         self._terminal = sys.stderr.isatty()
         self._due = _QUIET_SECONDS if self._terminal else _LOG_SECONDS
@@ -174,7 +174,7 @@ class _StatusLine:
     def show(self) -> None:
         if self.elapsed >= self._due:
             self._due = self.elapsed + (_TICK if self._terminal else _LOG_SECONDS)
-            status = f"{self.elapsed:.0f} s: {self.activity}"[:78]
+            status = f"{self.elapsed:.0f} s: {self.bar}{self.activity}"[:78]
             sys.stderr.write(f"\r{status:<78}" if self._terminal else status + "\n")
             sys.stderr.flush()
             self._shown = True

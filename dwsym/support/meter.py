@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from dwsym.support.progress import listener
 
-_WIDTH = 20
+_WIDTH = 10
 
 
 @contextmanager
@@ -18,3 +18,9 @@ def at(done: int, total: int) -> Iterator[None]:
         yield
     finally:
         listener.reset(token)
+
+
+def split(announced: str) -> tuple[str, str]:
+    """The bar, which may be empty, and the activity."""
+    end = announced.find("% ") + 2 if announced.startswith("[") else 0
+    return announced[:end], announced[end:]

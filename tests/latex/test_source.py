@@ -207,7 +207,7 @@ def test_reading_shows_a_bar(paper):
     token = progress.listener.set(heard.append)
     paper("$a$\n\n" * 50)
     progress.listener.reset(token)
-    assert heard[0].startswith("[    ") and heard[-1] == f"[{'#' * 20}] 100% reading main.tex"
+    assert heard[0].startswith("[    ") and heard[-1] == f"[{'#' * 10}] 100% reading main.tex"
 
 
 @pytest.mark.parametrize(

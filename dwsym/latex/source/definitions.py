@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 
 from dwsym.latex.source import known
-from dwsym.latex.source.expander import UNDECIDED, Expander
+from dwsym.latex.source.expander import UNDECIDED, Command, Expander
 from dwsym.latex.source.macros import BUILT_IN, Macro, Parameter
 from dwsym.latex.source.tokens import Stream, Token, spell, tokenize
 
@@ -20,7 +20,7 @@ class Definitions:
     def __init__(self, tex: Expander) -> None:
         self._tex = tex
         self._postponed: list[Token] = []
-        actions = {
+        actions: dict[str, Command] = {
             "newcommand renewcommand providecommand": self._command,
             "DeclareRobustCommand newrobustcmd": self._command,
             "def gdef edef xdef protected@edef": self._def,
