@@ -84,11 +84,11 @@ def sizes(paths: int) -> None:
     print(*missed["root"], sep="\n")
 
 
-def powers(paths: int) -> None:
+def powers(rho: float, most_lags: int, paths: int) -> None:
     """Breusch–Godfrey also at its true 5% point: a test that rejects too often looks strong."""
-    print(f"Power of root, BG and BG at its true 5% point: {paths:,} paths a cell")
-    for lags, order, given in ROWS:
-        x, w = sample(order, given, lags, "normal", RHO, paths)
+    print(f"Power of root, BG and BG at its true 5% point: rho = {rho}, {paths:,} paths a cell")
+    for lags, order, given in (row for row in ROWS if row[0] <= most_lags):
+        x, w = sample(order, given, lags, "normal", rho, paths)
         found = [rejected(name, x, w, order, lags) for name in ("root", "breusch_godfrey")]
         false, true = (
             breusch_godfrey(Fit(y, Design.of(order, "c", v)), range(1, lags + 1))
@@ -101,4 +101,5 @@ def powers(paths: int) -> None:
 if __name__ == "__main__":
     count = int(sys.argv[1]) if sys.argv[1:] else PATHS
     sizes(count)
-    powers(count // 8)
+    powers(RHO, 4, count // 8)
+    powers(-RHO, 1, count // 8)

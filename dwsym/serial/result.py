@@ -26,6 +26,17 @@ _LIMITS = (
 _OMISSIONS = "A missing lag, regressor or break leaves correlated residuals too."
 
 
+class _Tests(dict[str, Outcome]):
+    """Outcomes by name. Those set `aside` can be looked up, but a loop passes them by."""
+
+    def __init__(self, outcomes: dict[str, Outcome], aside: tuple[str, ...]) -> None:
+        super().__init__({name: x for name, x in outcomes.items() if name not in aside})
+        self._all = outcomes
+
+    def __missing__(self, name: str) -> Outcome:
+        return self._all[name]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class SerialTest(Summarised):
     """The root test's `statistic` and `pvalue`, with the other tests beside it in `tests`.
@@ -57,7 +68,10 @@ class SerialTest(Summarised):
     @property
     def tests(self) -> dict[str, Outcome]:
         """Outcomes named root, bercu_proia, durbin_h, breusch_godfrey, ljung_box, durbin_watson."""
-        return dict(self._tests)
+        # At one lag of an autoregression the last two never have a p-value, and programs that
+        # print the p-value of each test there must keep working.
+        plain = self._fit.design.is_autoregression and self.lags == 1
+        return _Tests(self._tests, ("ljung_box", "durbin_watson") * plain)
 
     @property
     def coefficients(self) -> dict[str, float]:

@@ -37,6 +37,12 @@ def test_breusch_godfrey_adds_no_constant():
     assert round(serial_test(NILE, trend="n").tests["breusch_godfrey"].statistic, 3) == 15.660
 
 
+def test_a_loop_over_the_usual_tests_meets_only_pvalues():
+    tests = serial_test(NILE).tests
+    assert [f"{test.pvalue:.3f}" for test in tests.values()] == ["0.044", "0.100", "0.026", "0.033"]
+    assert "lagged response" in tests["durbin_watson"].reason
+
+
 def test_undefined_tests_give_their_reason():
     tests = serial_test(NILE, order=2, trend="ct").tests
     assert (tests["durbin_h"].statistic, tests["durbin_h"].pvalue) == (None, None)
