@@ -10,12 +10,13 @@ from dwsym.errors import DwsymError, Place, located
 from dwsym.formula import expr as e
 from dwsym.formula.breaking import display
 from dwsym.formula.bridge import Bridge, Sympy, k, n, two_sided
+from dwsym.formula.matrices import rows
 from dwsym.formula.operators import apply, least_squares
 from dwsym.formula.printing import text
 from dwsym.language.plug_in import with_plug_ins
 from dwsym.limits.engine import Engine
 from dwsym.limits.plug_in import with_standard_errors
-from dwsym.process.spec import Noise, Spec, require_series
+from dwsym.process.spec import Noise, Spec, moments_of, require_series
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -32,9 +33,10 @@ __all__ = ["Model", "k", "n"]
 
 
 class Model:
-    """A stable linear model, whose equations hold for k >= 1 from any initial values.
+    """A model, whose equations hold for k >= 1 from any initial values.
 
-    `noise` maps each noise to its variance, or to ``{"variance": v, "law": "normal"}``.
+    `noise` maps each noise to its variance, or to ``{"variance": v, "law": "normal"}``. The
+    key ``"moments"`` gives it more than four. A tuple of noises takes a ``"covariance"``.
     `observed` lists the series that data supply; by default it is the first equation's.
     `plug_in` maps parameters to the estimators that standard errors use.
 
@@ -259,7 +261,7 @@ def _spec(
         places |= dict.fromkeys(scalars, place)
     if not relations or not noise or not isinstance(noise, Mapping):
         raise DwsymError("a model needs equations, and a noise as in noise={V: sigma**2}.")
-    noises = {str(name): _noise(bridge, str(name), law) for name, law in noise.items()}
+    noises = {x: y for key, law in noise.items() for x, y in _noises(bridge, key, law).items()}
     statements = [bridge.read(statement) for statement in _listed(assume)]
     for name, symbol in list(bridge.symbols.items()):
         for op, holds in (
@@ -278,14 +280,13 @@ def _listed(items: Sympy) -> list[Sympy]:
     return [items] if single else list(items)
 
 
-def _noise(bridge: Bridge, name: str, law: Sympy) -> Noise:
-    given = law if isinstance(law, Mapping) else {"variance": law}
-    if (
-        "variance" not in given
-        or set(given) - {"variance", "law"}
-        or given.get("law", "normal") != "normal"
-    ):
+def _noises(bridge: Bridge, key: Sympy, law: Sympy) -> dict[str, Noise]:
+    names = [str(name) for name in (key if isinstance(key, tuple) else [key])]
+    spread = "covariance" if names[1:] else "variance"
+    given = law if isinstance(law, Mapping) else {spread: law}
+    if spread not in given or set(given) - {spread, "law", "moments"}:
         raise DwsymError(
-            f"the noise {name} takes a variance, or {{'variance': v, 'law': 'normal'}}."
+            f"the noise {', '.join(names)} takes a {spread}, or {{'{spread}': v, 'law': 'normal'}}."
         )
-    return Noise.of(name, bridge.read(given["variance"]), normal="law" in given)
+    moments = moments_of(given.get("law"), given.get("moments"), len(names))
+    return Noise.vector(names, rows(bridge.read(given[spread])), moments)

@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import TypeAlias, TypeVar
 
+from dwsym.errors import DwsymError
 from dwsym.exact.frac import Frac
 from dwsym.formula.expr import Relation
 
@@ -75,8 +77,16 @@ class Finite:
     condition: Condition
 
 
+@dataclass(frozen=True, eq=False)
+class Averaged:
+    """A sum was replaced by its mean alone: to spare its `cost`, or for want of a variance."""
+
+    cost: Fraction
+    refusal: DwsymError | None = None
+
+
 #: Besides conditions, a ledger holds the ranges of integers and the names of theorems.
-Entry: TypeAlias = Condition | Finite | Relation | str
+Entry: TypeAlias = Condition | Finite | Averaged | Relation | str
 TRUE = All(())
 FALSE = Not(TRUE)
 
@@ -140,6 +150,11 @@ class Ledger:
             self._open.pop()
             if self._open and not apart:
                 self._open[-1].update(entries)
+
+    def moments(self) -> list[Entry]:
+        """The moment conditions on the innermost page that has any."""
+        pages = ([x for x in page if isinstance(x, Finite)] for page in reversed(self._open))
+        return list(next(filter(None, pages), []))
 
     def cached(
         self,

@@ -17,7 +17,7 @@ from dwsym.exact.linalg import Elimination
 from dwsym.exact.present import Presenter
 from dwsym.exact.refusals import Analytic, HighDegree, Irregular, Undefined, Unsupported
 from dwsym.formula import expr as e
-from dwsym.formula.bounds import check_exponent
+from dwsym.formula.bounds import SUMMAND, check_exponent
 from dwsym.formula.printing import text
 from dwsym.formula.table import Kind, named
 
@@ -52,9 +52,6 @@ class Scalars(Protocol):
 
 
 class Evaluator(ABC, Generic[T]):
-    #: The highest degree in the series that a summand may have.
-    highest_degree = 2
-
     def __init__(self, scalars: Scalars) -> None:
         self.scalars = scalars
         self._values: dict[e.Expr, Any] = {}
@@ -192,10 +189,10 @@ class Evaluator(ABC, Generic[T]):
 
     def _product(self, factors: list[dict[Lags, T]], whole: e.Expr) -> dict[Lags, T]:
         degree = sum(max(map(len, factor)) for factor in factors)
-        if degree > self.highest_degree:
+        if degree > SUMMAND:
             raise HighDegree(
                 f"{text(whole)} has degree {degree} in the series,"
-                " but sums may have degree one or two."
+                f" but the highest that is covered is {SUMMAND}."
             )
         result: dict[Lags, T] = factors[0] if factors else {(): self.constant(ONE)}
         for factor in factors[1:]:

@@ -30,7 +30,7 @@ class Analytic(Irregular):
 
 
 class HighDegree(Analytic):
-    """A sum of degree three or more."""
+    """A sum whose degree in the series is past the limit."""
 
 
 class TooFewMoments(Analytic):

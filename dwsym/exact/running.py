@@ -37,12 +37,10 @@ class Partial(Atom):
 class Timed(Evaluator[T]):
     """`TIME` counts as a series."""
 
-    highest_degree = 24
-
     def _polynomial(self, expr: e.Expr, var: str) -> dict[Lags, T]:
         if isinstance(expr, e.Index) and (slope := expr.slope(var)):
             rest = expr.plus(e.index(var), -slope)
-            constant = {} if rest is e.index(0) else {(): self(rest)}
+            constant: dict[Lags, T] = {} if rest is e.index(0) else {(): self(rest)}
             return {((TIME, 0),): self.constant(Frac.of(slope)), **constant}
         return super()._polynomial(expr, var)
 

@@ -13,6 +13,8 @@ from dwsym.exact.frac import ONE, Frac, dot
 
 Order: TypeAlias = Fraction | float  # the only float is infinity
 CONSTANT, ROOT_N = Fraction(0), Fraction(1, 2)
+#: An order that stands for "tends to zero, at no known rate". No formula holds so small a power.
+SLIGHT = Fraction(1, 10**1000)
 NEGLIGIBLE = Fraction(1000)  # geometric decay is smaller than any power
 
 
@@ -31,6 +33,13 @@ class Series:
     def order(self) -> Order:
         """That of the first term, or of the remainder when no term is known."""
         return min(self.terms, default=self.error)
+
+    @property
+    def slight(self) -> Fraction | None:
+        """j, if all that is known of the remainder is that it is o(n^-j)."""
+        if not isinstance(self.error, Fraction) or self.error.denominator.bit_length() < 3000:
+            return None
+        return self.error.limit_denominator(10**300)
 
     def cut(self, error: Order) -> Series:
         return Series.of(self.terms.items(), min(error, self.error))

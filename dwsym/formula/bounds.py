@@ -11,6 +11,7 @@ from dwsym.formula import expr as e
 LAG = 1_000
 EXPONENT = 1_000
 DEGREE = 100_000
+SUMMAND = 24
 NESTING = 100
 DEPTH = 300
 MATRIX = 10

@@ -40,14 +40,14 @@ class ols(sp.Expr):  # type: ignore[misc]
         return rf"\operatorname{{ols}}_{{{position}}}\left({target} \mid {regressors}\right)"
 
 
-def _function(name: str) -> Sympy:
+def _function(name: str, **identity: str) -> Sympy:
     """Equal to ``Function(name)``, but a law keeps its usual symbol: SymPy would lower chi2's 2."""
 
     def latex(call: Sympy, printer: Any, exp: str | None = None) -> str:
         shown = rf"{_LAWS[name]}\left({', '.join(map(printer._print, call.args))}\right)"
         return shown if exp is None else rf"\left({shown}\right)^{{{exp}}}"
 
-    return sp.Function(name, __dict__={"_latex": latex} if name in _LAWS else {})
+    return sp.Function(name, __dict__={"_latex": latex} if name in _LAWS else {}, **identity)
 
 
 def two_sided(lag: Sympy, forward: Sympy, backward: Sympy) -> Sympy:
@@ -206,6 +206,8 @@ class Bridge:
                 return of[body]
             case e.Matrix(rows):
                 return sp.ImmutableMatrix([[of[x] for x in row] for row in rows])
+            case e.Draw(name, _, place):  # or SymPy would add up independent draws as one
+                return _function(name, **({} if place == "0" else {"draw": place}))(*args)
             case e.Call(name):
                 known = (_FUNCTIONS | {"sign": sp.sign}).get(name)
                 return sp.oo if name == "oo" else (known or _function(name))(*args)

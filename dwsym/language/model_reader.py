@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
 
-from dwsym.errors import DwsymError, Place
+from dwsym.errors import DwsymError, Place, located
 from dwsym.formula import expr as e
+from dwsym.formula.matrices import rows
 from dwsym.language.builder import RANGED, Builder
 from dwsym.language.document import Table, Text
+from dwsym.language.noises import declarations, new_name
 from dwsym.language.scope import RESERVED, Scope, split_definition
 from dwsym.language.syntax import Node, head, parse, plain, subtrees
 from dwsym.process.integrated.given import with_motions, with_start
-from dwsym.process.spec import Noise, Spec, processes
+from dwsym.process.spec import Noise, Spec, cumulant_names, processes
 
 
 class ModelReader:
@@ -22,34 +23,20 @@ class ModelReader:
         self._assume = document.texts("assume")
         self._start = document.texts("start")
         self._definitions = document.texts("define")
-        self._laws = dict(self._noise_laws(document.table("noise")))
-        self._integers = [_name(item) for item in document.texts("integers")]
-
-    @staticmethod
-    def _noise_laws(table: Table) -> Iterator[tuple[str, tuple[Text, bool]]]:
-        for key, value in table.values.items():
-            name = _name(Text(key, table.place(key)))
-            if not isinstance(value, dict):
-                yield name, (table.text(key), False)
-                continue
-            law = table.table(key)
-            law.allow(("variance", "law"))
-            if law.string("law") not in (None, "normal"):
-                raise DwsymError(
-                    'the only named law is "normal". For any other, leave out law and give'
-                    f" kappa3_{name} and kappa4_{name} values.",
-                    law.place("law"),
-                )
-            yield name, (law.text("variance"), "law" in value)
+        self._declared = declarations(document.table("noise"))
+        self._laws = [name for x in self._declared for name in x.names]
+        self._integers = [new_name(item) for item in document.texts("integers")]
 
     def read(self) -> tuple[Scope, Spec]:
         if not self._equations:
             raise DwsymError("the model has no equation.", self._document.place("model"))
         stated = [parse(item.text, item.place)[1].place() for item in self._equations]
         found = processes(list(map(_equation, self._equations)), self._laws, stated)
-        series = [_name(Text(*pair)) for pair in zip(found, stated, strict=True)] + [*self._laws]
-        cumulants = {
-            f"kappa{j}_{name}": normal for name, (_, normal) in self._laws.items() for j in (3, 4)
+        series = [new_name(Text(*pair)) for pair in zip(found, stated, strict=True)] + [*self._laws]
+        cumulants = {  # a normal noise's third and fourth can be named too, and are 0
+            name: x.moments is None
+            for x in self._declared
+            for name in cumulant_names(x.names, x.moments or 4).values()
         }
         named = [name for name in self._mentioned() if name not in (*series, *self._integers)]
         parameters = [
@@ -58,7 +45,7 @@ class ModelReader:
         scope = Scope(parameters, series, self._integers)
         scope.constants |= {name: e.lift(0) for name, normal in cumulants.items() if normal}
         table = self._document.table("brownian")
-        motions = {_name(Text(key, table.place(key))): table.text(key) for key in table.values}
+        motions = {new_name(Text(key, table.place(key))): table.text(key) for key in table.values}
         scope.motions = {name: plain(noise.text) for name, noise in motions.items()}
         for item in self._definitions:
             scope.define(item.text, item.place)
@@ -70,10 +57,12 @@ class ModelReader:
             return found
 
         equations = [built(item, True) for item in self._equations]
-        noises = {
-            name: Noise.of(name, built(item, False), normal)
-            for name, (item, normal) in self._laws.items()
-        }
+        noises: dict[str, Noise] = {}
+        for x in self._declared:
+            matrix = built(x.covariance, False)
+            places |= {entry: places[matrix] for entry in e.entries(matrix) if entry not in places}
+            with located(places[matrix]):
+                noises |= Noise.vector(x.names, rows(matrix), x.moments)
         assume = [built(item, True) for item in self._assume]
         observed = [(plain(item.text), item.place) for item in self._document.texts("observed")]
         relations = [x for x in equations if isinstance(x, e.Relation)]
@@ -90,7 +79,7 @@ class ModelReader:
         }
         texts = {
             "model": self._equations,
-            "noise": [item for item, _ in self._laws.values()],
+            "noise": [x.covariance for x in self._declared],
             "assume": self._assume,
             "start": self._start,
         }
@@ -114,15 +103,6 @@ def _equation(item: Text) -> e.Relation:
             source.place(),
         )
     return equation
-
-
-def _name(item: Text) -> str:
-    name = plain(item.text)
-    if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name):
-        raise DwsymError(f"{name[:60]!r} is not a name: use letters, digits and _.", item.place)
-    if name in RESERVED:
-        raise DwsymError(f"'{name}' is reserved. Choose another name.", item.place)
-    return name
 
 
 def _free_names(node: Node, bound: Sequence[str]) -> Iterator[str]:

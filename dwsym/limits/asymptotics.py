@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache, partial
 from itertools import islice
+from math import inf
 
 from dwsym.exact.atoms import is_random
+from dwsym.exact.conditions import Averaged, Entry
 from dwsym.exact.frac import ZERO, Frac, dot
 from dwsym.exact.linalg import Elimination
 from dwsym.exact.refusals import Diverges, Imprecise, Irregular, NoLimit, Undefined, Unsupported
-from dwsym.exact.series import CONSTANT, ROOT_N, Series
+from dwsym.exact.series import CONSTANT, ROOT_N, Order, Series
 from dwsym.formula import expr as e
 from dwsym.formula.matrices import column, matrix
 from dwsym.formula.printing import quotient, text
@@ -38,6 +41,11 @@ def _has_known_mean(atoms: Sequence[str]) -> bool:
     return sum(map(is_martingale, atoms)) <= 2
 
 
+def _dearer(entries: Iterable[Entry]) -> list[Fraction]:
+    """The costs of the sums that were averaged only to spare them."""
+    return [x.cost for x in entries if isinstance(x, Averaged) and not x.refusal]
+
+
 class Asymptotics:
     def __init__(self, process: Process) -> None:
         self._process, self._scalars = process, process.scalars
@@ -46,16 +54,48 @@ class Asymptotics:
         self.rates = cache(partial(Rates, process, self.expansions, self.expectation))
 
     def expansions(self, x: e.Expr, sense: Sense, beyond: Fraction = CONSTANT) -> Iterator[Series]:
-        """Ever longer expansions, so that a question costs no more terms than it needs."""
+        """Ever longer expansions, so that a question asks no more terms or moments than needed."""
         wanted = [precision for precision in precisions(sense) if precision > beyond]
-        for precision in wanted:
-            try:
-                series = self._expansion(sense, precision)(x)
-            except Imprecise:
-                if precision == wanted[-1]:
-                    raise
-            else:
+        is_free = sense is Sense.IN_MEAN or not self._process.cost(())
+        budget: Order = inf if is_free else Fraction(-1)
+        while wanted:
+            series = None
+            with self._scalars.ledger.page() as entries:
+                try:
+                    series = self._expansion(sense, wanted[0], budget)(x)
+                except Imprecise:
+                    if len(wanted) == 1 and not _dearer(entries):
+                        self._blame(entries)
+                        raise
+            if (
+                series
+                and series.slight is not None
+                and sense is Sense.ALMOST_SURELY
+                and budget >= 0
+            ):
+                # Beside a martingale, whose size has a logarithm, o(1) need not tend to zero.
+                with suppress(Imprecise):
+                    yield self._expansion(sense, wanted[0], Fraction(-1))(x)
+                yield series.cut(series.slight)
+            elif series:
                 yield series
+            if (series is None or series.slight is not None) and (dearer := _dearer(entries)):
+                budget = min(dearer)
+            elif series and series.slight is not None:
+                return  # more terms of the other sums would not help
+            else:
+                del wanted[0]
+
+    def _blame(self, entries: Iterable[Entry]) -> None:
+        """Where a sum had to be averaged, that is why a question is not settled."""
+        for entry in entries:
+            if isinstance(entry, Averaged) and entry.refusal:
+                raise type(entry.refusal)(entry.refusal.cause)
+
+    def _blame_sums(self, x: e.Expr) -> None:
+        with self._scalars.ledger.page(apart=True) as entries, suppress(Imprecise):
+            self._expansion(Sense.IN_PROBABILITY, ROOT_N, inf)(x)
+        self._blame(entries)
 
     def limit(self, x: e.Expr, sense: Sense = Sense.ALMOST_SURELY) -> Frac:
         announce("finding a limit")
@@ -79,7 +119,7 @@ class Asymptotics:
         if lead.coefficient:
             raise Diverges(f"{text(x)} diverges.", x, lead.coefficient)
         try:
-            next(self.expansions(x, Sense.IN_PROBABILITY))
+            self._blame_sums(x)
         except Irregular as refusal:
             raise Imprecise(f"the limit of {text(x)} is not found: {refusal.cause}") from None
         raise Imprecise(f"no limit of {text(x)} follows from the moments that the noise has.")
@@ -157,6 +197,7 @@ class Asymptotics:
                         f"sqrt(n) times the error of {text(x)} is not asymptotically normal."
                     )
                 return linear
+        self._blame_sums(x)
         raise Imprecise(
             f"the fluctuation of {text(x)} is not settled by the terms that were tried."
         )
@@ -195,6 +236,7 @@ class Asymptotics:
             or not self.degrees(linear) <= {1}
             or not all(map(_has_known_mean, second.numerator.collect(is_random)))
         ):
+            self._blame_sums(x)
             raise refusal
         announce("taking the mean")
         return self.expectation(second)
@@ -238,6 +280,8 @@ class Asymptotics:
         announce("finding a limit in law")
         self._scalars.ledger.note(CENTRAL_LIMIT)
         lead = self.rates(Sense.IN_PROBABILITY).leading(x, CONSTANT)
+        if lead.scale > FINITE and not lead.coefficient:
+            self.settled(lead, x)
         return Leading(FINITE, ZERO) if lead.scale < FINITE else lead
 
     def law(self, x: e.Expr) -> e.Expr:
@@ -254,11 +298,9 @@ class Asymptotics:
             covariance = self._process.covariance
             spread = matrix((present(covariance(a, b)) for b in ps) for a in ps)
             return e.Call("normal", (column(means), spread))
-        if len(ps) == 1 and self.degrees(ps[0]) == {2}:
-            t = self.traces(ps[0], 4)
-            weight = t[1] / self._functions.nonzero(t[0]) if t[0] else ZERO
-            if weight and self._is_multiple(t, weight):
-                return present(weight) * e.Call("chi2", (present(t[0] / weight),))
+        if len(ps) == 1 and self.degrees(ps[0]) - {0} == {2}:
+            constant = ps[0].collect(is_random).get((), ZERO)
+            return e.add(*self._chi_squares(ps[0]), present(constant))
         for name in (name for p in ps for name in p.names if isinstance(name, Settling)):
             normal = self._process.normal_form
             silent = next(a for a, _ in name.martingale.past if normal.dies_away(a))
@@ -270,5 +312,15 @@ class Asymptotics:
                 " and on the first noises, and is not normal in general."
             )
         raise Unsupported(
-            f"the limit in law of {text(x)} is neither normal nor a multiple of a chi-square."
+            f"the limit in law of {text(x)} is neither normal nor a weighted sum of chi-squares."
         )
+
+    def _chi_squares(self, p: Frac) -> Iterator[e.Expr]:
+        """Z'QZ is a sum of independent squares, whose weights are the eigenvalues of LQ."""
+        present, t = self._scalars.present, self.traces(p, 4)
+        if t[0] and self._is_multiple(t, weight := t[1] / t[0]) and weight:
+            self._functions.nonzero(t[0])
+            yield present(weight) * e.Call("chi2", (present(t[0] / weight),))
+            return
+        for i, (weight, count) in enumerate(self.gaussian(p).weights(self._functions)):
+            yield present(weight) * e.Draw("chi2", (e.lift(count),), str(i))

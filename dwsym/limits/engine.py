@@ -269,6 +269,10 @@ class Engine(Setting):
             constraints = self.region.constraints
         except Undefined as error:
             raise Undefined(given + error.cause, error.place) from None
+        if self.values.keys() & {*self.cumulants} and self.dynamics.laws.is_impossible():
+            raise Undefined(
+                f"{given}no law has these cumulants: a square would have a negative mean."
+            )
         if next(self.region.points(), None) is not None:
             return
         plain = [c for c in constraints if not self.region.variables(c.condition)]

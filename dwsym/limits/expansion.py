@@ -1,7 +1,8 @@
 """A statistic as a series in powers of 1/n.
 
 A sum is ``c n + Z sqrt(n) + edge``, where Z stands for the martingales over sqrt(n). The three
-senses differ in what they make of the edge terms.
+senses differ in what they make of the edge terms. That needs its terms to have a variance. With
+only a mean, the sum is *averaged*: the ergodic theorem gives ``c n + o(n)``, and no more.
 """
 
 from __future__ import annotations
@@ -13,9 +14,10 @@ from fractions import Fraction
 from functools import partial
 from itertools import count
 from math import factorial, inf
+from typing import Any
 
 from dwsym.exact.atoms import COUNT
-from dwsym.exact.conditions import Stable
+from dwsym.exact.conditions import Averaged, Stable
 from dwsym.exact.evaluate import Evaluator, Lags, regular
 from dwsym.exact.frac import ONE, ZERO, Frac, total
 from dwsym.exact.refusals import (
@@ -26,7 +28,7 @@ from dwsym.exact.refusals import (
     Undefined,
     Unsupported,
 )
-from dwsym.exact.series import CONSTANT, NEGLIGIBLE, ROOT_N, UNIT, Series, series_dot
+from dwsym.exact.series import CONSTANT, NEGLIGIBLE, ROOT_N, SLIGHT, UNIT, Order, Series, series_dot
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
 from dwsym.limits.finite_moments import moment_series
@@ -53,11 +55,22 @@ def precisions(sense: Sense) -> list[Fraction]:
 
 
 class Expansion(Evaluator[Series]):
-    def __init__(self, process: Process, sense: Sense, precision: Fraction) -> None:
+    def __init__(
+        self, process: Process, sense: Sense, precision: Fraction, budget: Order = inf
+    ) -> None:
+        """Sums whose variance costs more than `budget` are averaged. Below 0, all are."""
         super().__init__(process.scalars)
-        self._process, self._sense, self._precision = process, sense, precision
+        self._process, self._sense, self._precision, self._budget = (
+            process,
+            sense,
+            precision,
+            budget,
+        )
         self._end = -_QUARTER if sense is Sense.ALMOST_SURELY else CONSTANT
-        self._with_edges = precision > 1 + 2 * self._end and sense is not Sense.IN_MEAN
+        self._with_edges = (
+            precision > 1 + 2 * self._end and sense is not Sense.IN_MEAN and budget >= 0
+        )
+        self._averaged: dict[Lags, Any] = {}
 
     def constant(self, value: Frac) -> Series:
         return Series.of([(CONSTANT, value)])
@@ -109,7 +122,13 @@ class Expansion(Evaluator[Series]):
         if self._sense is Sense.IN_MEAN:
             form = self._process.value(name, 0)
             return self.constant(at_time(form, end_atom if late else steady_atom, time))
+        if late and self._end and self._budget < 0:  # with two moments it is o(sqrt(n))
+            self._process.require(((name, 0),), 2)
+            self.scalars.ledger.note(Averaged(self._process.cost(((name, 0),))))
+            return Series({}, SLIGHT - ROOT_N)
         if not self._with_edges:
+            if late and self._end:
+                self._process.require(((name, 0),), 4)
             return Series({}, self._end if late else CONSTANT)
         exact = self._process.normal_form.end_value if late else self._process.path
         return self._graded(exact(name, time))
@@ -120,8 +139,10 @@ class Expansion(Evaluator[Series]):
         edges = [self._edges(polynomial)] if self._sense is Sense.IN_MEAN else []
         if not self._with_edges:  # a shift in time moves only the edges, so add such terms first
             if self._sense is not Sense.IN_MEAN:  # the edges stay even where all else cancels
-                order = min((c.order for lags, c in polynomial.items() if lags), default=inf)
-                edges = [Series({}, order + 2 * self._end)]
+                orders = (
+                    c.order + self._edge_order(lags) for lags, c in polynomial.items() if lags
+                )
+                edges = [Series({}, min(orders, default=inf))]
             shifts = defaultdict(list)
             for lags, c in polynomial.items():
                 latest = min((lag for _, lag in lags), default=0)
@@ -154,9 +175,33 @@ class Expansion(Evaluator[Series]):
             limits = [{m: c.terms.get(CONSTANT, ZERO) for m, c in p.items()} for p in polynomials]
             self._process.gram_determinants.setdefault(value, limits)
 
+    def _is_averaged(self, lags: Lags) -> bool:
+        def decide() -> bool:
+            ledger, cost = self.scalars.ledger, self._process.cost(lags)
+            if cost > self._budget:
+                ledger.note(Averaged(cost))
+                return True
+            try:
+                with ledger.page(apart=True):
+                    self._process.require(lags, 2)
+            except Unsupported as refusal:
+                ledger.note(Averaged(cost, refusal))
+                return True
+            self._process.require(lags, 2)
+            return False
+
+        return bool(lags) and self.scalars.ledger.cached(self._averaged, lags, decide)
+
+    def _edge_order(self, lags: Lags) -> Fraction:
+        """A sum's last term is bounded in probability, and almost surely o(sqrt(n)) or o(n)."""
+        if not (self._end and self._is_averaged(lags)):
+            return 2 * self._end
+        self._process.require(lags)
+        return SLIGHT - 1
+
     def _product_sum(self, lags: Lags, first: int, offset: int) -> Series:
-        error = self._precision - 1 if lags else inf
-        if lags and self._with_edges:
+        error = SLIGHT - 1 if self._is_averaged(lags) else self._precision - 1 if lags else inf
+        if lags and self._with_edges and not self._is_averaged(lags):
             return self._graded(self._process.normal_form.sum(lags, first, offset)).cut(error)
         drift = self._process.drift(lags)
         martingale = self._process.martingale(lags) if lags and error > -ROOT_N else ZERO
@@ -180,6 +225,8 @@ class Expansion(Evaluator[Series]):
                 if name == COUNT:
                     order -= 1
                     continue
+                if isinstance(name, End) and self._end:
+                    self._process.require_state(name.series, 4)
                 faded = isinstance(name, End) and self._process.normal_form.dies_away(name.series)
                 c *= ZERO if faded else Frac.symbol(name)
                 order += -ROOT_N if is_martingale(name) else self._end

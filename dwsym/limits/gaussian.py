@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from itertools import count
+from itertools import count, islice
 
-from dwsym.exact.frac import ZERO, Frac, dot, total
+from dwsym.exact.atoms import Formal
+from dwsym.exact.frac import ONE, ZERO, Frac, dot, evaluate, total
+from dwsym.exact.functions import Functions
+from dwsym.exact.refusals import Unsupported
 
 Matrix = list[list[Frac]]
+_X = Formal("x")
 
 
 class Gaussian:
@@ -35,6 +39,26 @@ class Gaussian:
         while True:
             yield self._tidy(total(row[i] for i, row in enumerate(power)))
             power = _times(power, lq)
+
+    def weights(self, functions: Functions) -> list[tuple[Frac, int]]:
+        """The eigenvalues of LQ other than zero, each with its count, by Newton's identities."""
+        traces, c = list(islice(self.traces(), self.size)), [ONE]
+        for r in range(1, self.size + 1):
+            c.append(self._tidy(-dot(reversed(c), traces) / r))
+        found = []
+        for factor, times in evaluate(c[::-1], Frac.symbol(_X)).factors()[1]:
+            match factor.coefficients(_X):
+                case [constant, slope] if constant:
+                    found.append((-constant / slope, times))
+                case [constant, slope, top]:
+                    root = functions.sqrt(slope**2 - 4 * top * constant)
+                    found += [(self._tidy((x - slope) / top / 2), times) for x in (root, -root)]
+                case [_, _, _, _, *_]:
+                    raise Unsupported(
+                        "the limit is a weighted sum of chi-squares, but the weights are the roots"
+                        " of a polynomial of degree above two."
+                    )
+        return sorted(found, key=lambda pair: (pair[0].rational is None, -pair[1]))
 
     def cumulants(self) -> Iterator[Frac]:
         """Each over 2^(r-1) (r-1)!, the r-th is tr (LQ)^r + (r/4) a'(LQ)^(r-2) L a."""

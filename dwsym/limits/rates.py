@@ -10,7 +10,14 @@ from typing import TypeAlias
 
 from dwsym.exact.atoms import is_random
 from dwsym.exact.frac import ONE, ZERO, Frac, product, total
-from dwsym.exact.refusals import Analytic, HighDegree, Imprecise, Irregular, Unsupported
+from dwsym.exact.refusals import (
+    Analytic,
+    HighDegree,
+    Imprecise,
+    Irregular,
+    TooFewMoments,
+    Unsupported,
+)
 from dwsym.exact.series import Order, Series
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
@@ -22,6 +29,7 @@ from dwsym.process.process import Process
 
 Scale: TypeAlias = tuple[Fraction, Fraction, Fraction]
 _0, _1 = Fraction(0), Fraction(1)
+_ROOM = Fraction(1, 1000)  # a power of n that outgrows any logarithm
 FINITE: Scale = (_0, _0, _0)
 QUADRATIC_LAW = "the quadratic strong law for martingales"
 
@@ -49,12 +57,10 @@ class Rates:
         expansions: Callable[[e.Expr, Sense], Iterator[Series]],
         expectation: Callable[[Frac], Frac],
         sense: Sense,
-        ergodic: bool = False,
     ) -> None:
-        """With `ergodic`, sums of degree three and four are averaged rather than refused."""
         self._process, self._scalars = process, process.scalars
         self._expansions, self._expectation = expansions, expectation
-        self._sense, self._ergodic = sense, ergodic
+        self._sense = sense
         self._functions = process.scalars.functions
         self._bounded: dict[e.Expr, Frac] = {}
 
@@ -62,6 +68,8 @@ class Rates:
         """The search for a first term may stop once the statistic is seen to be o(n^-enough)."""
         try:
             return self._of_series(self._series(expr, self._sense, enough))
+        except TooFewMoments:
+            raise
         except Irregular as refusal:
             found = self._irregular(expr, enough, refusal)
             return Leading(found.scale, self._functions.tidy(found.coefficient))
@@ -73,8 +81,10 @@ class Rates:
         return series
 
     def _of_series(self, series: Series) -> Leading:
+        if not series.terms and series.slight is not None:
+            return Leading((-series.slight, _0, _0), ZERO)
         if not series.terms:  # the remainder may carry logarithms
-            return Leading((Fraction(1, 1000) - Fraction(min(series.error, 1000)), _0, _0), ZERO)
+            return Leading((_ROOM - Fraction(min(series.error, 1000)), _0, _0), ZERO)
         order = min(series.terms)
         if self._sense is not Sense.ALMOST_SURELY:
             return Leading((-order, _0, _0), series.terms[order])
@@ -111,7 +121,8 @@ class Rates:
                 result = Leading(FINITE, ONE)
                 for factor in factors:
                     result = result if factor in regular else result * self.leading(factor)
-                return result * self.leading(e.mul(*regular), enough + result.scale[0])
+                logarithms = _ROOM if result.scale[1:] > FINITE[1:] else 0
+                return result * self.leading(e.mul(*regular), enough + result.scale[0] + logarithms)
             case e.Pow(base, exponent) if not (exponent.free or exponent.series):
                 if (value := self._scalars.closed(exponent).rational) is not None:
                     return self._power(self.leading(base), value, base)
@@ -125,7 +136,7 @@ class Rates:
             case e.Call("given"):
                 return self.leading(self._scalars.conditional(expr), enough)
             case e.Sum(body, var, e.Index(first, ()), e.Index(_, (("n", 1),))):
-                if (self._ergodic or not isinstance(refusal, HighDegree)) and body.free <= {var}:
+                if not isinstance(refusal, HighDegree) and body.free <= {var}:
                     lead = self._running_sum(term := e.substitute(body, var, e.N), expr, refusal)
                     require_terms(self._process, term, first)
                     return lead
@@ -158,8 +169,9 @@ class Rates:
     def _running_sum(self, term: e.Expr, whole: e.Expr, refusal: Irregular) -> Leading:
         """The sum over sample sizes of a statistic that is about g(Z, last values) / n^j."""
         try:
-            series = self._series(term, Sense.IN_PROBABILITY, 1)
-            surely = self._series(term, Sense.ALMOST_SURELY, min(series.order, _0)).order
+            series = _with_a_rate(self._series(term, Sense.IN_PROBABILITY, 1 + _ROOM / 2))
+            enough = min(series.order, _0) + _ROOM / 2
+            surely = _with_a_rate(self._series(term, Sense.ALMOST_SURELY, enough)).order
         except Unsupported:
             raise refusal from None
         if series.order > 1 and surely > 0:  # then every term of the expansion is summable
@@ -178,3 +190,8 @@ class Rates:
         if known and order < 1 and not in_z and in_ends <= 4 and surely >= order - _1 * in_ends / 4:
             return Leading((1 - order, _0, _0), self._expectation(g) / (1 - order))
         raise Analytic(f"no strong law here covers {text(whole)}.")
+
+
+def _with_a_rate(x: Series) -> Series:
+    """Terms that are o(1/n) need not have a finite sum, so only a known rate counts."""
+    return x if x.slight is None else x.cut(x.slight)

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from dwsym.exact.atoms import TIME, Atom
-from dwsym.exact.evaluate import unrolled
-from dwsym.exact.frac import ZERO, Frac, dot, product, total
+from dwsym.exact.evaluate import Lags, unrolled
+from dwsym.exact.frac import ZERO, Frac, evaluate, product, total
 from dwsym.exact.refusals import Analytic, Unsupported
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
@@ -26,6 +26,14 @@ class _Known(Atom):
 @dataclass(frozen=True, eq=False, repr=False)
 class _Coming(Atom):
     """A noise, some steps after the time that is conditioned on."""
+
+    name: str
+    ahead: int
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Root(Atom):
+    """One of the model's square roots, likewise."""
 
     name: str
     ahead: int
@@ -57,22 +65,47 @@ class _Integral:
         self.generic_from = 0
 
     def of(self, expr: e.Expr) -> e.Expr:
-        parts = self._polynomial(expr).collect(lambda name: isinstance(name, _Coming))
-        mean = dot(parts.values(), map(self._moment, parts))
+        mean = self._squared(self._polynomial(expr))
+        while ahead := max(map(self._needs, mean.names), default=0):
+            mean = self._integrated(mean, ahead)
         formulas = {name: node for node, name in self._known.items()}
+        for x in (x for x in mean.names if isinstance(x, _Root)):
+            formulas[x] = self._dynamics.written(x.name, self._time.plus(x.ahead))
         terms = mean.collect(formulas.__contains__)
         return e.add(
             *(e.mul(self._present(c), *(formulas[x] for x in m)) for m, c in terms.items())
         )
 
-    def _moment(self, atoms: tuple[str, ...]) -> Frac:
-        by_time: dict[int, tuple[str, ...]] = {}
-        for x in atoms:
-            assert isinstance(x, _Coming)
-            by_time[x.ahead] = (*by_time.get(x.ahead, ()), x.name)
-        for names in by_time.values():
+    def _integrated(self, x: Frac, ahead: int) -> Frac:
+        """The mean of `x` over the noises of one time, the latest that it holds."""
+        terms = []
+        for m, c in x.collect(lambda atom: self._needs(atom) == ahead).items():
+            names = tuple(atom.name for atom in m if isinstance(atom, _Coming))
+            if len(names) < len(m):
+                raise Unsupported("the mean of a square root of the noise has no closed form.")
             self._dynamics.laws.require(names)
-        return product(map(self._dynamics.laws.moment, by_time.values()))
+            terms.append(c * self._dynamics.laws.moment(names))
+        return total(terms)
+
+    def _needs(self, atom: str) -> int:
+        """How many steps of noise it takes to know an atom."""
+        if isinstance(atom, _Root):
+            return max(map(self._needs, self._square(atom).names), default=0)
+        return atom.ahead if isinstance(atom, _Coming) else 0
+
+    def _square(self, root: _Root) -> Frac:
+        return self._applied(self._dynamics.roots[root.name], self._time.plus(root.ahead))
+
+    def _squared(self, x: Frac) -> Frac:
+        """With no root raised to a power."""
+        for root in x.names:
+            if isinstance(root, _Root) and len(c := x.coefficients(root)) > 2:
+                even, odd = (evaluate(c[i::2], self._square(root)) for i in (0, 1))
+                return self._squared(even + odd * Frac.symbol(root))
+        return x
+
+    def _applied(self, rule: dict[Lags, Frac], time: e.Index) -> Frac:
+        return total(c * product(self._earlier(time, *x) for x in m) for m, c in rule.items())
 
     def _ahead(self, time: e.Index) -> int:
         """How many steps after the conditioning time, where a fixed time counts as earlier."""
@@ -130,14 +163,15 @@ class _Integral:
                 )
                 return self._polynomial(general)
             case e.Value(name, time) if name in self._dynamics.rules:
-                rule = self._dynamics.rules[name].items()
-                return total(c * product(self._earlier(time, *x) for x in m) for m, c in rule)
+                return self._applied(self._dynamics.rules[name], time)
             case e.Value(name, time):
                 atom = _Coming(name, self._ahead(time))
                 return Frac.symbol(atom) if name in self._dynamics.noises else ZERO
         raise Analytic(f"{text(expr)} is no polynomial in the noise still to come.")
 
     def _earlier(self, time: e.Index, name: str, lag: int) -> Frac:
+        if name in self._dynamics.roots:
+            return Frac.symbol(_Root(name, self._ahead(time) - lag))
         return self._polynomial(time if name == TIME else e.Value(name, time.plus(-lag)))
 
 

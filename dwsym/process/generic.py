@@ -133,7 +133,8 @@ class Generic(Postponing):
 
     def _at(self, x: Frac, variable: str, first: int) -> Frac:
         """Atoms for the time `variable`: each free time has its own."""
-        self.valid_from[variable] = max(first, self.valid_from.get(variable, 0))
+        x, exact_from = self._normal.untied(x)
+        self.valid_from[variable] = max(first, exact_from, self.valid_from.get(variable, 0))
         if variable == "n":
             return x
         moving = [v for v in x.names if is_random(v) and not isinstance(v, Start)]

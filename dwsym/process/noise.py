@@ -9,6 +9,7 @@ from itertools import combinations, combinations_with_replacement, product
 from math import comb, prod
 from typing import TypeVar
 
+from dwsym.errors import DwsymError
 from dwsym.exact import frac
 from dwsym.exact.conditions import Sign
 from dwsym.exact.evaluate import Exact
@@ -53,6 +54,10 @@ class Laws:
         self._cumulants = {
             key: exact(x) for noise in spec.noises.values() for key, x in noise.cumulants.items()
         }
+        for noise in spec.noises.values():
+            if any(exact(below) != exact(above) for below, above in noise.mirrored):
+                cause = f"the covariance matrix of {', '.join(noise.together)} is not symmetric."
+                raise DwsymError(cause, spec.places.get(noise.variance))
         self.active = [name for name in spec.noises if self.cumulant((name, name))]
         self.moment = cache(self._moment)
 
@@ -113,6 +118,15 @@ class Laws:
             ):
                 yield Constraint(Sign(">=", determinant(self.covariance(part))), complaint, place)
 
+    def is_impossible(self) -> bool:
+        """With numbers for the cumulants: whether some square would have a negative mean."""
+        for vector in self.split(self.active):
+            matrix = self._moment_matrix(vector, self.highest(vector[0]))
+            numbers = [x.rational for row in matrix for x in row]
+            if None not in numbers and any((x.rational or 0) < 0 for x in pivots(matrix)):
+                return True
+        return False
+
     def have_a_density(self) -> bool:
         """With numbers for the cumulants: whether some law with a density is known to have them."""
         return all(map(self._has_a_density, self.split(self.active)))
@@ -136,9 +150,11 @@ class Laws:
         order = 2 if self._is_normal(vector) else self.highest(vector[0])
         if not (len(vector) == 1 or order == 2 or (len(vector), order) == (2, 4)):
             return False
-        degrees = range(order // 2 + 1)
-        basis = [m for d in degrees for m in combinations_with_replacement(vector, d)]
-        matrix = [[self.moment(a + b) for b in basis] for a in basis]
+        matrix = self._moment_matrix(vector, order)
         return all(
             self._functions.sign_at(self._functions.tidy(x), {}) == 1 for x in pivots(matrix)
         )
+
+    def _moment_matrix(self, vector: Sequence[str], order: int) -> list[list[Frac]]:
+        basis = [m for d in range(order // 2 + 1) for m in combinations_with_replacement(vector, d)]
+        return [[self.moment(a + b) for b in basis] for a in basis]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from dwsym.exact.atoms import TIME
-from dwsym.exact.evaluate import Exact, Scalars, unrolled
+from dwsym.exact.evaluate import Exact, Lags, Scalars, unrolled
 from dwsym.exact.frac import ZERO, Frac, dot, product
 from dwsym.exact.refusals import Unsupported
 from dwsym.formula import expr as e
@@ -26,6 +26,10 @@ class Path:
         rules = self._dynamics.rules
         if name == TIME or (name, time) in self._dynamics.start:
             return self._dynamics.start.get((name, time), Frac.of(time))
+        if (name, time) in self._known:
+            return self._known[name, time]
+        if name in self._dynamics.roots:
+            return self._dynamics.functions.sqrt(self._at(self._dynamics.roots[name], time))
         if name not in rules:
             return self._free(name, time) if name in self._dynamics.noises else ZERO
         if time <= 0:
@@ -33,10 +37,13 @@ class Path:
         while self._time < time:
             now = self._time + 1
             for process, rule in rules.items():
-                inputs = [product(self(x, now - lag) for x, lag in m) for m in rule]
-                self._known[process, now] = dot(rule.values(), inputs)
+                self._known[process, now] = self._at(rule, now)
             self._time = now
         return self._known[name, time]
+
+    def _at(self, rule: dict[Lags, Frac], time: int) -> Frac:
+        value = dot(rule.values(), [product(self(x, time - lag) for x, lag in m) for m in rule])
+        return self._dynamics.functions.tidy(value) if self._dynamics.roots else value
 
 
 class OnPath(Exact):

@@ -12,6 +12,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
 from functools import cache, cached_property
 from typing import Protocol
 
@@ -38,6 +39,9 @@ class NormalForm(Protocol):
 
     def sum(self, lags: Lags, first: int, offset: int) -> Frac:
         """The sum of a product from `first` to n + offset, once that is at least `peeled`."""
+
+    def untied(self, x: Frac) -> tuple[Frac, int]:
+        """`x` in last values that no equation ties together, and the n from which that is exact."""
 
     def peeled(self, lags: Lags, first: int) -> int:
         """The last term of a sum from `first` that is written out as it stands."""
@@ -106,6 +110,13 @@ class Process(ABC):
     @abstractmethod
     def state_equations(self) -> list[e.Expr]:
         """How the state moves, and how the model's series are made from it, for a reader."""
+
+    def require_state(self, series: int, power: int) -> None:  # noqa: B027
+        """The same for a series of the state, up to the four moments that every noise has."""
+
+    def cost(self, lags: Lags) -> Fraction:
+        """The higher this is, the more a finite variance of the product asks of the parameters."""
+        return Fraction()
 
     def named_moments(self, martingales: Sequence[Martingale]) -> dict[Product, str]:
         """The moments that a reader needs for these martingales, each with a name."""

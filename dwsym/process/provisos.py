@@ -5,13 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from dwsym.exact.conditions import (
+    All,
     Condition,
     Entry,
+    Finite,
     Not,
     Sign,
     Stable,
     blind_spots,
     domain,
+    every,
     finite,
     poles,
 )
@@ -28,6 +31,7 @@ def divisors(setting: Setting, entries: Entries) -> list[Frac]:
 
 
 def vanishing(setting: Setting, entries: Entries) -> list[Frac]:
+    entries = list(entries)
     values = dict.fromkeys(x.value for x in entries if isinstance(x, Sign) and x.op == "!=")
     simpler = {x: y for x in values if (y := setting.process.gram_divisor_of(x)) is not None}
     found: dict[Frac, None] = {}
@@ -37,13 +41,18 @@ def vanishing(setting: Setting, entries: Entries) -> list[Frac]:
             rest = (rest / known.numerator).numerator
         for factor, _ in rest.factors()[1]:
             found[setting.present.factor(_under_root(setting, factor))] = None
-    return [factor for factor in found if not setting.region.never("=", factor)]
+    region, moments = setting.region, finite(entries)
+    return [
+        f
+        for f in found
+        if not (region.never("=", f) or (moments and region.implies(moments, Sign("!=", f))))
+    ]
 
 
 def unseen(setting: Setting, entries: Entries) -> list[Frac]:
     """The factors at whose zeros a derivation is silent, though the formula may have a value."""
     entries = list(entries)
-    found = vanishing(setting, blind_spots(entries))
+    found = vanishing(setting, [*blind_spots(entries), *map(Finite, finite(entries))])
     plain = vanishing(setting, (x for x in poles(entries) if x.is_plain)) if found else []
     return [x for x in found if x not in plain]
 
@@ -54,7 +63,7 @@ def provisos(setting: Setting, entries: Entries) -> list[e.Expr]:
     found = [Sign("!=", factor) for factor in divisors(setting, entries)]
     found += moment_conditions(setting, entries)
     for condition in domain(entries):
-        if not setting.region.excludes(Not(condition)):
+        if not setting.region.excludes(every(*finite(entries), Not(condition))):
             found += _signs(condition)
     relations = [setting.comparison(x.op, x.value) for x in found]
     return list(dict.fromkeys([*(x for x in entries if isinstance(x, e.Relation)), *relations]))
@@ -80,6 +89,8 @@ def moment_conditions(setting: Setting, entries: Entries) -> list[Sign]:
 def _signs(condition: Condition) -> Iterator[Sign]:
     if isinstance(condition, Stable):
         yield from condition.signs()
+    elif isinstance(condition, All):
+        yield from (sign for part in condition.parts for sign in _signs(part))
     elif isinstance(condition, Sign):
         yield condition
 

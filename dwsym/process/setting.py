@@ -35,6 +35,7 @@ from dwsym.process.dynamics import Dynamics
 from dwsym.process.integrated.regime import Regime
 from dwsym.process.linear.linear import Linear
 from dwsym.process.linear.sources import Solution
+from dwsym.process.polynomial.polynomial import Polynomial
 from dwsym.process.process import Process
 from dwsym.process.spec import Spec
 from dwsym.region.region import Region
@@ -72,7 +73,17 @@ class Setting(ABC):
         return self._lowered[call]
 
     def _known_sign(self, factor: Frac) -> int | None:
-        return None if self._stating else self.region.sign(factor)
+        """On the region, or else wherever the moments that have just been used exist."""
+        if self._stating:
+            return None
+        if (sign := self.region.sign(factor)) or not (moments := self.ledger.moments()):
+            return sign
+        for op, sign in ((">=", 1), ("<=", -1)):
+            if self.region.implies(finite(moments), Sign(op, factor)):
+                for entry in moments:
+                    self.ledger.note(entry)
+                return sign
+        return None
 
     def needs(self, condition: Condition) -> bool:
         """Enter a condition in the ledger. False if it holds nowhere in the region."""
@@ -98,6 +109,8 @@ class Setting(ABC):
 
     @cached_property
     def process(self) -> Process:
+        if not self.dynamics.is_linear:
+            return Polynomial(self, self.dynamics)
         if not Regime(Solution(self.dynamics), self.functions).is_steady:
             raise DwsymError("the equations must have constant coefficients.", self.dynamics.place)
         return Linear(self, self.dynamics)

@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations_with_replacement
+from math import comb
 
 from dwsym.errors import DwsymError, Place, located, nearest
 from dwsym.formula import expr as e
+from dwsym.formula.bounds import LAG, SUMMAND
 from dwsym.formula.printing import text
 from dwsym.formula.table import OPERATORS, Kind
 
@@ -24,6 +26,8 @@ class Noise:
     together: tuple[str, ...]
     cumulants: Mapping[tuple[str, ...], e.Expr]
     moments: int | None
+    #: Each covariance as it was written above the diagonal, and below it.
+    mirrored: tuple[tuple[e.Expr, e.Expr], ...] = ()
 
     @staticmethod
     def of(name: str, variance: e.Expr, normal: bool = False) -> Noise:
@@ -33,12 +37,22 @@ class Noise:
     def vector(
         names: Sequence[str], covariance: Sequence[Sequence[e.Expr]], moments: int | None
     ) -> dict[str, Noise]:
+        if [len(row) for row in covariance] != [len(names)] * len(names):
+            shape = (
+                f"a {len(names)}×{len(names)} matrix"
+                if names[1:]
+                else "one formula in the parameters"
+            )
+            raise DwsymError(f"the variance of {', '.join(names)} must be {shape}.")
         cumulants = {
             tuple(sorted((names[i], names[j]))): covariance[i][j]
             for i, j in combinations_with_replacement(range(len(names)), 2)
         }
         cumulants |= {key: e.Param(name) for key, name in cumulant_names(names, moments).items()}
-        return {name: Noise(name, tuple(names), cumulants, moments) for name in names}
+        pairs = tuple(
+            (row[j], covariance[j][i]) for i, row in enumerate(covariance) for j in range(i)
+        )
+        return {name: Noise(name, tuple(names), cumulants, moments, pairs) for name in names}
 
     def cumulant(self, order: int) -> e.Expr:
         return self.cumulants.get((self.name,) * order, e.lift(0))
@@ -54,6 +68,20 @@ class Noise:
     @property
     def kappa4(self) -> e.Expr:
         return self.cumulant(4)
+
+
+def moments_of(law: object, moments: object, count: int) -> int | None:
+    """How many moments `count` noises have, from the keys ``law`` and ``moments``. None is all."""
+    if law not in (None, "normal"):
+        raise DwsymError(
+            'the only named law is "normal". For any other, leave out law and give its cumulants'
+            " values, as in kappa3_V and kappa4_V."
+        )
+    if moments is not None and (type(moments) is not int or not 4 <= moments <= 2 * SUMMAND):
+        raise DwsymError(f"moments must be a whole number from 4 to {2 * SUMMAND}.")
+    if law is None and comb(count + (order := moments or 4), order) > LAG:
+        raise DwsymError(f"these noises would have over {LAG:,} joint cumulants. Make them normal.")
+    return None if law else moments or 4
 
 
 def cumulant_names(names: Sequence[str], moments: int | None) -> dict[tuple[str, ...], str]:
@@ -96,6 +124,9 @@ class Spec:
         """The checked model. Parameters stand as in `order`, then as the formulas mention them."""
         series = [*processes(equations, noises, [places.get(x) for x in equations]), *noises]
         laws = [x for noise in noises.values() for x in noise.cumulants.items()]
+        named = {(key, x) for key, x in laws if key[2:]}
+        if len(named) > len({x for _, x in named}):
+            raise DwsymError("two joint cumulants would have one name. Rename the noises.")
         for equation in equations:
             with located(places.get(equation)):
                 require_series(equation, series)
@@ -120,6 +151,7 @@ class Spec:
                 raise DwsymError(f"'{name}' is listed twice.", place)
             watched.append(name)
         parts = [*equations, *(x for key, x in laws if len(key) == 2), *assume]
+        parts += [x for noise in noises.values() for x, _ in noise.mirrored]
         mentioned = (name for x in (*parts, *(x for _, x in laws)) for name in e.parameters(x))
         parameters = tuple(dict.fromkeys([*order, *mentioned]))
         return Spec(

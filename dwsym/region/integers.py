@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import reduce
 from math import inf
-from operator import eq, ge, gt, le, lt, mul, ne
+from operator import eq, mul
 from typing import Any
 
 import z3
@@ -13,10 +13,10 @@ import z3
 from dwsym.exact.refusals import Unsupported
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
+from dwsym.region.solver import COMPARE, checked
 
-_COMPARE = {"=": eq, "!=": ne, "<": lt, "<=": le, ">": gt, ">=": ge}
 _LOGIC = {"and": z3.And, "or": z3.Or, "not": z3.Not, "implies": z3.Implies, "iff": eq}
-_MILLISECONDS, _FAR = 3000, 2**40
+_SECONDS, _FAR = 3.0, 2**40
 
 
 def least(statements: Sequence[e.Expr], form: e.Index) -> float:
@@ -25,11 +25,12 @@ def least(statements: Sequence[e.Expr], form: e.Index) -> float:
     """
     context = z3.Context()
     solver = z3.Solver(ctx=context)
-    solver.set(timeout=_MILLISECONDS)
-    solver.add(*(_term(x, context) for x in statements))
+    facts = [_term(x, context) for x in statements]
 
     def reaches(bound: int | None) -> bool:
-        found = solver.check(*([] if bound is None else [_term(form, context) <= bound]))
+        solver.reset()
+        solver.add(*facts, *([] if bound is None else [_term(form, context) <= bound]))
+        found = checked(solver, _SECONDS)
         if found == z3.unknown:
             raise Unsupported(f"the range {', '.join(map(text, statements))} is not understood.")
         return bool(found == z3.sat)
@@ -66,8 +67,8 @@ def _term(x: e.Expr, context: Any) -> Any:
             return reduce(mul, [_term(base, context)] * int(value))
         case e.Call("abs"):
             return z3.If(parts[0] < 0, -parts[0], parts[0])
-        case e.Relation(op) if op in _COMPARE:
-            return _COMPARE[op](*parts)
+        case e.Relation(op) if op in COMPARE:
+            return COMPARE[op](*parts)
         case e.Logic(op):
             return _LOGIC[op](*parts)
     raise Unsupported(f"{text(x)} is not understood in a range of integers.")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -15,7 +16,7 @@ from dwsym.exact.conditions import SIGNS, All, Condition, Not, Sign, Stable, val
 from dwsym.exact.frac import Frac
 from dwsym.exact.functions import Functions
 
-_COMPARE = {"=": eq, "!=": ne, "<": lt, "<=": le, ">": gt, ">=": ge}
+COMPARE = {"=": eq, "!=": ne, "<": lt, "<=": le, ">": gt, ">=": ge}
 
 
 @dataclass(frozen=True)
@@ -30,23 +31,36 @@ def solve(conditions: Sequence[Condition], functions: Functions, seconds: float)
     """Whether the conditions can hold together. After the time limit the answer says nothing."""
     translation = _Translation()
     solver = z3.Tactic("qfnra-nlsat", translation.context).solver()
-    solver.set(timeout=int(1000 * seconds))
     question, *constraints = conditions
     solver.add(*(x for condition in (*constraints, question) for x in translation.facts(condition)))
     values = [value for condition in conditions for value in values_in(condition)]
     for name in sorted({name for value in values for name in functions.atoms_in(value)}):
         atom = functions.atoms[name]
         solver.add(translation.meaning(name, atom.kind, atom.argument))
-    outcome = solver.check()
+    outcome = checked(solver, seconds)
     if outcome != z3.sat:
-        if outcome == z3.unknown and "keyboard" in solver.reason_unknown():
-            raise KeyboardInterrupt
         return Answer(impossible=outcome == z3.unsat)
     point = {}
     for name, variable in translation.variables.items():
         value = solver.model().eval(variable, model_completion=True)
         point[name] = (value.approx(30) if z3.is_algebraic_value(value) else value).as_fraction()
     return Answer(False, {name: x for name, x in point.items() if name not in functions.atoms})
+
+
+def checked(solver: Any, seconds: float) -> Any:
+    """z3's limit is on the clock. A busy machine must not change a verdict, so it is raised until
+    the solver has had about that much of the processor.
+    """
+    for allowed in (seconds * 3**i for i in range(4)):
+        solver.set(timeout=int(1000 * allowed))
+        clock, processor = time.monotonic(), time.process_time()
+        if (outcome := solver.check()) != z3.unknown:
+            break
+        if "keyboard" in solver.reason_unknown():
+            raise KeyboardInterrupt
+        if time.monotonic() - clock < allowed / 2 or time.process_time() - processor > seconds / 2:
+            break
+    return outcome
 
 
 class _Translation:
@@ -101,7 +115,7 @@ class _Translation:
         number, factors = self._factors(value)
         polys = [(self.polynomial(f), e) for f, e in factors]
         if [e for _, e in polys] == [1]:
-            return _COMPARE[op](polys[0][0] if number > 0 else -polys[0][0], 0)
+            return COMPARE[op](polys[0][0] if number > 0 else -polys[0][0], 0)
         zero = z3.Or(number == 0, *(f == 0 for f, e in polys if e > 0), self.context)
         start = z3.BoolVal(number < 0, self.context)
         negative = reduce(z3.Xor, (f < 0 for f, e in polys if e % 2), start)

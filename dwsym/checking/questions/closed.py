@@ -116,7 +116,7 @@ def _otherwise(engine: Engine, x: e.Expr, against_infinity: bool) -> _Side | str
     factor, core = _unsigned(x)
     if not (isinstance(core, e.Call) and core.name in ("limit", "plim")):
         return None
-    lead = engine.asymptotics.rates(Sense.IN_PROBABILITY, True).leading(core.args[0], 0)
+    lead = engine.asymptotics.rates(Sense.IN_PROBABILITY).leading(core.args[0], 0)
     p = lead.coefficient
     if (
         lead.scale >= FINITE
@@ -126,7 +126,7 @@ def _otherwise(engine: Engine, x: e.Expr, against_infinity: bool) -> _Side | str
         linear = engine.asymptotics.degrees(p) == {1}
         return "no limit" if lead.scale == FINITE or linear or not against_infinity else None
     if core.name == "limit":
-        surely = engine.asymptotics.rates(Sense.ALMOST_SURELY, True).leading(core.args[0], 0)
+        surely = engine.asymptotics.rates(Sense.ALMOST_SURELY).leading(core.args[0], 0)
         if surely.scale == FINITE and engine.asymptotics.degrees(surely.coefficient) - {0, -1}:
             return "no limit" if engine.process.is_nondegenerate(surely.coefficient) else None
     # An almost-sure limit, if there is one, is the limit in probability.

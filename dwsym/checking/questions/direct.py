@@ -60,7 +60,9 @@ def _on_one_path(
 
     def free(name: str, time: int) -> Frac:
         draw = random.Random(f"{seed} {name} {time}")
-        return used.setdefault((name, time), Frac.of(draw.choice((-3, -2, -1, 1, 2, 3))))
+        value = draw.choice((-3, -2, -1, 1, 2, 3))
+        value = abs(value) if name in engine.dynamics.nonnegative else value
+        return used.setdefault((name, time), Frac.of(value))
 
     evaluate = OnPath(engine, Path(engine.dynamics, free))
     left, right = (evaluate(e.bind(side, integers)) for side in relation.children)

@@ -126,7 +126,7 @@ def _absorbed(engine: Engine, term: _Term, allowed: list[_Term]) -> Condition:
 def _excess(engine: Engine, gap: e.Expr, bound: _Term) -> str | None:
     """How `gap` is surely larger than `bound` allows."""
     for sense in dict.fromkeys((Sense.IN_PROBABILITY, bound.sense)):
-        lead: Leading = engine.asymptotics.rates(sense, True).leading(gap / bound.size, 0)
+        lead: Leading = engine.asymptotics.rates(sense).leading(gap / bound.size, 0)
         if lead.scale >= FINITE and engine.process.is_nondegenerate(lead.coefficient):
             if lead.scale > FINITE:
                 return "is unbounded"

@@ -97,6 +97,9 @@ class LinearForm:
     def end_value(self, name: str, offset: int) -> Frac:
         return at_time(self._linear(name), self._late, offset)
 
+    def untied(self, x: Frac) -> tuple[Frac, int]:
+        return x, 0
+
     def peeled(self, lags: Lags, first: int) -> int:
         return max(first - 1, 0, *(self.exact_from - 1 + lag for _, lag in lags))
 

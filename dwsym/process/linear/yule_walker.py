@@ -1,9 +1,11 @@
-"""The means and martingales of sums of degree one and two, in a linear model.
+"""The means and martingales of a linear model's sums.
 
 Multiply ``phi(B) u[k] = V[k]`` by ``u[k-h]`` and sum over k. That gives the Yule–Walker equations,
 with a martingale on the right of each. Solving them writes every lagged product in terms of
 
     sum V[k],    sum (V[k] W[k] - its mean),    sum V[k] u[k-h] for h >= 1.
+
+This is the Poisson equation's solution at degree two, found far faster. Higher degrees use that.
 """
 
 from __future__ import annotations
@@ -13,8 +15,9 @@ from functools import cache, partial
 
 from dwsym.exact.frac import ONE, ZERO, Frac, dot, total
 from dwsym.exact.linalg import Elimination
-from dwsym.process.forms import Form, Martingale, Product
+from dwsym.process.forms import Form, Martingale, Product, multiply
 from dwsym.process.linear.sources import Solution, Source
+from dwsym.process.poisson import Poisson, Step
 
 
 class YuleWalker:
@@ -25,6 +28,21 @@ class YuleWalker:
         self._system = cache(self._yule_walker)
         self._drifts: dict[tuple[int, int], dict[int, Frac]] = {}
         self._parts: dict[tuple[int, int], dict[int, Frac]] = {}
+        self.poisson = Poisson(self._step, self.noise_moment, lambda m: len(m) <= 2)
+        self.mean = self.poisson.solver(self._mean)
+        self.martingale = self.poisson.solver(self._martingale, self.poisson.innovation)
+
+    def _step(self, m: Product) -> Step:
+        """Each present value is its source's past plus its noise, which is series -1 - a here."""
+
+        def factor(a: int, lag: int) -> Form:
+            past: Form = {((a, i),): -c for i, c in enumerate(self.sources[a].phi) if i and c}
+            return {((a, lag),): ONE} if lag else past | {((-1 - a, 0),): ONE}
+
+        return {
+            (tuple(sorted(-1 - a for a, _ in w if a < 0)), tuple(x for x in w if x[0] >= 0)): c
+            for w, c in multiply(*(factor(*x) for x in m)).items()
+        }
 
     def value(self, name: str, lag: int) -> Form:
         found: Form = {(): mean} if (mean := self._solution.means[name]) else {}
@@ -40,7 +58,7 @@ class YuleWalker:
         names = [name for a in noises if (name := self.sources[a].noise)]
         return self._laws.moment(tuple(sorted(names))) if len(names) == len(noises) else ZERO
 
-    def mean(self, m: Product) -> Frac:
+    def _mean(self, m: Product) -> Frac:
         if len(m) < 2:
             return ZERO if m else ONE
         (a, i), (b, j) = m
@@ -50,7 +68,7 @@ class YuleWalker:
             self._drifts, a, b, j - i, lambda _a, _b, lag: ZERO if lag else covariance
         )
 
-    def martingale(self, m: Product) -> Frac:
+    def _martingale(self, m: Product) -> Frac:
         if len(m) == 2:
             (a, i), (b, j) = m
             return self._product(self._parts, a, b, j - i, self._innovation)
