@@ -46,7 +46,7 @@ BAD = [
     (toml(GOOD, define="a = [1, 2]*[3, 4]"), 7, "cannot be multiplied"),
     (toml(GOOD, define="a, b = ols(X[k], [X[k-1]], k, 1, n)"), 7, "2 names"),
     (toml(GOOD, define="a = X"), 7, "give it a time"),
-    (toml(GOOD, define="a = limit(sum(X[k]^3, k, 1, n)/n)"), 7, "degree 3"),
+    (toml(GOOD, define="a = limit(sum(X[k]^25, k, 1, n)/n)"), 7, "degree 25"),
     (toml(GOOD, define="a = bias(n*(sum(X[k], k, 1, n)/n)^2)"), 7, "not a smooth function"),
     (toml(GOOD, define="M = sum(V[k], k, 1, n)\na = loading(M/n, [M, 2*M])"), 8, "L is singular"),
     (toml(GOOD, define=f"{SLOPE}\na = loading(slope, [sum(V[k], k, 1, n)])"), 8, "do not span"),
