@@ -109,6 +109,8 @@ def trials(case, point, integers, path):
     """Scopes at admitted integers and on paths, keeping to those that are given."""
     scope = replace(point.scope, definitions=case.define)
     is_size_stated = any(re.search(r"\bn\b", x) for x in parts(case))
+    on_path = point.path(values_of(path, str(point.values)))
+    on_path = on_path if is_size_stated else from_time_zero(on_path)
     axes = [[integers[x]] if x in integers else RANGES[x] for x in case.integers]
     grid = [dict(zip(case.integers, values, strict=True)) for values in product(*axes)]
     random.Random(str(point.values)).shuffle(grid)
@@ -122,8 +124,7 @@ def trials(case, point, integers, path):
                 series = point.impulse(noise, date)
                 yield replace(here, series=series).at(n=Fraction()), place | {f"{noise}[n]": date}
         elif is_size_stated or place.get("n", 1) >= 1:
-            series = point.path(values_of(path, str(place)))
-            yield replace(here, series=series if is_size_stated else from_time_zero(series)), place
+            yield replace(here, series=on_path), place
 
 
 def values_of(path, seed):

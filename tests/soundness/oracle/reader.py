@@ -37,6 +37,7 @@ class Point:
 
     def __init__(self, model, values):
         self.model, self.values = model, values
+        self.statistics = {}  # those worked out so far
         self.scope = Scope(self, values, {})
 
     def path(self, free, start=0):
@@ -115,7 +116,7 @@ class Scope:
             case ast.Name("true" | "false" as word):
                 return word == "true"
             case ast.Name(name) if name in self.definitions:
-                return self._at(self.definitions[name], self._size)
+                return self._statistic(name, self._size)
             case ast.Name(name):
                 return self.names[name]
             case ast.Subscript(ast.Name(name), time):
@@ -156,11 +157,17 @@ class Scope:
         size = self(size) if isinstance(size, ast.AST) else size
         return self.at(n=size, size=size)(x)
 
+    def _statistic(self, name, size):
+        known, key = self.point.statistics, (self.definitions[name], size, self.series)
+        if key not in known:
+            known[key] = self._at(self.definitions[name], size)
+        return known[key]
+
     def _indexed(self, name, time):
         if name in self.point.model.equations or name in self.point.model.noises:
             return self.series(name, whole(time))
         if name in self.definitions:
-            return self._at(self.definitions[name], time)
+            return self._statistic(name, time)
         index = next(x for x in (time, "k", "n") if f"{name}[{x}]" in self.definitions)
         names = {"size": self._size, "n": self._size, index: time}
         return replace(self, names=self.names | names)(self.definitions[f"{name}[{index}]"])
