@@ -42,13 +42,14 @@ def add_plot(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_file(parser: argparse.ArgumentParser) -> None:
+def add_file(parser: argparse.ArgumentParser, other: str = "") -> None:
     parser.add_argument(
         "file",
         nargs="?",
         default=DEFAULT,
         metavar="FILE",
-        help=f"a derivation file, or one of: {', '.join(bundled_names())} (default: {DEFAULT})",
+        help=f"{other}a derivation file, or one of: {', '.join(bundled_names())}"
+        f" (default: {DEFAULT})",
     )
 
 

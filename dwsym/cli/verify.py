@@ -12,18 +12,22 @@ from dwsym.cli.supervise import add_timeout, supervised
 from dwsym.errors import DwsymError, Place
 from dwsym.support.files import write_whole
 
-HELP = "check a derivation file's claims, or a paper's own displays"
+HELP = "check a paper's formulas, or a derivation file's claims"
 EXAMPLES = """\
+  dwsym verify paper.tex -o report.html
+  dwsym verify paper.tex --save models.toml
   dwsym verify --only A.28
   dwsym verify model.toml -o report.md
   dwsym verify model.toml --tex paper.tex
   dwsym verify model.toml --tex paper.tex --symbols
   dwsym verify model.toml --tex paper.tex --save claims.toml
 """
+#: The endings of a paper's source. Any other file is a derivation file.
+_PAPERS = (".tex", ".ltx", ".md", ".markdown", ".qmd", ".rmd", ".ipynb")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    options.add_file(parser)
+    options.add_file(parser, "a paper, ")
     parser.add_argument("--tex", type=Path, metavar="PAPER.tex", help="check this paper's displays")
     parser.add_argument(
         "--only", action="append", default=[], metavar="ID", help="check one claim; repeat for more"
@@ -32,14 +36,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--symbols", action="store_true", help="only list the paper's symbols that lack a meaning"
     )
     parser.add_argument(
-        "--save", type=Path, metavar="CLAIMS.toml", help="write the paper's claims as a file"
+        "--save",
+        type=Path,
+        metavar="FILE.toml",
+        help="write what was read from the paper as a file",
     )
     options.add_at(parser)
     parser.add_argument(
         "--simulate", action="store_true", help="add a simulation to each limit and law"
     )
     parser.add_argument(
-        "-o", dest="output", type=Path, metavar="REPORT.md", help="write the whole report"
+        "-o",
+        dest="output",
+        type=Path,
+        metavar="REPORT",
+        help="write the whole report, as .html or .md",
     )
     options.add_json(parser)
     add_timeout(parser)
@@ -50,7 +61,7 @@ def _symbols(args: argparse.Namespace) -> tuple[dict[str, Any], str]:
     from dwsym.latex.reader import read_paper
     from dwsym.latex.saving import notation_block
 
-    reading = read_paper(args.tex, read(args.file))
+    reading = read_paper(args.tex, args.file and read(args.file))
     symbols = [{"symbol": x, "formulas": count} for x, count in reading.missing.most_common()]
     return {"symbols": symbols}, notation_block(reading)
 
@@ -58,14 +69,27 @@ def _symbols(args: argparse.Namespace) -> tuple[dict[str, Any], str]:
 def _verify(args: argparse.Namespace) -> tuple[dict[str, Any], str, dict[Path, str]]:
     from dataclasses import replace
 
-    from dwsym.api.review import claims_file, review
+    from dwsym.api.review import report_on, review
     from dwsym.language.file import read
 
-    file = read(args.file)
-    report = review(replace(file, engine=file.at(args.at)), args.tex, args.only, args.simulate)
-    outputs = {args.output: report.markdown()} if args.output else {}
-    if args.save:
-        outputs[args.save] = claims_file(file, args.tex, report)
+    file, outputs = args.file and read(args.file), {}
+    file = file and replace(file, engine=file.at(args.at))
+    if args.tex:
+        from dwsym.latex.reader import read_paper
+
+        reading = read_paper(args.tex, file)
+        if args.at and any(x.model.file is not file for x in reading.formulas):
+            raise DwsymError("some parts have models of their own: use 'where'.", Place("--at"))
+        outcomes = reading.outcomes(args.only)
+        report = report_on(reading, outcomes, args.simulate)
+        if args.save:
+            from dwsym.latex.saving import claims_file, models_file
+
+            outputs[args.save] = claims_file(reading, outcomes) if file else models_file(reading)
+    else:
+        report = review(file, None, args.only, args.simulate)
+    if args.output:
+        outputs[args.output] = report._written(args.output)
     return report._document(), str(report), outputs
 
 
@@ -75,6 +99,8 @@ def _require_sense(args: argparse.Namespace) -> None:
             raise DwsymError("it needs a paper: add --tex PAPER.tex.", Place(flag))
     if args.symbols and (args.save or args.output or args.only):
         raise DwsymError("it checks nothing, so takes no --save, -o or --only.", Place("--symbols"))
+    if args.at and not args.file:
+        raise DwsymError("a paper has many models: --save them, then add values.", Place("--at"))
     if args.save and (args.only or args.at):
         raise DwsymError("it saves the whole paper, so takes no --only or --at.", Place("--save"))
     taken = [realpath(x) for x in (args.file, args.tex) if x]
@@ -85,6 +111,8 @@ def _require_sense(args: argparse.Namespace) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    if not args.tex and Path(args.file).suffix.lower() in _PAPERS:
+        args.file, args.tex = None, Path(args.file)
     _require_sense(args)
     if args.symbols:
         document, summary = supervised(_symbols, args)
@@ -95,7 +123,8 @@ def run(args: argparse.Namespace) -> int:
         options.print_json(document)
         return 0 if document.get("ok", True) else 1
     print(summary)
-    for what, path in (("whole report is", args.output), ("claims are", args.save)):
+    saved = "claims are" if args.file else "models are"
+    for what, path in (("whole report is", args.output), (saved, args.save)):
         if path:
             print(f"The {what} in {path}.")
     return 0 if document.get("ok", True) else 1

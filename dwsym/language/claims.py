@@ -36,6 +36,8 @@ class Claim:
     #: The equations that it is judged under, and what the reader had to guess, in sentences.
     model: tuple[str, ...] = ()
     guesses: tuple[str, ...] = ()
+    #: The lines that define the names in it.
+    definitions: tuple[str, ...] = ()
     #: A display about no model is listed apart. An inline claim fails a run only if it is refuted.
     no_model: bool = False
     inline: bool = False

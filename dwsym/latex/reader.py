@@ -1,26 +1,34 @@
-"""From a paper's LaTeX to claims in the expression language."""
+"""From a paper's source to claims in the expression language, and their verdicts."""
 
 from __future__ import annotations
 
 import os
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 
+from dwsym.checking.outcome import Finding, Outcome
+from dwsym.checking.verify import selected
 from dwsym.language.claims import Claim
-from dwsym.language.document import Text
 from dwsym.language.file import DerivationFile
-from dwsym.language.scope import Scope
-from dwsym.latex.meaning.chains import Link
+from dwsym.latex.judging import judged, stated
 from dwsym.latex.meaning.glossary import Glossary
-from dwsym.latex.meaning.notation import read_notation
+from dwsym.latex.meaning.habits import Habits
+from dwsym.latex.meaning.links import Link
+from dwsym.latex.meaning.meanings import Definition
+from dwsym.latex.meaning.notation import line_id, read_notation
+from dwsym.latex.models.finder import Finder
+from dwsym.latex.models.model import given, no_model, of_part
+from dwsym.latex.models.noises import Noises
 from dwsym.latex.parse.indices import LETTERS
-from dwsym.latex.parse.lexemes import Unreadable, shown
-from dwsym.latex.prose.sentences import SentenceReader
+from dwsym.latex.parse.lexemes import Lexemes, Unreadable, shown
+from dwsym.latex.parse.lexer import lex
+from dwsym.latex.prose.sentences import Read, SentenceReader
 from dwsym.latex.source.document import Formula, Paper, read_document
-from dwsym.support import progress
+from dwsym.support import meter, progress
 from dwsym.support.bundled import bundled_folder
 
 _INDEX = re.compile(rf"(?:(?<=_\{{)|(?<=\())(?:-?\d+|{'|'.join(map(re.escape, LETTERS))})(?=[}})])")
@@ -28,59 +36,135 @@ _INDEX = re.compile(rf"(?:(?<=_\{{)|(?<=\())(?:-?\d+|{'|'.join(map(re.escape, LE
 
 @dataclass(frozen=True)
 class Reading:
-    """`file` holds the paper's claims, and `definitions` are what was added to its scope.
+    """`links` have the reading behind each of the `claims`, by its id. `file` is the given one.
 
     `missing` counts the displays that need each symbol without a meaning. `closed_forms` are the
     symbols that a display defines by a formula in the parameters.
     """
 
-    file: DerivationFile
+    paper: Paper
+    file: DerivationFile | None
+    formulas: list[Read]
+    claims: tuple[Claim, ...]
+    links: dict[str, Link]
     warnings: tuple[str, ...]
-    definitions: tuple[Text, ...]
     missing: Counter[str]
     closed_forms: tuple[str, ...]
 
+    def outcomes(self, only: Sequence[str] = ()) -> list[Outcome]:
+        """With no derivation file, nothing is taken on trust."""
+        claims = selected(self.claims, only, str(self.paper.path)) if self.claims else []
+        found: list[Outcome] = []
+        for i, claim in enumerate(claims):
+            if claim.id not in self.links or claim.no_model:
+                found.append(Outcome(claim, Finding("unreadable", claim.unreadable)))
+                continue
+            with (
+                meter.at(i, len(claims)),
+                progress.about(f"claim {claim.id} ({i + 1} of {len(claims)})"),
+            ):
+                found.append(judged(claim, self.links[claim.id], found, self.file is not None))
+        return found
 
-def read_paper(path: Path, file: DerivationFile) -> Reading:
-    """The file's own claims are consulted for their errata only."""
+
+def read_paper(path: Path, file: DerivationFile | None = None) -> Reading:
+    """With no file the models come from the text. A file's own claims give only their errata."""
     progress.announce(f"reading {path.name}")
     paper = read_document(_located(path))
-    warnings = paper.expander.warnings
-    glossary = Glossary(file, paper, read_notation(file.document, paper, warnings))
-    reader = SentenceReader(glossary)
-    displays = {formula: links for x in paper.sentences for formula, links in reader.read(x)}
-    _question_idle_definitions([x for links in displays.values() for x in links], glossary)
-    missing = _missing(displays.values())
+    warnings = paper.warnings
+    reader = _reader(paper, file)
+    formulas: list[Read] = []
+    for i, sentence in enumerate(paper.sentences):
+        with meter.at(i, len(paper.sentences)):
+            progress.announce(f"reading the formulas of {path.name}")
+            formulas += reader.read(i, sentence, paper.sentences[i + 1 : i + 2])
+    closed_forms = [x.defines for y in formulas for x in y.links if x.defines and _is_closed(x)]
+    _question_definitions([x for y in formulas for x in y.links], reader.definitions, file is None)
+    missing = _missing(x.links for x in formulas if not x.apart)
     for reason, count in reader.skipped.items():
         warnings.append(f"[notation] skips {count} display{'s' * (count > 1)}: {reason}.")
     if missing:
         warnings.append("some symbols have no meaning yet. List them with --symbols.")
-    claims = tuple(_claims(paper, displays, file))
+    if file is None and not any(x.model.formula for x in formulas):
+        warnings.append("no model was found in the text, so nothing was checked.")
+    claims = list(_claims(paper, formulas, file))
+    omitted = [
+        Claim(
+            f"{x.file}:L{line}", x.place, lines=(line, line), unreadable=f"{x.cause}.", file=x.file
+        )
+        for x in paper.passed_over
+        for line in [x.place.line or 1]
+    ]
+    symbols = dict.fromkeys(shown(x.head.source) for x in closed_forms)
     return Reading(
-        replace(file, scope=_scope(glossary, claims), claims=claims),
+        paper,
+        file,
+        formulas,
+        (*(x for x, _ in claims), *omitted),
+        {claim.id: link for claim, link in claims},
         tuple(warnings),
-        tuple(glossary.definitions),
         missing,
-        tuple(x for x in dict.fromkeys(reader.closed_forms) if x not in missing),
+        tuple(x for x in symbols if x not in missing),
     )
 
 
-def _question_idle_definitions(links: list[Link], glossary: Glossary) -> None:
-    """A closed form that is neither announced nor used is a result about an unknown symbol."""
-    used = {name for x in links if x.fault or not x.definition for name in x.remarks.names}
-    for item in reversed(glossary.definitions):
-        name, *others = re.findall(r"\w+", item.text)
-        used.update(others if name in used else ())
+def _reader(paper: Paper, file: DerivationFile | None) -> SentenceReader:
+    lexed = [(x, [(y, _lexed(y)) for y in x.formulas]) for x in paper.sentences]
+    if file is None:
+        habits = Habits((x.prose, [y for _, y in formulas]) for x, formulas in lexed)
+        glossary = Glossary(paper, [], no_model(paper).setting(), habits)
+        return SentenceReader(glossary, Finder(glossary, Noises(lexed), None), {})
+    parts = read_notation(file.document, paper, paper.warnings)
+    own = {x: of_part(paper, file, x) for x in parts[1:] if x.has_model}
+    covered = frozenset().union(*(x.positions for x in own))
+    model = given(
+        paper,
+        file,
+        (parts[0], *(x for x in parts[1:] if not x.positions & covered and x not in own)),
+    )
+    glossary = Glossary(paper, parts, model.setting(), None)
+    return SentenceReader(glossary, Finder(glossary, Noises(lexed), model), own)
+
+
+def _lexed(formula: Formula) -> Lexemes:
+    with suppress(Unreadable):
+        return lex(
+            [x for row in formula.rows for x in (*row.tokens, formula.last._replace(text="\\\\"))][
+                :-1
+            ]
+        )
+    return ()
+
+
+def _is_closed(link: Link) -> bool:
+    return (
+        not link.fault
+        and link.defines is not None
+        and link.defines.under(link.setting).is_closed_form
+    )
+
+
+def _question_definitions(links: list[Link], definitions: list[Definition], alone: bool) -> None:
+    """What no word announces as a definition may be a result about a symbol that is not known."""
+    used = {x for link in links if link.fault or not link.definition for x in link.remarks.entries}
+    for x in reversed(definitions):
+        used |= x.uses if x.entry in used else set()
     for link in links:
-        if link.presumed is None:
+        own = link.defines
+        if own is None or link.fault or own.is_announced:
             continue
-        symbol, line = shown(link.presumed.head.source), link.presumed.body[0].line
-        if link.presumed.meaning().text in used:
-            link.remarks.notes.append(f"If {symbol} is a limit or a moment, say so in [notation].")
-        else:
-            link.remarks.missing.append((symbol, line))
+        worked, symbol = own.under(link.setting), shown(own.head.source)
+        is_result = worked.is_closed_form or own.is_concluded or bool(own.head.variable)
+        if alone and not (worked.is_observable and not worked.is_closed_form):
+            link.remarks.beyond.append(
+                f"it was taken to define ${symbol}$, but may be a result about it"
+            )
+        elif is_result and own.entry not in used:
+            link.remarks.missing.append((symbol, own.body[0].line))
             cause = f"{symbol} has no meaning yet, and nothing says that this defines it"
-            link.fault = Unreadable(cause, line)
+            link.fault = Unreadable(cause, own.body[0].line)
+        elif worked.is_closed_form:
+            link.remarks.notes.append(f"If {symbol} is a limit or a moment, say so in [notation].")
 
 
 def _missing(displays: Iterable[list[Link]]) -> Counter[str]:
@@ -101,47 +185,33 @@ def _located(path: Path) -> Path:
     return path if os.path.lexists(path) else bundled.get(str(path), path)
 
 
-def _scope(glossary: Glossary, claims: tuple[Claim, ...]) -> Scope:
-    """The file's, with the paper's definitions and the integers that it uses."""
-    texts = [
-        *glossary.definitions,
-        *(x for claim in claims for x in (claim.says, *claim.where) if x),
-    ]
-    used = {word for x in texts for word in re.findall(r"\w+", x.text)}
-    scope = glossary.file.scope.copy(x for x in glossary.integers.values() if x in used)
-    for item in glossary.definitions:
-        scope.define(item.text, item.place)
-    return scope
-
-
-def _line_id(paper: Paper, formula: Formula, line: int) -> str:
-    origin = formula.first.origin
-    return f"L{line}" if origin == paper.expander.origin else f"{Path(origin).stem}:L{line}"
-
-
 def _id(paper: Paper, formula: Formula, link: Link) -> str:
     """The next number in the display, else the last one, else the display's first line."""
     rows = [*formula.rows[link.row :], *reversed(formula.rows[: link.row])]
-    unnumbered = _line_id(paper, formula, formula.first.line)
+    unnumbered = line_id(paper, formula, formula.first.line)
     return next((row.number for row in rows if row.number), unnumbered)
 
 
 def _claims(
-    paper: Paper, displays: dict[Formula, list[Link]], file: DerivationFile
-) -> Iterator[Claim]:
-    named = [(_id(paper, x, link), x, link) for x, links in displays.items() for link in links]
+    paper: Paper, formulas: list[Read], file: DerivationFile | None
+) -> Iterator[tuple[Claim, Link]]:
+    named = [
+        (_id(paper, x.formula, link), x, link)
+        for x in formulas
+        for link in x.links[: 1 if x.apart else None]
+    ]
     totals, seen = Counter(name for name, _, _ in named), Counter[str]()
-    errata = {re.sub(r"/\d+$", "", x.id): x.erratum for x in file.claims if x.erratum}
-    for name, formula, link in named:
+    errata = {
+        re.sub(r"/\d+$", "", x.id): x.erratum for x in (file.claims if file else ()) if x.erratum
+    }
+    for name, read, link in named:
         seen[name] += 1
-        place, (first, last) = formula.first.place, formula.lines
-        aliases = [name, *(_line_id(paper, formula, line) for line in range(first, last + 1))]
-        is_cited = link.remarks.analytic and not (link.fault or link.definition)
-        yield Claim(
+        formula, (first, last) = read.formula, read.formula.lines
+        aliases = [name, *(line_id(paper, formula, line) for line in range(first, last + 1))]
+        is_cited = file and link.remarks.analytic and not (link.fault or link.definition)
+        claim = Claim(
             f"{name}/{seen[name]}" if totals[name] > 1 else name,
-            place,
-            Text(link.says, place) if link.says else None,
-            tuple(Text(x, place) for x in link.where),
+            formula.first.place,
             erratum=next((errata[x] for x in aliases if x in errata), None),
             note=" ".join(dict.fromkeys(link.remarks.notes)) or None,
             cited=f"{link.remarks.analytic[0]}." if is_cited else None,
@@ -151,8 +221,7 @@ def _claims(
             unreadable=f"{link.fault}." if link.fault else None,
             file=formula.file,
             printed=formula.printed,
+            no_model=read.apart,
+            inline=file is None and formula.kind is None,
         )
-    for x in paper.passed_over:
-        line = x.place.line or 1
-        name = f"{x.file}:L{line}"
-        yield Claim(name, x.place, lines=(line, line), unreadable=f"{x.cause}.", file=x.file)
+        yield stated(claim, link), link

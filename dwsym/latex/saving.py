@@ -1,15 +1,23 @@
-"""What was read from a paper, as TOML: its claims, and the symbols that lack a meaning."""
+"""What was read from a paper, as TOML: its models, its claims, and its unknown symbols."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import groupby
 from typing import Any
 
 import tomlkit
 from tomlkit.items import InlineTable, KeyType, SingleKey
 
-from dwsym.language.claims import Claim
+from dwsym.checking.outcome import Outcome
+from dwsym.errors import DwsymError, Place
+from dwsym.latex.meaning import trees
+from dwsym.latex.meaning.notation import line_id
+from dwsym.latex.meaning.setting import Setting
+from dwsym.latex.prose.sentences import Read
 from dwsym.latex.reader import Reading
+
+_NO_MODEL = {"model": "X[k] = V[k]", "noise": {"V": "1"}}
 
 
 def _key(name: str) -> SingleKey:
@@ -28,23 +36,85 @@ def _printable(text: str) -> str:
     return "".join(c if c.isprintable() else " " for c in text)
 
 
-def derivation_file(reading: Reading, cited: Mapping[str, str]) -> str:
-    """A file that needs the paper no more. `cited` has the checker's reasons, by claim."""
-    file, document = reading.file, reading.file.document
-    kept = ("model", "noise", "observed", "assume", "emit")
-    values = {"title": file.title} | {x: document.values[x] for x in kept if x in document.values}
-    values["noise"] = _inline(values["noise"])
-    if file.scope.integers:
-        values["integers"] = list(file.scope.integers)
-    definitions = [*document.texts("define"), *reading.definitions]
-    values["define"] = tomlkit.item([" ".join(x.text.split()) for x in definitions]).multiline(True)
-    blocks = [tomlkit.dumps(values), *(_claim(x, cited.get(x.id)) for x in file.claims)]
+def _comments(*lines: str) -> str:
+    return "".join(_printable(f"# {x}") + "\n" for x in lines)
+
+
+def _dumps(values: Mapping[str, Any]) -> str:
+    document = tomlkit.document()
+    for key, value in values.items():
+        document.append(_key(key), _inline(value) if isinstance(value, dict) else value)
+    return tomlkit.dumps(document)
+
+
+def models_file(reading: Reading) -> str:
+    """The models and habits that were found, as a file to correct and to use with --tex."""
+
+    def about(x: Read) -> Setting | None:
+        return None if x.apart else x.links[-1].setting
+
+    displays = [x for x in reading.formulas if x.formula.kind]
+    displays = [x for x in displays if not (x.apart and any(y.defines for y in x.links))]
+    runs = [(setting, list(run)) for setting, run in groupby(displays, about)]
+    first = next((x for x, _ in runs if x and x.file), None)
+    top = first.file.document.values if first and first.file else _NO_MODEL
+    title = {"title": reading.paper.path.name}
+    blocks = [
+        _comments("Each part says what was read for some of the displays.")
+        + _dumps(title | dict(top))
+    ]
+    for setting, run in runs:
+        ends = (run[0].formula, run[-1].formula)
+        values: dict[str, Any] = {
+            key: line_id(reading.paper, x, x.first.line)
+            for key, x in zip(("from", "to"), ends, strict=True)
+        }
+        if setting is None or setting.file is None:
+            values["skip"] = setting.facts.refusal if setting else "they are about no model"
+        else:
+            values |= setting.file.document.values
+            values |= {x: str(order) for x, order in setting.facts.orders.items()} | setting.habits
+        guesses = dict.fromkeys(y for x in run for y in x.model.guesses if setting)
+        blocks.append(f"[[notation.part]]\n{_comments(*guesses)}{_dumps(values)}")
     return "\n".join(blocks)
 
 
-def _claim(claim: Claim, cited: str | None) -> str:
-    if claim.unreadable:
-        return _printable(f"# {claim.id} is unreadable: {claim.unreadable}") + "\n"
+def claims_file(reading: Reading, outcomes: Sequence[Outcome]) -> str:
+    """A file that needs the paper no more. A claim under another model is a comment in it."""
+    file, links = reading.file, reading.links.values()
+    assert file is not None
+    own = next(
+        (x.setting for x in links if x.setting.file and x.setting.file.engine is file.engine), None
+    )
+    if own is None:
+        raise DwsymError("no display is about the file's own model.", Place("--save"))
+    kept = ("model", "noise", "observed", "assume", "emit", "start", "brownian", "unknowns")
+    values = {"title": file.title} | {x: y for x, y in file.document.values.items() if x in kept}
+    used = trees.names(*(x for link in links for x in (link.says, *link.where) if x))
+    used |= trees.names(*(tree for _, _, tree, _ in own.definitions))
+    if integers := [x for x in own.scope.integers if x in used or x in file.scope.integers]:
+        values["integers"] = [x for x in integers if x not in ("n", "k")]
+    definitions = [*file.document.texts("define"), *(x for *_, x in own.definitions)]
+    values["define"] = tomlkit.item([" ".join(x.text.split()) for x in definitions]).multiline(True)
+    blocks = [_dumps(values)]
+    for x in outcomes:
+        link = reading.links.get(x.claim.id)
+        blocks.append(_claim(x) if link and link.setting is own else _left_out(x))
+    return "\n".join(blocks)
+
+
+def _left_out(outcome: Outcome) -> str:
+    finding = outcome.finding
+    return _comments(
+        f"{outcome.claim.id} is {finding.verdict}: {finding.reason or 'it has its own model.'}"
+    )
+
+
+def _claim(outcome: Outcome) -> str:
+    claim, finding = outcome.claim, outcome.finding
+    if finding.verdict in ("unreadable", "undecided") and outcome.statement is None:
+        return _left_out(outcome)
+    cited = finding.reason if finding.verdict == "cited" else None
     values = {
         "id": claim.id,
         "section": claim.section,

@@ -1,5 +1,6 @@
 import pytest
 
+from dwsym.checking.edits import Mender
 from dwsym.language.file import from_text
 from dwsym.latex.reader import read_paper
 
@@ -28,3 +29,9 @@ def note(tmp_path):
         return read_paper(tmp_path / "note.tex", from_text(MODEL + notation, "model.toml", "model"))
 
     return read
+
+
+@pytest.fixture
+def no_edits(monkeypatch):
+    """The search for the smallest edit takes most of a refutation's time."""
+    monkeypatch.setattr(Mender, "smallest", lambda self: None)

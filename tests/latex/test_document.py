@@ -28,7 +28,7 @@ EQUATION = r"\begin{equation} X_n = \mu \end{equation}"
     ],
 )  # fmt: skip
 def test_macros_and_hidden_text(note, text):
-    assert [x.says.text for x in note(text).file.claims] == ["S[n] = mu/phi"]
+    assert [x.says.text for x in note(text).claims] == ["S[n] = mu/phi"]
 
 
 @pytest.mark.parametrize(
@@ -46,11 +46,11 @@ def test_macros_and_hidden_text(note, text):
     ],
 )  # fmt: skip
 def test_numbers_are_those_that_latex_prints(note, text, ids):
-    assert [x.id for x in note(text).file.claims] == ids
+    assert [x.id for x in note(text).claims] == ids
 
 
 def test_a_display_that_is_never_closed_spoils_no_other(note):
-    first, second = note(rf"\begin{{equation}} X_n = {{ \mu {EQUATION}").file.claims
+    first, second = note(rf"\begin{{equation}} X_n = {{ \mu {EQUATION}").claims
     assert first.unreadable == r"line 1: \end{equation} is missing."
     assert (second.id, second.says.text) == ("2", "X[n] = mu")
 
@@ -88,12 +88,12 @@ def test_refusals(note, text, message):
     ids=range(7),
 )
 def test_an_enormous_formula_is_unreadable(note, formula, cause):
-    (claim,) = note(rf"\[ X_n = {formula} \]").file.claims
+    (claim,) = note(rf"\[ X_n = {formula} \]").claims
     assert cause in claim.unreadable
 
 
 @pytest.mark.parametrize(("words", "read"), [("and so", True), (r"and if $\phi = 0$,", False)])
 def test_words_between_rows_are_skipped_unless_they_may_be_a_condition(note, words, read):
     rows = rf"\gamma(1) &= \phi \gamma(0) \\ \intertext{{{words}}} &= 0"
-    claims = note(rf"\begin{{align}} {rows} \end{{align}}").file.claims
-    assert claims and all((claim.unreadable is None) == read for claim in claims)
+    *_, last = note(rf"\begin{{align}} {rows} \end{{align}}").outcomes()
+    assert last.finding.verdict == ("refuted" if read else "undecided")

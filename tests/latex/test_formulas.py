@@ -12,14 +12,14 @@ def readings(reading):
         "@".join(x.text for x in (claim.says, *claim.where)).replace(" ", "")
         if claim.says
         else claim
-        for claim in reading.file.claims
+        for claim in reading.claims
     ]
 
 
 @pytest.mark.parametrize(
     ("latex", "expected"),
     [
-        (r"\frac12\phi = {\phi \over 2}", "1/2*phi=phi/2"),
+        (r"\frac12\phi = {\phi \over 2}", "phi/2=phi/2"),
         (r"\dfrac{\mu}{(1-\phi)(1+\phi)} = \tfrac\mu\phi", "mu/((1-phi)*(1+phi))=mu/phi"),
         (r"\mu - (\phi - 1) = -\phi^2\sigma", "mu-(phi-1)=-phi^2*sigma"),
         (r"\Bigl[\mu\Bigr]\left\{\phi+1\right\}^{-1} \ne \sqrt[3]\mu", "mu*(phi+1)^(-1)!=mu^(1/3)"),
@@ -32,7 +32,7 @@ def readings(reading):
         (r"\sum X_t = 0", "sum(X[t],t,1,n)=0"),
         (r"\sum_{j\geq0}\phi^j = 1 + \phi + \phi^2 + \dots", "sum(phi^j,j,0,oo)=sum(phi^j,j,0,oo)"),
         (r"X_1+\cdots+X_n = X_0^2 + X_2^2 + \ldots + X_{2n}^2", "sum(X[j],j,1,n)=sum(X[2*j]^2,j,0,n)"),
-        (r"(1-\phi B)X_t = \Delta^2 \epsilon_t", "X[n]-phi*X[n-1]=(eps[n]-eps[n-1])-(eps[n-1]-eps[n-2])"),
+        (r"(1-\phi B)X_t = \Delta^2 \epsilon_t", "X[n]-phi*X[n-1]=eps[n]-eps[n-1]-(eps[n-1]-eps[n-2])"),
         (r"X_t = \phi^k X_{t-k}, \quad k = 1, 2, \dots", "X[n]=phi^k_*X[n-k_]@k_>=1"),
         (r"X_t = \hat\phi_T X_{t-1} \qquad (1 \le t \le T)", "X[k]=fit*X[k-1]@1<=k@k<=n"),
         (r"\mathbb{E}[X_t]^2 = \operatorname{E} X_t X_{t-1}", "mean(X[n])^2=mean(X[n]*X[n-1])"),
@@ -55,7 +55,7 @@ def readings(reading):
         (r"E(X_t-\mu)^2 = E(X_t^2) - E(X_t)^2", "mean((X[n]-mu)^2)=mean(X[n]^2)-mean(X[n])^2"),
         (r"E(X_t-\mu)(X_{t-1}-\mu)(1-\phi) = V(X_t)", "mean((X[n]-mu)*(X[n-1]-mu))*(1-phi)=var(X[n])"),
         (r"E(X_t | X_{t-1}) = E(X_t | X_{t-2}, X_{t-3}, \dots)", "given(X[n],n-1)=given(X[n],n-2)"),
-        (r"\sum_{|h|<n} \gamma(h) = \sum_{|h| \le 2} \gamma(h)", "sum(gamma[h],h,-n+1,n-1)=sum(gamma[h],h,-2,2)"),
+        (r"\sum_{|h|<n} \gamma(h) = \sum_{|h| \le 2} \gamma(h)", "sum(gamma[h],h,-n+1,n-1)=gamma[-2]+gamma[-1]+gamma[0]+gamma[1]+gamma[2]"),
         (r"\sum_{h\in\mathbb Z} \gamma(h) = 1", "sum(gamma[-h],h,1,oo)+sum(gamma[h],h,0,oo)=1"),
         (r"X_t = (1 + \phi L)^{-1} \epsilon_t", "X[n]=sum((-phi)^j*eps[n-j],j,0,oo)"),
         (r"\hat\phi_n \overset{a}{\sim} N(\phi, \mu/n)", "(fit-phi)/sqrt(mu/n)->normal(0,1)"),
@@ -63,6 +63,10 @@ def readings(reading):
         (r"\operatorname{diag}(\mu, 1) = I_2", "[[mu,0],[0,1]]=[[1,0],[0,1]]"),
         (r"E(X_t) = \phi^{2h}", "mean(X[n])=phi^(2*h)@h>=0"),
         (r"\phi^{2h} = 1", "phi^(2*h)=1@h>=0"),
+        (r"\gamma(1) = 0{,}5 + 1\tfrac12", "gamma[1]=2"),
+        (r"\frac{d}{d\phi} (\phi^3 + \mu) = \frac{\partial^2 \mu^2}{\partial \mu^2}", "3*phi^2=2"),
+        (r"\frac{d}{dz} \log z \Big|_{z=\phi} = \prod_{j=1}^2 (\mu + j)", "1/phi=(mu+1)*(mu+2)"),
+        (r"X_t = \epsilon_t - \phi\epsilon_{t-1} + \phi^2\epsilon_{t-2} - \dots", "X[n]=-sum((-1)^(j-1)*phi^j*eps[n-j],j,0,oo)"),
         (r"\gamma(1) = 0 \iff \phi = 0", "gamma[1]=0iffphi=0"),
         (r"\gamma(1) = 0 \quad \mbox{if } \phi = 0.", "gamma[1]=0@phi=0"),
     ],
@@ -77,10 +81,6 @@ def test_one_reading(note, latex, expected):
         (r"\gamma(0) = \sigma^2/2\phi", "how far the / reaches"),
         (r"E(X_t)^2 = \gamma(0)", "how far the expectation reaches"),
         (r"E(X_t)(X_{t-1}-\mu) = \gamma(1)", "how far the expectation reaches"),
-        (r"E(X_t \mid X_{t-2}, X_{t-1}) = \mu", "only conditioning on the past"),
-        (r"E(X_{t-3} \mid X_{t-1}) = \mu", "only conditioning on the past"),
-        (r"E(\epsilon_t \mid X_t) = \epsilon_t", "only conditioning on the past"),
-        (r"X_t = (1 - \phi L^2)^{-1} \epsilon_t", "of degree one"),
         (r"\sigma_X^2 = \sigma^2", "nothing says that this defines it"),
         (r"\sum_{t=1}^n X_t + X_{t-1} = 0", "how far the sum over t reaches"),
         (r"S_n = \log 2 n", "how far 'log' reaches"),
@@ -99,27 +99,43 @@ def test_one_reading(note, latex, expected):
         (r"\gamma(0) = \phi' \mu^*", r"\phi^{'}, \mu^{*} have no meaning"),
         (r"\gamma(0) = \boldsymbol\phi", r"\mathbf{\phi} has no meaning"),
         (r"\gamma(0) = X_{t1}", "X_{t1} has no meaning"),
-        (r"\gamma(0) = \int_0^1 \phi", r"\int is not read"),
-        (r"\gamma(0) = \sigma^2 \text{ on most days}", "unexpected 'on most days'"),
+        (r"\gamma(0) = \sigma^2 + \text{a small term}", "unexpected 'a small term'"),
+        (r"\gamma(0) = 2\frac{1}{3}", "added or a factor"),
+        (r"\gamma(0) = 1{,}000", "thousands"),
+        (r"\mathbb{E}{X_t + \mu} = \mu", "has no brackets"),
         (r"P(|Y_n| > 1) \to 0", "Y_{n} has no meaning"),
-        (r"\hat\phi_n \xrightarrow{L^2} \phi", "is not known"),
-        (r"\mathrm{Var}(X_t) = \sigma^2 \frac{1-\phi^{2t}}{1-\phi^2}", "depends on the start"),
+        (r"\hat\phi_n \xrightarrow{u} \phi", "is not known"),
         (r"\gamma(0) = \frac{\sigma^2}{1-\phi^2}}", "unexpected '}'"),
     ],
 )
 def test_no_reading_or_two(note, latex, cause):
-    (claim,) = note(f"Text.\n\\[ {latex} \\]").file.claims
+    (claim,) = note(f"Text.\n\\[ {latex} \\]").claims
     assert claim.says is None and claim.cited is None
     assert claim.unreadable.startswith("line 2: ") and cause in claim.unreadable
 
 
 @pytest.mark.parametrize(
-    "latex",
-    [r"P(|X_n| > 1) \to 0", r"E[X_n 1_{X_n > 0}] = 0", r"E[\hat\phi_n] \approx \phi - 2\phi/n"],
+    ("latex", "reason"),
+    [
+        (r"P(|X_n| > 1) \to 0", "probability of an event"),
+        (r"E[X_n 1_{X_n > 0}] = 0", "indicator"),
+        (r"E[\hat\phi_n] \approx \phi - 2\phi/n", "its order is not stated"),
+        (r"E(X_t \mid X_{t-2}, X_{t-1}) = \mu", "given the whole past"),
+        (r"E(X_{t-3} \mid X_{t-1}) = \mu", "given the whole past"),
+        (r"E(\epsilon_t \mid X_t) = \epsilon_t", "given the whole past"),
+        (r"X_t = (1 - \phi L^2)^{-1} \epsilon_t", "of degree one"),
+        (r"\gamma(0) = \sigma^2 \text{ on most days}", "'on most days' beside it"),
+        (r"\gamma(0) \overset{H_0}{=} \sigma^2", "on its sign"),
+        (r"\hat\phi_n \xrightarrow{L^2} \phi^*", "convergence in mean"),
+        (r"\mathrm{Var}(X_t) = \sigma^2 \frac{1-\phi^{2t}}{1-\phi^2}", "since a start"),
+        (r"\frac{d}{d\phi} \gamma(1) = 0", "what else changes"),
+        (r"\prod_{j=1}^n X_j = 1", "product"),
+        (r"\gamma(0)", "on its own"),
+    ],
 )
-def test_what_cannot_be_stated_is_cited(note, latex):
-    (claim,) = note(rf"\[ {latex} \]").file.claims
-    assert claim.cited and not claim.says and not claim.unreadable
+def test_what_is_read_but_not_settled_is_undecided(note, latex, reason):
+    (outcome,) = note(rf"\[ {latex} \]").outcomes()
+    assert outcome.finding.verdict == "undecided" and reason in outcome.finding.reason
 
 
 @pytest.mark.parametrize(
@@ -133,7 +149,7 @@ def test_what_cannot_be_stated_is_cited(note, latex):
         (r"X_n &\to N(0,\mu) = N(0,1)", ["X[n]->normal(0,mu)", "X[n]->normal(0,1)"]),
         (
             r"\gamma(h) = \sigma\begin{cases} 1+\mu, & h = \pm1 \\ 0 & \text{otherwise} \end{cases}",
-            ["gamma[h]=sigma*(1+mu)@(h=1orh=-1)", "gamma[h]=sigma*0@not((h=1orh=-1))"],
+            ["gamma[h]=sigma*(1+mu)@h=1orh=-1", "gamma[h]=0*sigma@not(h=1orh=-1)"],
         ),
     ],
 )  # fmt: skip

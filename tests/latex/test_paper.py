@@ -9,12 +9,11 @@ from pathlib import Path
 import pytest
 from paper_oracle import evaluate
 
-from dwsym.checking.edits import Mender
+from dwsym.api.review import report_on
 from dwsym.checking.report.report import display_of
-from dwsym.checking.verify import verify
 from dwsym.language.file import from_text, read
 from dwsym.latex.reader import read_paper
-from dwsym.latex.saving import derivation_file
+from dwsym.latex.saving import claims_file
 
 ANALYTIC = {f"A.{i}" for i in (*range(1, 10), 31, 32, 37, 38, 39)}
 FALSE = {"L277", "4.17", "A.28", "L1475"}
@@ -49,13 +48,11 @@ def reading(shared, file):
 
 @pytest.fixture(scope="module")
 def report(reading):
-    return verify(reading.file, from_paper=True)
+    return checked(reading)
 
 
-@pytest.fixture
-def no_edits(monkeypatch):
-    """The search for the smallest edit takes most of a refutation's time."""
-    monkeypatch.setattr(Mender, "smallest", lambda self: None)
+def checked(reading, only=()):
+    return report_on(reading, reading.outcomes(only))
 
 
 def verdicts(report):
@@ -67,7 +64,7 @@ def verdicts(report):
 
 def reread(text, file, folder):
     (folder / "paper.tex").write_bytes(text if isinstance(text, bytes) else text.encode())
-    return read_paper(folder / "paper.tex", file).file
+    return read_paper(folder / "paper.tex", file)
 
 
 def test_every_numbered_equation_has_its_number_lines_and_verdict(shared, report):
@@ -98,12 +95,12 @@ def test_hypotheses_come_from_the_prose(report):
     assert not where["L277"] and not where["3.8"]
 
 
-def test_the_saved_file_states_the_same_claims(reading):
-    saved = from_text(derivation_file(reading, {}), "saved.toml", "saved")
-    assert [x.id for x in saved.claims] == [x.id for x in reading.file.claims]
-    for ours, theirs in zip(reading.file.claims, saved.claims, strict=True):
+def test_the_saved_file_states_the_same_claims(reading, report):
+    saved = from_text(claims_file(reading, report._outcomes), "saved.toml", "saved")
+    assert [x.id for x in saved.claims] == [x.id for x in reading.claims]
+    for ours, theirs in zip(reading.claims, saved.claims, strict=True):
         if ours.says:
-            first = reading.file.scope.statement(ours.says.text, ours.place)
+            first = reading.links[ours.id].setting.scope.statement(ours.says.text, ours.place)
             assert saved.scope.statement(theirs.says.text, theirs.place) is first
 
 
@@ -148,7 +145,7 @@ def test_typos_that_direct_evaluation_shows_are_refuted(
 ):
     text, expected = planted(source, report, random.Random(seed))
     assert list(expected.values()).count("refuted") >= 50
-    found = verify(reread(text, file, tmp_path), list(expected), from_paper=True)
+    found = checked(reread(text, file, tmp_path), list(expected))
     assert {x["id"]: x["verdict"] for x in found.claims} == expected
 
 
@@ -163,7 +160,7 @@ def test_a_typo_in_a_remainder_is_caught_where_it_is_used(source, file, tmp_path
     for old, new in typos.values():
         assert source.count(old) == 1
         source = source.replace(old, new)
-    found = verify(reread(source, file, tmp_path), [*typos, "A.14", "B.9"], from_paper=True)
+    found = checked(reread(source, file, tmp_path), [*typos, "A.14", "B.9"])
     assert {x["id"] for x in found.claims if x["verdict"] != "proved"} == set(typos)
     assert found.tally["refuted"] == len(typos)
 
@@ -189,14 +186,14 @@ def test_true_rewrites_stay_proved_and_mended_errors_become_so(
         assert old in source
         source = re.sub(re.escape(old) + r"(?!(?<=rho)_)", lambda _, new=new: new, source)
     other = reread(source.encode("latin-1"), file, tmp_path)
-    assert [(x.id, x.lines) for x in other.claims] == [(x.id, x.lines) for x in reading.file.claims]
+    assert [(x.id, x.lines) for x in other.claims] == [(x.id, x.lines) for x in reading.claims]
     assert not [x.unreadable for x in other.claims if x.unreadable]
     pairs = zip(other.claims, report.claims, strict=True)
     changed = [
         x.id for x, old in pairs if old["verdict"] == "proved" and x.says.text != old["says"]
     ]
     assert len(changed) > 30
-    found = verify(other, [*changed, "L277", "A.28"], from_paper=True)
+    found = checked(other, [*changed, "L277", "A.28"])
     assert {x["verdict"] for x in found.claims} == {"proved"}
 
 
@@ -212,8 +209,8 @@ def test_the_lecture_notes(shared, model, proved, faults):
     """Line 62 has a minus sign where a product is meant, so its dots follow no pattern."""
     file = read(Path(__file__).with_name(f"arima_{model}.toml"))
     reading = read_paper(shared / "paper" / "arima-notes.tex", file)
-    ids = [x.id for x in reading.file.claims if x.id != "L179/2"]  # as slow as (6), and the same
-    claims = verify(reading.file, ids, from_paper=True).claims
+    ids = [x.id for x in reading.claims if x.id != "L179/2"]  # as slow as (6), and the same
+    claims = checked(reading, ids).claims
     assert {x["id"]: x["verdict"] for x in claims if x["verdict"] != "proved"} == faults
     for line, count in proved.items():
         there = [x for x in claims if x["lines"][0] <= line <= x["lines"][1]]

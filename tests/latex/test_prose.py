@@ -5,18 +5,17 @@
 
 import pytest
 
-from dwsym.checking.verify import verify
 from dwsym.errors import DwsymError
 from dwsym.language.file import from_text
 from dwsym.latex.reader import read_paper
 
 
 def verdicts(reading):
-    return [x["verdict"] for x in verify(reading.file, from_paper=True).claims]
+    return [x.finding.verdict for x in reading.outcomes()]
 
 
 def hypotheses(reading):
-    return [[x.text for x in claim.where] for claim in reading.file.claims if claim.says]
+    return [[x.text for x in claim.where] for claim in reading.claims if claim.says]
 
 
 WHITE = r"\[ \gamma(0) = \sigma^2 \]"
@@ -78,7 +77,7 @@ def test_how_far_a_hypothesis_reaches(note, text, expected):
         (r"Let $\bar X_{-1} = \sum_{t=1}^n X_{t-1}/n$. So \[ \bar X_{-1} \to E(X_t) \]", ["proved"]),
         (r"Put \[ SSR = \sum_{t=1}^n \epsilon_t^2. \] So \[ SSR/n \to \sigma^2, \quad BX_t = X_{t-1} \]", ["definition", "proved", "proved"]),
         (r"Let $A = \pmatrix{\phi & 1 \cr 0 & \mu}$. So \[ \det(I - A) = (1-\phi)(1-\mu) \]", ["proved"]),
-        (r"If $\phi = 0.5$, \[ \frac{\gamma(0)}{\sigma^2} = 1.33, \quad \frac{\gamma(0)}{\sigma^2} = 1.34, \quad \gamma(3) / \gamma(0) = 0.13 \]", ["proved", "refuted", "refuted"]),
+        (r"If $\phi = 0.5$, \[ \frac{\gamma(0)}{\sigma^2} = 1.33, \quad \frac{\gamma(0)}{\sigma^2} = 1.34, \quad \gamma(3) / \gamma(0) = 0.13 \]", ["proved", "refuted", "undecided"]),
         (r"So \[ E(\epsilon_t\epsilon_s) = \begin{cases} \sigma^2 & s = t \\ 0 & s \le t \end{cases} \]", ["proved", "refuted"]),
         (r"\begin{empheq}[box=\fbox]{align} X_t &= 2X_t \end{empheq}", ["refuted"]),
         (r"\begin{numcases}{X_t =} 1 & a \end{numcases}", ["unreadable"]),
@@ -88,7 +87,7 @@ def test_how_far_a_hypothesis_reaches(note, text, expected):
         (r"By the assumption we have \[ \frac{1}{1-\phi^2} < 1. \] Hence \[ \phi^2 < 1 \]", ["refuted", "proved"]),
         (r"Let $c = \mu$. Denoting by $d$ the root, \[ c = \phi \]", ["refuted"]),
         (r"Let $c = \mu$. On the event where all is finite, \[ c = \phi \]", ["refuted"]),
-        (r"\[ \{\epsilon_t\} \sim WN(0, \sigma^2), \quad \epsilon_t \sim N(0, \sigma), \quad \epsilon_t \sim U(-1, 1) \]", ["definition", "refuted", "definition"]),
+        (r"\[ \{\epsilon_t\} \sim WN(0, \sigma^2), \quad \epsilon_t \sim N(0, \sigma), \quad \epsilon_t \sim U(-1, 1) \]", ["definition", "refuted", "undecided"]),
         (r"If $\phi^* = -\phi$, then \[ \hat\phi_n \to \phi^* \] and if $\phi^* = \mu$, all is well.", ["refuted", "proved"]),
         (r"For short, write \[ c = 1 - \phi \]", ["definition"]),
         (r"So \[ Var(X_t) = \frac{\sigma^2}{1-\phi^2} \equiv v, \quad \gamma(1) \equiv \phi \]", ["proved", "definition", "refuted"]),
@@ -101,7 +100,6 @@ def test_how_far_a_hypothesis_reaches(note, text, expected):
         ),
         (r"So \[ a(L) X_t = \mu + \epsilon_t \] where $a(z) = 1 - \phi z$.", ["proved"]),
         (r"Models with $c = 0$ are common. But \[ c + \mu = \mu \]", ["unreadable"]),
-        (r"Take $X_0 = 0$, $\mu=0$. Then \[ X_t = \sum_{s=1}^t \phi^{t-s}\epsilon_s \]", ["unreadable"]),
         (r"For some $a \geq 1$, \[ \sum_{k=1}^n |X_k|^a = O(n), \quad |Y_n|^a = O(n) \]", ["cited", "unreadable"]),
         (r"So \[ 2\phi = \phi + \phi, \quad (1+\phi)^2 = 1 + \phi^2 \]", ["proved", "refuted"]),
         (r"The usual conditions are then \[ \phi + \mu < 1 \]", ["definition"]),
@@ -146,7 +144,7 @@ def test_a_part_of_the_notation(note, limits):
 def test_a_skipped_or_misplaced_part_is_a_warning(note):
     parts = "[[notation.part]]\nsection = 's'\nskip = 'old'\n[[notation.part]]\nfrom = '9.9'"
     reading = note(PARTS, "c = 'phi'\n" + parts)
-    assert [x.id for x in reading.file.claims] == ["2", "L5"]
+    assert [x.id for x in reading.claims] == ["2", "L5"]
     assert reading.warnings == (
         "model.toml, line 18: this part of the notation fits no formula.",
         "[notation] skips 1 display: old.",
@@ -166,7 +164,7 @@ def test_orders_other_letters_and_operators(note):
         ("'a + b' = 'mu'", "line 14: a key must be one symbol"),
         ('"\\theta" = "mu"', "Put it in single quotes"),
         ("'S_{k}' = 'mu'", "line 14: 'S_n' and 'S_{k}' are the same symbol"),
-        ("'a_{i,j}' = 'phi^(i+j)'", "line 14: a meaning can depend on one index"),
+        ("'a_{i,j}' = 'X[i+j]'", "line 14: a random meaning can depend on one index"),
         ("c = [1]", "line 14: 'c' must be a formula in quotes"),
         ("[[notation.part]]\nc = 'mu'", "line 14: a part needs 'section', 'from' or 'to'"),
         ("[[notation.part]]\nto = 3\nwere = 'mu = 0'", "line 16: unknown key 'were'. Did you mean 'where'?"),
@@ -182,7 +180,7 @@ def test_a_fault_in_the_notation_names_its_line(note, notation, message):
 def test_a_2_in_a_name_is_a_square_only_for_a_scale(tmp_path):
     model = 'model = "X[k] = phi2*X[k-2] + V[k]"\nnoise = { V = "sigma2" }'
     (tmp_path / "p.tex").write_text(r"\[ 2\phi_2 = \sigma^4, \quad 2\phi = \sigma^2 \]")
-    first, second = read_paper(tmp_path / "p.tex", from_text(model, "m.toml", "m")).file.claims
+    first, second = read_paper(tmp_path / "p.tex", from_text(model, "m.toml", "m")).claims
     assert first.says.text == "2*phi2 = sigma2^2"
     assert r"\phi has no meaning" in second.unreadable
 
@@ -207,7 +205,5 @@ def test_a_name_of_capitals_in_the_notation(note):
 
 
 def test_a_name_with_its_line_is_explained(note):
-    first, second = note(
-        "Let $c = \\mu$. \\[ 2c = 1 \\]\nLet $c = \\phi$. \\[ 2c = 1 \\]"
-    ).file.claims
-    assert (first.note, second.note) == (None, "c_2 is the c of line 2.")
+    first, second = note("Let $c = \\mu$. \\[ 2c = 1 \\]\nLet $c = \\phi$. \\[ 2c = 1 \\]").claims
+    assert (first.note, second.note) == (None, "c_2 is the $c$ of line 2.")

@@ -1,58 +1,57 @@
-"""Each link of a chain of relations, as a statement of the expression language."""
+"""Each link of a chain of relations, as a statement."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from itertools import pairwise
 
 from dwsym.errors import DwsymError
 from dwsym.formula import expr as e
-from dwsym.formula.printing import text as printed
+from dwsym.formula.bounds import number
+from dwsym.latex.meaning import trees
 from dwsym.latex.meaning.conditions import COMPARISONS, scripted_letters, subject
-from dwsym.latex.meaning.context import Context, Remarks
+from dwsym.latex.meaning.context import Context
 from dwsym.latex.meaning.glossary import Glossary
-from dwsym.latex.meaning.meanings import Definition
-from dwsym.latex.meaning.noises import is_noise_law, other_moments
+from dwsym.latex.meaning.links import Link
+from dwsym.latex.meaning.noises import read_law, read_series_law
 from dwsym.latex.meaning.operators import NORMAL, ORDERS, Translator
-from dwsym.latex.meaning.provisos import conditions_on, require_any_start
+from dwsym.latex.meaning.provisos import Hypothesis, add_conditions, allow_for_the_start
 from dwsym.latex.meaning.ranged import limit_letter
-from dwsym.latex.meaning.text import added, times
+from dwsym.latex.meaning.symbols import Key
+from dwsym.latex.meaning.trees import call
 from dwsym.latex.parse.brackets import relations, split
-from dwsym.latex.parse.indices import is_infinite
+from dwsym.latex.parse.formula import everything
+from dwsym.latex.parse.indices import is_infinite, letter
 from dwsym.latex.parse.layout import Clause
 from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable, shown
-from dwsym.latex.prose.hypotheses import Hypothesis
 
 _ARROWS = ("->", "=>", "~>", "~")
-_LIMIT = re.compile(r"\b(limit|plim|limsup|liminf)\(")
-_LAW = re.compile(r"(normal|chi2)\(")
-_DECIMAL = re.compile(r"-?\d*\.\d{2,}")
+_DECIMAL = re.compile(r"-?\d*\.\d+")
+_IN_PROBABILITY = {"limit": "plim", "o": "op", "O": "Op"}
 
 
-@dataclass
-class Link:
-    """What one relation of a display comes to. `row` is the row that it stands in.
+@dataclass(frozen=True)
+class Wording:
+    """What the sentence adds to its formulas.
 
-    `presumed` is a closed form that was taken for a definition only because its symbol is new.
+    `mode` is that of convergence. `remainder` is the order to which an approximation holds: o or O,
+    of a formula to a power.
     """
 
-    row: int
-    remarks: Remarks = field(default_factory=Remarks)
-    says: str | None = None
-    where: list[str] = field(default_factory=list)
-    definition: str | None = None
-    fault: Unreadable | None = None
-    presumed: Definition | None = None
+    degrees_of_freedom: int = 1
+    mode: str = ""
+    remainder: tuple[str, Lexemes, int] | None = None
 
 
 @dataclass(frozen=True)
 class Chain:
     glossary: Glossary
     clause: Clause
-    hypotheses: Sequence[Hypothesis]
-    degrees_of_freedom: int
+    hypotheses: Sequence[Hypothesis] = ()
+    wording: Wording = Wording()
 
     def links(self, lexemes: Lexemes) -> list[Link]:
         """Steps joined by an implication are claims each, unless one of them is a condition."""
@@ -61,146 +60,248 @@ class Chain:
             raise Unreadable("an implication needs a statement on each side", lexemes[0].line)
         found = [list(self._links(step)) for step in steps]
         links = [link for step in found for link in step]
-        if not arrows or not any(subject(self.glossary, step) for step in steps):
+        if not arrows:
             return links
         if broken := next((link for link in links if link.says is None), None):
-            return [broken]
-        texts = [" and ".join(link.says or "" for link in step) for step in found]
+            return [broken] if any(subject(self.glossary, x) for x in steps) else links
+        said = [trees.joined("and", (x.says for x in step if x.says)) for step in found]
+        closed = not any(x.series or x.free for x in map(self.glossary.setting.statement, said))
+        is_logic = any(subject(self.glossary, step) for step in steps)
+        if not is_logic and not (closed and any(x.text == "<=>" for x in arrows)):
+            for link in links:  # the first step may be a premise, and not a claim
+                whole = link.variant(says=e.Logic("implies", (said[0], said[-1])))
+                link.rival("as an implication", whole)
+            return links
+        for link in links[1:]:
+            links[0].remarks.doubts |= link.remarks.doubts
+            links[0].remarks.gaps += link.remarks.gaps
         words = {"=>": "implies", "<=>": "iff"}
         return [
-            replace(links[0], row=arrow.row, says=f"{a} {words[arrow.text]} {b}")
-            for arrow, a, b in zip(arrows, texts, texts[1:], strict=False)
+            replace(links[0].variant(says=e.Logic(words[arrow.text], (a, b))), row=arrow.row)
+            for arrow, a, b in zip(arrows, said, said[1:], strict=False)
         ]
 
     def _links(self, lexemes: Lexemes) -> Iterator[Link]:
         """In ``a = b + o(1) = c + o(1)`` the second link is about a too, as is one after a law."""
-        (left, *sides), between = split(lexemes, "REL")
+        (left, *sides), between = split(self._without_limit_name(lexemes), "REL")
         carried: Lexeme | None = None
         for relation, right in zip(between, sides, strict=True):
-            link = Link(relation.row)
+            link = Link(relation.row, self.glossary.setting)
             if carried and relation.text == "=":
                 relation = carried
             try:
                 self._read(link, left, relation, right)
             except Unreadable as error:
                 link.fault = error
+            except DwsymError as error:
+                link.fault = Unreadable(error.cause.rstrip("."), relation.line)
+            link.says = None if link.fault else link.says
             left, carried = (left, relation) if is_inexact(right) else (right, None)
             yield link
 
-    def _read(self, link: Link, left: Lexemes, relation: Lexeme, right: Lexemes) -> None:
-        line = relation.line
-        if relation.text == "~" and is_noise_law(self.glossary, left, right):
-            link.says = other_moments(self.glossary, left, right)
-            if link.says is None:
-                link.definition = f"the law of the noise, {shown(left)} ~ {shown(right)}"
-            return
-        context, texts = self._sides(link, left, relation, right)
-        text = self._statement(context, texts, relation, right)
-        if link.remarks.analytic:
-            return
-        try:
-            statement = self.glossary.statement(text)
-        except DwsymError as error:
-            raise Unreadable(error.cause.rstrip("."), line) from None
-        where = conditions_on(statement, context, self.clause, self.hypotheses)
-        require_any_start(statement, self.glossary, where, self.hypotheses, line)
-        link.says, link.where = text, where
-        if (
-            relation.text == "="
-            and _DECIMAL.fullmatch(texts[1])
-            and self._never_ends(statement, where)
+    def _without_limit_name(self, lexemes: Lexemes) -> Lexemes:
+        r"""The G of ``x \to G \sim N(0, 1)`` is only a name for the limit."""
+        for i, (arrow, name, sign) in enumerate(
+            zip(lexemes, lexemes[1:], lexemes[2:], strict=False)
         ):
-            link.says = _rounds_to(*texts)
+            is_named = arrow.text in _ARROWS[:3] and letter([name]) and sign.text == "~"
+            if is_named and not self.glossary.knows(Key(name.text)):
+                return lexemes[: i + 1] + lexemes[i + 3 :]
+        return lexemes
 
-    def _never_ends(self, statement: e.Expr, where: list[str]) -> bool:
-        """Whether the left side is a fraction such as 1/3, which a decimal can only round."""
-        fixed = (x for x in map(self.glossary.statement, where) if not x.free)
+    def _read(self, link: Link, left: Lexemes, relation: Lexeme, right: Lexemes) -> None:
+        remarks, setting = link.remarks, self.glossary.setting
+        for remark in self.clause.remarks:
+            remarks.doubts[f"'{shown(remark)}' beside it is not understood"] = remark
+        if self.clause.aside == "label":
+            remarks.doubt("the label of the brace may be just a name")
+        law = read_law(relation, right) if relation.text == "~" else None
+        if relation.text == "~" and (law or is_inexact(right) or _is_one_value(left, right)):
+            scripted = scripted_letters(self.glossary, left + right)
+            context = Context(self.glossary, {"t": "n"}, scripted, remarks=remarks)
+            read_series_law(link, context, left, law)
+        else:
+            if relation.style == "marked":
+                remarks.doubt(f"'{shown(relation.inner)}' on its sign is not understood")
+            context, sides = self._sides(link, left, relation, right)
+            link.says = self._statement(context, sides, relation, right)
+        if remarks.analytic or remarks.beyond or link.says is None:
+            link.says = None
+            return
+        if (relation.style or self.clause.mode or self.wording.mode) == "in probability":
+            link.says = _in_probability(link.says)
+        statement = setting.statement(link.says)
+        add_conditions(link, statement, context, self.clause, self.hypotheses)
+        allow_for_the_start(link, statement)
+        self._weigh(link, statement, relation, right)
+
+    def _weigh(self, link: Link, statement: e.Expr, relation: Lexeme, right: Lexemes) -> None:
+        """Note what the statement leaves open."""
+        assert link.says is not None
+        remarks, says, unknown = link.remarks, link.says, link.setting.facts.unknown
+        mode = relation.style or self.clause.mode or self.wording.mode
+        orders = trees.calls(statement, *trees.ORDER_TERMS)
+        converges = isinstance(says, e.Relation) and says.op == "->"
+        is_limit = converges or bool(orders or trees.calls(says, *trees.LIMITS))
+        if orders and "n" not in statement.free and not statement.series:
+            remarks.beyond.append("only an order as the sample grows is derived")
+        if is_limit and mode == "in mean":
+            remarks.gaps.append("it holds in probability, but convergence in mean is not derived")
+        if is_limit and not mode and (weaker := _in_probability(says)) is not says:
+            link.rival("in probability", link.variant(says=weaker))
+        if remarks.is_rough and not is_limit:
+            remarks.doubt("the text does not say where the sums in it start")
+        if found := sorted(unknown & {x.name for x in trees.values(statement)}):
+            reason = f"the text gives no full model for {found[0]}"
+            is_identity = not (is_limit or trees.calls(statement, *trees.MOMENTS, "given"))
+            remarks.doubt(reason) if is_identity else remarks.beyond.append(reason)
+        decimals = [x for x in everything(right) if x.kind == "NUMBER" and "." in x.text]
+        if isinstance(says, e.Relation) and says.op == "=" and _DECIMAL.fullmatch(shown(right)):
+            self._round(link, says, shown(right))
+        elif any(len(x.text.partition(".")[2]) > 1 for x in decimals) and self.glossary.habits:
+            remarks.doubt("its decimals may be rounded")
+
+    def _round(self, link: Link, says: e.Relation, decimal: str) -> None:
+        """A fraction such as 1/3 can only be rounded. Any other value may have been."""
+        setting, digits = link.setting, len(decimal.partition(".")[2])
+        fixed = (x for x in map(setting.statement, link.where) if not x.free)
         try:
-            value = self.glossary.file.engine.assuming(fixed).closed(statement.children[0]).rational
+            engine = setting.file and setting.file.engine.assuming(fixed)
+            value = engine and engine.closed(setting.compile(says.left)).rational
         except DwsymError:
-            return False
-        return value is not None and pow(10, value.denominator, value.denominator) != 0
+            value = None
+        if isinstance(value, Fraction) and digits > 1 and pow(10, 99, value.denominator):
+            link.says = _within(says.left, says.right, Fraction(5, 10 ** (digits + 1)))
+        elif value is None and self.glossary.habits:
+            link.remarks.doubt("the number may be for values of the parameters that were not read")
+        else:
+            near = _within(says.left, says.right, Fraction(5, 10 ** (digits + 1)))
+            link.rival("after rounding", link.variant(says=near))
+        if self.glossary.habits:
+            near = _within(says.left, says.right, Fraction(1, 10**digits))
+            link.rival("but for its last digit", link.variant(says=near))
 
     def _sides(
         self, link: Link, left: Lexemes, relation: Lexeme, right: Lexemes
-    ) -> tuple[Context, list[str]]:
+    ) -> tuple[Context, list[e.Expr]]:
         """A first reading tells which letter is the time: it becomes n, or k if n is taken."""
         scripted, line = scripted_letters(self.glossary, left + right), relation.line
-        said = [x for hypothesis in self.hypotheses for x in hypothesis.alternatives]
+        said = [x for y in self.hypotheses if not y.is_possible for x in y.alternatives]
         growing = [limit_letter(x) for x in (relation.inner, *self.clause.conditions, *said)]
         roles = {x: "n" for x in growing if x and x in scripted and relation.text in _ARROWS}
-        context = Context(self.glossary, roles, scripted, self.degrees_of_freedom, link.remarks)
+        degrees = self.wording.degrees_of_freedom
+        context = Context(self.glossary, roles, scripted, degrees, link.remarks)
         read = Translator(context).read
-        texts = [read(left, line), read(right, line)]
+        sides = [read(left, line), read(right, line)]
         context.require_meanings()
         sizes = sorted(x for x in link.remarks.letters if context.integer(x) is e.N)
         if len(sizes) > 1:
             raise Unreadable(f"{' and '.join(sizes)} cannot both be the sample size", line)
         if time := context.time():
-            uses_n = (_LIMIT.search(x) or "n" in context.compile(x, line).free for x in texts)
+            uses_n = (
+                trees.calls(x, *trees.LIMITS) or "n" in context.compile(x, line).free for x in sides
+            )
             roles[time] = "k" if sizes or any(uses_n) else "n"
-            texts = [read(left, line), read(right, line)]
+            sides = [read(left, line), read(right, line)]
         others = set(link.remarks.times) - {time}
         has_two = len(others) == 1 and roles.get(time or "") == "n" and "h" not in scripted
-        if has_two and not any(context.compile(x, line).series for x in texts):
-            texts = self._by_lag(context, others.pop(), [left, right])
-        return context, texts
+        if has_two and not any(context.compile(x, line).series for x in sides):
+            sides = self._by_lag(context, others.pop(), [left, right])
+        return context, sides
 
-    def _by_lag(self, context: Context, second: str, sides: list[Lexemes]) -> list[str]:
+    def _by_lag(self, context: Context, second: str, sides: list[Lexemes]) -> list[e.Expr]:
         """A stationary moment at two times depends on their distance alone, of either sign."""
-        lag = self.glossary.integers["h"]
-        context.bound[second] = e.N.plus(e.index(lag), -1)
-        context.unbounded.add(lag)
-        context.remarks.notes.append(f"The time {second} is written n - {lag}.")
+        if context.setting.facts.is_stationary:
+            lag = context.setting.integers["h"]
+            context.bound[second] = e.N.plus(e.index(lag), -1)
+            context.unbounded.add(lag)
+            context.remarks.notes.append(f"The time {second} is written n - {lag}.")
+        else:
+            context.times.add(context.setting.integers[second])
         return [Translator(context).read(x) for x in sides]
 
     def _statement(
-        self, context: Context, texts: list[str], relation: Lexeme, second: Lexemes
-    ) -> str:
-        left, right = texts
-        op, is_law = relation.text.strip(":"), _LAW.match(right) is not None
-        if op in COMPARISONS or context.remarks.analytic:
-            return f"{left} {op} {right}"
-        if op == "~ asymptotically" and is_law:
-            return _standardised(context, left, right, relation.line)
-        if op in ("approx", "= in law", "~ asymptotically") or (op == "~" and is_law):
-            return context.cite("it is an approximation, or a law at a finite sample size")
+        self, context: Context, sides: list[e.Expr], relation: Lexeme, second: Lexemes
+    ) -> e.Expr:
+        (left, right), line = sides, relation.line
+        op = relation.text.strip(":")
+        is_law = isinstance(right, e.Call) and right.name in trees.LAWS
+        if op in COMPARISONS or context.remarks.analytic or context.remarks.beyond:
+            return e.Relation(op, left, right)
+        if op in ("~ asymptotically", "approx") and is_law:
+            return _standardised(context, left, right, line)
+        if op == "approx":
+            return self._approximation(context, left, right, second)
         if op not in _ARROWS:
-            raise Unreadable(f"the relation '{op}' is not read", relation.line)
-        found = context.compile(left, relation.line)
+            return context.beyond(f"the relation '{op}' is not decided")
+        found = context.compile(left, line)
         if "n" not in found.free:
-            raise Unreadable("it is not said what goes to infinity", relation.line)
+            return context.beyond("it is not said what goes to infinity")
         if op == "~":
-            return f"limit({times(left, '/', right)}) = 1"
-        if not is_law and ((relation.style or self.clause.mode) == "a.s." or not found.series):
-            return f"limit({left}) = {right}"
-        diverges = is_infinite(second) or is_infinite(second, "-")
-        return f"plim({left}) = {right}" if diverges else f"{left} -> {right}"
+            context.remarks.doubt("~ may mean no more than the same order")
+            return e.Relation("=", call("limit", left / right), trees.ONE)
+        mode = relation.style or self.clause.mode or self.wording.mode
+        if not is_law and (mode == "a.s." or not found.series):
+            return e.Relation("=", call("limit", left), right)
+        if is_infinite(second) or is_infinite(second, "-"):
+            return e.Relation("=", call("plim", left), right)
+        return e.Relation("->", left, right)
+
+    def _approximation(
+        self, context: Context, left: e.Expr, right: e.Expr, second: Lexemes
+    ) -> e.Expr:
+        if _DECIMAL.fullmatch(decimal := shown(second)):
+            context.remarks.doubt("it is not said how close the approximation is")
+            return _within(left, right, Fraction(1, 10 ** len(decimal.partition(".")[2])))
+        if self.wording.remainder is None:
+            return context.beyond("it is an approximation, and its order is not stated")
+        name, size, power = self.wording.remainder
+        name += "p" * bool(context.compile(left - right, second[0].line).series)
+        order = trees.raised(Translator(context).read(size), power)
+        context.require_meanings()
+        return e.Relation("=", left, right + call(name, order))
 
 
-def _rounds_to(value: str, decimal: str) -> str:
-    half = "0." + "0" * len(decimal.partition(".")[2]) + "5"
-    return f"abs({added([('+', value), ('-', decimal)])}) <= {half}"
+def _is_one_value(left: Lexemes, right: Lexemes) -> bool:
+    r"""Of ``u_t \sim U(-1, 1)``, where a name with an argument is a law and not an order."""
+    is_series = [x.kind for x in left if x.kind not in ("OPEN", "CLOSE")] == ["SYMBOL", "SUB"]
+    is_order = any(x.text in ("n", "T", "N") for x in everything(right[1:])) or len(right) < 2
+    return is_series and not is_order and right[0].text not in ("n", "T")
 
 
-def _standardised(context: Context, left: str, law: str, line: int) -> str:
+def _in_probability(tree: e.Expr) -> e.Expr:
+    def rule(x: e.Expr) -> e.Expr | None:
+        if isinstance(x, e.Call) and x.name in _IN_PROBABILITY:
+            return e.Call(_IN_PROBABILITY[x.name], x.args)
+        return None
+
+    return e.rewrite(tree, rule)
+
+
+def _within(value: e.Expr, decimal: e.Expr, error: Fraction) -> e.Expr:
+    return e.Relation("<=", call("abs", value - decimal), e.lift(error))
+
+
+def _standardised(context: Context, left: e.Expr, law: e.Expr, line: int) -> e.Expr:
     """That x is asymptotically N(m, v/n) means that sqrt(n) (x - m) tends to N(0, v)."""
     found = context.compile(law, line)
     if "n" not in found.free:
-        return f"{left} -> {law}"
-    if not isinstance(found, e.Call) or any(isinstance(x, e.Matrix) for x in found.args):
-        return context.cite("it is an approximation by a law that depends on the sample size")
-    mean, variance = map(printed, found.args)
-    return f"({added([('+', left), ('-', mean)])})/sqrt({variance}) -> normal(0, 1)"
+        return e.Relation("->", left, law)
+    if len(law.children) != 2 or any(isinstance(x, e.Matrix) for x in found.children):
+        return context.beyond("it is an approximation by a law that depends on the sample size")
+    mean, variance = law.children
+    centred = left if number(mean) == 0 else left - mean
+    return e.Relation("->", centred / trees.raised(variance, e.HALF), call("normal", 0, 1))
 
 
 def _steps(lexemes: Lexemes) -> tuple[list[Lexemes], list[Lexeme]]:
-    """The parts between implications. A double arrow before a law is convergence."""
+    """The parts between implications. A double arrow before a limit is convergence."""
     (first, *sides), between = split(lexemes, "REL")
     steps, arrows = [first], []
-    for relation, side in zip(between, sides, strict=True):
+    for i, (relation, side) in enumerate(zip(between, sides, strict=True)):
         converges = relation.text == "=>" and steps[-1] and not relations(steps[-1])
-        if relation.text in ("=>", "<=>") and not (converges and is_inexact(side)):
+        is_limit = is_inexact(side) or not between[i + 1 :]
+        if relation.text in ("=>", "<=>") and not (converges and is_limit):
             steps.append(side)
             arrows.append(relation)
         else:

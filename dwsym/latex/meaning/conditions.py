@@ -8,18 +8,21 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from dwsym.formula import expr as e
-from dwsym.formula.printing import text as printed
 from dwsym.latex.meaning.context import Context
 from dwsym.latex.meaning.glossary import Glossary
 from dwsym.latex.meaning.operators import Translator
 from dwsym.latex.meaning.ranged import limit_letter
 from dwsym.latex.meaning.symbols import Key
-from dwsym.latex.parse.brackets import pair_bars, relations, split
+from dwsym.latex.parse.brackets import closing, pair_bars, relations, split
 from dwsym.latex.parse.formula import everything
 from dwsym.latex.parse.indices import LETTERS, affine, is_infinite, letter
 from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable, shown
 
 COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")
+#: Sets of numbers, with the least size of a member, or the least member.
+_SIGNED = {"Z": "0", "R": "0", "Z^*": "1", "Zsetminus0": "1", "Zbackslash0": "1", "Z-0": "1"}
+_COUNTING = dict.fromkeys(("N", "N^*", "N_+", "N^+", "Z^+", "Z_+"), "1")
+_COUNTING |= dict.fromkeys(("N_0", "N^0", "Ncup0", "Z_>=0"), "0")
 
 
 @dataclass(frozen=True)
@@ -32,12 +35,12 @@ class Comparison:
     def lexemes(self) -> Lexemes:
         return self.left + self.right
 
-    def text(self, context: Context) -> str:
+    def tree(self, context: Context) -> e.Expr:
         a, b = context.index(self.left), context.index(self.right)
         if a and b and a.slope("n") and a.slope("n") == b.slope("n"):  # two times, a lag apart
-            return f"{printed(a.plus(b, -1))} {self.op} 0"
+            return e.Relation(self.op, e.lift(a.plus(b, -1)), e.lift(0))
         read = Translator(context).read
-        return f"{read(self.left)} {self.op} {read(self.right)}"
+        return e.Relation(self.op, read(self.left), read(self.right))
 
 
 #: Holds if one of its comparisons does.
@@ -77,16 +80,24 @@ def _listed(subject: Lexemes, values: Lexemes) -> list[Alternatives]:
     items = split(values, "COMMA")[0]
     dots = next((i for i, x in enumerate(items) if [y.kind for y in x] == ["DOTS"]), None)
     if dots is None:
+        if re.fullmatch(r"-?0,[0-9]+", shown(values)) and letter(subject) not in LETTERS:
+            raise Unreadable(f"'{shown(values)}' may be one number or two", values[0].line)
         return [tuple(Comparison(subject, "=", x) for item in items for x in _signed(item))]
     if not dots or any(x.text == "±" for x in values):
-        least = items[0][shown(items[0]).startswith("±") :]
-        return _at_least_in_size(subject, least) if dots else []
+        least = items[0][shown(items[0]).startswith("±") :] if dots else _number("0", subject)
+        if not dots and [x.kind for x in items[-1]] != ["DOTS"]:
+            return [(Comparison(subject, "<=", items[-1]),), *_at_least_in_size(subject, least)]
+        return _at_least_in_size(subject, least)
     listed = [affine(x) for x in items[:dots]]
     steps = {a and b and b.plus(a, -1) for a, b in pairwise(listed)}
     if steps - {e.index(1)}:
         raise Unreadable(f"'{shown(values)}' does not go up in steps of one", values[0].line)
     upper = [(Comparison(subject, "<=", items[-1]),)] if dots < len(items) - 1 else []
     return [(Comparison(subject, ">=", items[0]),), *upper]
+
+
+def _number(digits: str, beside: Lexemes) -> Lexemes:
+    return (Lexeme("NUMBER", digits, beside[0].line),)
 
 
 def _at_least_in_size(subject: Lexemes, least: Lexemes) -> list[Alternatives]:
@@ -96,11 +107,11 @@ def _at_least_in_size(subject: Lexemes, least: Lexemes) -> list[Alternatives]:
 
 def _member(subject: Lexemes, domain: Lexemes) -> list[Alternatives]:
     name = re.sub(r"\\math[a-z]+|[\\{}]", "", shown(domain))
-    if name in ("Z", "R"):
-        return _at_least_in_size(subject, (Lexeme("NUMBER", "0", subject[0].line),))
-    if name[:1] == "N" or name in ("Z_+", "Z^+"):
-        return [(Comparison(subject, ">=", (Lexeme("NUMBER", "1", subject[0].line),)),)]
-    if len(domain) > 2 and domain[0].text == r"\{":
+    if name in _SIGNED:
+        return _at_least_in_size(subject, _number(_SIGNED[name], subject))
+    if name in _COUNTING:
+        return [(Comparison(subject, ">=", _number(_COUNTING[name], subject)),)]
+    if len(domain) > 2 and domain[0].text == r"\{" and closing(domain, 0) == len(domain) - 1:
         return _listed(subject, domain[1:-1])
     ends = split(domain[1:-1], "COMMA")[0]
     if len(ends) != 2 or {domain[0].kind, domain[-1].kind} - {"OPEN", "CLOSE"}:
@@ -108,6 +119,41 @@ def _member(subject: Lexemes, domain: Lexemes) -> list[Alternatives]:
     low = Comparison(subject, ">=" if shown(domain[:1]) == "[" else ">", ends[0])
     high = Comparison(subject, "<=" if shown(domain[-1:]) == "]" else "<", ends[1])
     return [(x,) for x in (low, high) if not is_infinite(x.right) and not is_infinite(x.right, "-")]
+
+
+def parts_of(lexemes: Lexemes) -> list[Lexemes]:
+    """The statements in a list, each with its own relation: a comma may also part values."""
+    parts, commas = split(pair_bars(lexemes), "COMMA")
+    found: list[Lexemes] = []
+    for part, comma in zip(parts, [None, *commas], strict=True):
+        if comma and found and not (relations(part) and relations(found[-1])):
+            found[-1] += (comma, *part) if part else ()
+        elif part:
+            found.append(part)
+    return [part for part in found if relations(part)]
+
+
+def initial_value(glossary: Glossary, lexemes: Lexemes) -> e.Relation | None:
+    """What ``X_0 = 0`` says."""
+    sides, links = split(lexemes, "REL")
+    if [x.text for x in links] != ["="] or [x.kind for x in sides[0]] != ["SYMBOL", "SUB"]:
+        return None
+    context = Context(glossary)
+    try:
+        left, right = (context.compile(Translator(context).read(x), links[0].line) for x in sides)
+    except Unreadable:
+        return None
+    if (
+        left.free
+        or right.series
+        or right.free
+        or context.remarks.missing
+        or context.remarks.guesses
+    ):
+        return None
+    is_start = isinstance(left, e.Value) and left.time.offset <= 0
+    is_plain = not any(isinstance(x, e.Named | e.Call) for x in e.walk(right))
+    return e.Relation("=", left, right) if is_start and is_plain else None
 
 
 def scripted_letters(glossary: Glossary, lexemes: Lexemes) -> frozenset[str]:
@@ -118,13 +164,13 @@ def scripted_letters(glossary: Glossary, lexemes: Lexemes) -> frozenset[str]:
         if before.kind in ("SYMBOL", "SUB", "SUP") and x[:2] == ("OPEN", "("):
             elsewhere |= {y.text for y in lexemes[i : i + 2]}
     free = {x for x in elsewhere.intersection(LETTERS) if not glossary.knows(Key(x))}
-    return frozenset(free | (below.intersection(LETTERS) - glossary.parameter_letters))
+    return frozenset(free | (below.intersection(LETTERS) - glossary.setting.parameter_letters))
 
 
 def subject(glossary: Glossary, lexemes: Lexemes) -> tuple[str, frozenset[str]] | None:
     """Whether a condition is on `integers` or on `parameters`, and on which. None if on neither."""
     symbols = {x.text for x in lexemes if x.kind == "SYMBOL"}
-    letters = frozenset(symbols.intersection(LETTERS)) - glossary.parameter_letters
+    letters = frozenset(symbols.intersection(LETTERS)) - glossary.setting.parameter_letters
     known = "t" not in letters and all(glossary.knows(Key(x)) for x in letters)
     context = Context(glossary, scripted=frozenset() if known else letters)
     if limit_letter(lexemes):
@@ -140,11 +186,15 @@ def subject(glossary: Glossary, lexemes: Lexemes) -> tuple[str, frozenset[str]] 
     except Unreadable:
         return None
     derived = (x for x in nodes if not isinstance(x, e.Call) or x.name != "abs")
-    if context.remarks.analytic or any(
-        isinstance(x, e.Named | e.Call | e.Value | e.Ranged | e.Matrix) for x in derived
+    if (
+        context.remarks.analytic
+        or context.remarks.beyond
+        or any(isinstance(x, e.Named | e.Call | e.Value | e.Ranged | e.Matrix) for x in derived)
     ):
         return None
     names = frozenset(x.name for x in nodes if isinstance(x, e.Param))
     if context.remarks.letters:
         return None if names else ("integers", frozenset(context.remarks.letters))
+    if not names and symbols & glossary.setting.facts.orders.keys():
+        return "integers", frozenset(symbols)
     return ("parameters", names) if names else None

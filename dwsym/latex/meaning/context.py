@@ -5,11 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import count
 
 from dwsym.errors import DwsymError
 from dwsym.formula import expr as e
-from dwsym.latex.meaning.glossary import Glossary
+from dwsym.latex.meaning.glossary import Entry, Glossary
+from dwsym.latex.meaning.setting import SPARE, Setting
 from dwsym.latex.meaning.symbols import Key
+from dwsym.latex.meaning.trees import ONE
 from dwsym.latex.parse.indices import LETTERS, SIZES, affine
 from dwsym.latex.parse.lexemes import Lexemes, Unreadable
 
@@ -18,16 +21,27 @@ from dwsym.latex.parse.lexemes import Lexemes, Unreadable
 class Remarks:
     """`missing` are symbols without a meaning. `analytic` is why the formula cannot be stated.
 
+    `beyond` is why it is past the algebra. Each of the `doubts` forbids a refutation, unless the
+    formula that goes with it is true anyway. Each of the `gaps` forbids a proof.
     `letters` are the free integers that were met, and `times` those that lead a series' index.
-    `names` are those that the symbols stood for.
+    `entries` are the paper's definitions that it uses.
     """
 
     missing: list[tuple[str, int]] = field(default_factory=list)
     analytic: list[str] = field(default_factory=list)
+    beyond: list[str] = field(default_factory=list)
+    doubts: dict[str, Lexemes] = field(default_factory=dict)
+    gaps: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    guesses: list[str] = field(default_factory=list)
     letters: set[str] = field(default_factory=set)
     times: list[str] = field(default_factory=list)
-    names: set[str] = field(default_factory=set)
+    entries: set[Entry] = field(default_factory=set)
+    is_rough: bool = False
+    is_worded: bool = False
+
+    def doubt(self, *reasons: str) -> None:
+        self.doubts |= dict.fromkeys(reasons, ())
 
 
 @dataclass
@@ -43,33 +57,43 @@ class Context:
     lowest: dict[str, e.Index] = field(default_factory=dict)
     #: Integers that take all values, unless the text bounds them.
     unbounded: set[str] = field(default_factory=set)
+    #: Integers other than n and k that count time, from 1.
+    times: set[str] = field(default_factory=set)
     has_coefficients: bool = False
     #: Whether a bracket holds a series.
     random: dict[Lexemes, bool] = field(default_factory=dict)
     lag: e.Index = field(default_factory=lambda: e.index(0))
+    #: Counts the products that were read, in this context and its copies.
+    products: Iterator[int] = field(default_factory=count)
+    #: The ends of the last sum in this statement.
+    last_ends: tuple[e.Index, e.Index] | None = None
+
+    @property
+    def setting(self) -> Setting:
+        return self.glossary.setting
 
     def integer(self, letter: str) -> e.Index | None:
         if letter in self.bound:
             return self.bound[letter]
         given = self.glossary.fixed(Key(letter))
-        if given and given.text and (value := e.as_index(self.glossary.compile(given.text))):
+        if given and given.value and (value := e.as_index(self.setting.compile(given.value))):
             return value
         if letter in self.roles:
             return e.index(self.roles[letter])
         has_meaning = letter not in ("n", *self.scripted) and self.glossary.knows(Key(letter))
-        if has_meaning or letter not in self.glossary.integers:
+        if has_meaning or letter not in self.setting.integers:
             return None
-        return e.N if letter in SIZES else e.index(self.glossary.integers[letter])
+        return e.N if letter in SIZES else e.index(self.setting.integers[letter])
 
     def index(self, lexemes: Lexemes) -> e.Index | None:
         """The integer that a script stands for, if it is one."""
         if (written := affine(lexemes)) is None:
             return None
         total = e.index(written.offset)
-        for letter, count in written.terms:
+        for letter, times in written.terms:
             if (value := self.integer(letter)) is None:
                 return None
-            total = total.plus(value, count)
+            total = total.plus(value, times)
         return total
 
     def use(self, lexemes: Lexemes) -> None:
@@ -83,10 +107,10 @@ class Context:
 
     def variable(self, letter: str) -> str:
         """The name for a letter that a sum binds."""
-        given = (meaning.text for x in LETTERS if (meaning := self.glossary.fixed(Key(x))))
+        given = (meaning.name for x in LETTERS if (meaning := self.glossary.fixed(Key(x))))
         if letter == "k" and "k" not in (*self.roles.values(), *given):
             return "k"
-        return self.glossary.integers[letter if letter in LETTERS else "_"]
+        return self.setting.integers[letter if letter in LETTERS else SPARE]
 
     @contextmanager
     def binding(self, letter: str, value: e.Index) -> Iterator[None]:
@@ -115,21 +139,25 @@ class Context:
         finally:
             self.lag = outer
 
-    def compile(self, text: str, line: int) -> e.Expr:
+    def compile(self, tree: e.Expr, line: int) -> e.Expr:
         try:
-            return self.glossary.compile(text)
+            return self.setting.compile(tree)
         except DwsymError as error:
             self.require_meanings()
             raise Unreadable(error.cause.rstrip("."), line) from None
 
-    def lacks(self, symbol: str, line: int) -> str:
+    def lacks(self, symbol: str, line: int) -> e.Expr:
         """Note a symbol without a meaning, and give a stand-in so that the others are found too."""
         self.remarks.missing.append((symbol, line))
-        return "1"
+        return ONE
 
-    def cite(self, reason: str) -> str:
+    def cite(self, reason: str) -> e.Expr:
         self.remarks.analytic.append(reason)
-        return "1"
+        return ONE
+
+    def beyond(self, reason: str) -> e.Expr:
+        self.remarks.beyond.append(reason)
+        return ONE
 
     def require_meanings(self) -> None:
         if missing := self.remarks.missing:

@@ -7,10 +7,15 @@ from itertools import count, takewhile
 
 from dwsym.formula import expr as e
 from dwsym.latex.meaning.context import Context
+from dwsym.latex.meaning.glossary import Entry
 from dwsym.latex.meaning.symbols import SLOT, Key, Meaning, Reading, is_argument, readings
+from dwsym.latex.meaning.trees import ONE
 from dwsym.latex.parse.formula import Node
 from dwsym.latex.parse.indices import LETTERS, SIZES, affine, letter
 from dwsym.latex.parse.lexemes import Lexemes, Unreadable, shown
+
+#: In a model's equation these are operators or functions, and not new parameters.
+_NO_PARAMETERS = ("B", "L", r"\Delta", r"\nabla", "E", "I", "e", "d", r"\partial", *SIZES)
 
 
 def look_up(context: Context, symbol: Node, after: Node | None) -> tuple[Reading, Meaning] | None:
@@ -19,6 +24,7 @@ def look_up(context: Context, symbol: Node, after: Node | None) -> tuple[Reading
     options = list(readings(symbol, after, context.index))
     if _is_called(context, symbol, after):
         options = [x for x in options if x.takes_argument]
+    lacking = None  # a definition that is written for another model
     for shape in dict.fromkeys((x.takes_argument, x.key.mark) for x in options):
         alike = [x for x in options if (x.takes_argument, x.key.mark) == shape]
         for reading in alike:
@@ -30,34 +36,80 @@ def look_up(context: Context, symbol: Node, after: Node | None) -> tuple[Reading
                 lines = " and ".join(dict.fromkeys(str(x.formula.first.line) for x in rivals))
                 cause = f"{shown(symbol.lexemes)} has different meanings at lines {lines}"
                 raise Unreadable(f"{cause}; say under [notation] which holds here", symbol.line)
-            return reading, entry.read()
+            if not (meaning := _read(context, entry)).missing:
+                return reading, meaning
+            lacking = lacking or (reading, meaning)
     for reading in options:
         if meaning := glossary.from_file(reading.key):
-            note = f"{shown(symbol.lexemes)} was taken to be the file's {meaning.text}."
+            note = f"{shown(symbol.lexemes)} was taken to be the file's {meaning.name}."
             context.remarks.notes.append(note)
             return reading, meaning
     for reading in options if context.has_coefficients else ():
         if reading.key.parts == (SLOT,) and (meaning := _coefficients(context, reading)):
             return reading, meaning
-    return next((found for x in options if (found := _other_size(context, x))), None)
+    if found := next((found for x in options if (found := _other_size(context, x))), None):
+        return found
+    if context.setting.is_open:
+        return _new_parameter(context, symbol, options)
+    for reading in reversed(options):
+        is_plain = not any(x.kind in ("STAR", "MARK") for y in reading.rest for x in y.inner)
+        is_whole = reading.takes_argument or not _is_called(context, symbol, after)
+        habits = glossary.habits if is_plain and is_whole else None
+        if habits and (meaning := habits.meaning(reading.key, context.setting)):
+            return reading, meaning
+    return lacking
+
+
+def in_words(context: Context, symbol: Node, after: Node | None) -> tuple[Reading, int] | None:
+    """Of a symbol that only words explain, with their line."""
+    described = context.glossary.described
+    options = readings(symbol, after, context.index) if described else ()
+    return next(((x, described[x.key]) for x in options if x.key in described), None)
+
+
+def _read(context: Context, entry: Entry) -> Meaning:
+    context.remarks.entries.add(entry)
+    meaning = entry.read()
+    if meaning.is_derived or entry.model in (None, context.setting.model):
+        return meaning
+    doubt = f"{entry.key.base} was defined at line {entry.formula.first.line}, for another model"
+    return replace(meaning, doubts=(*meaning.doubts, doubt))
+
+
+def _new_parameter(
+    context: Context, symbol: Node, options: list[Reading]
+) -> tuple[Reading, Meaning] | None:
+    """A symbol whose subscripts are numbers or words, and whose superscript is a star at most."""
+    below = symbol.script("SUB")
+    index = context.index(below)
+    moves = any(x.text in SIZES or x.text in context.roles for x in below)
+    if (symbol.text in _NO_PARAMETERS and not below) or moves or (index and index.offset < 0):
+        return None
+    for reading in options:
+        is_word = len(reading.key.below) <= 1 or any(x.kind == "COMMA" for x in below)
+        if reading.key.mark in ("", "*") and is_word and not reading.key.argument + reading.slots:
+            name = reading.key.name()
+            context.setting.symbols[name] = reading.key.latex()
+            return reading, Meaning(e.Param(name))
+    return None
 
 
 def _coefficients(context: Context, reading: Reading) -> Meaning | None:
     """Parameters theta_1 to theta_q, and theta_0 if the paper gives it. All others are zero."""
     glossary, key = context.glossary, reading.key
     listed = takewhile(bool, (glossary.fixed(key.filled([str(j)])) for j in count(1)))
-    values = {j: x.text for j, x in enumerate(listed, 1) if x}
-    if not values or not set(values.values()) <= set(glossary.file.scope.constants):
+    values = {j: x.value for j, x in enumerate(listed, 1) if x and x.value}
+    if not values or not set(values.values()) <= set(context.setting.origin.constants.values()):
         return None
     entry = glossary.entry(key.filled(["0"]))
     first = glossary.fixed(key.filled(["0"])) or (entry.read() if entry else None)
     index = context.index(reading.slots[0])
-    if first and first.text:
-        values[0] = first.text
+    if first and first.value:
+        values[0] = first.value
     elif index is None or not 1 <= _least(context, index) < float("inf"):
         return None
-    name = glossary.sequence(next(key.spellings(())), tuple(values.items()))
-    return Meaning(name, ("index",))
+    name = context.setting.sequence(key.name(), tuple(values.items()))
+    return Meaning(e.Param(name), ("index",))
 
 
 def _is_called(context: Context, symbol: Node, after: Node | None) -> bool:
@@ -77,53 +129,63 @@ def is_integer(context: Context, symbol: Node) -> bool:
     """A letter such as h counts only if it also stands in a script or an argument."""
     name = symbol.text
     known = name in (*context.scripted, *context.bound, *SIZES) or name not in LETTERS
-    given = (
-        context.glossary.fixed(Key(name)) is not None
-        or name in context.glossary.file.scope.integers
-    )
-    return (known or given) and not symbol.script("SUB") and context.integer(name) is not None
+    given = context.glossary.fixed(Key(name)) or name in context.setting.origin.integers
+    return bool(known or given) and not symbol.script("SUB") and context.integer(name) is not None
 
 
 def _other_size(context: Context, reading: Reading) -> tuple[Reading, Meaning] | None:
     """An estimator is written with and without the sample size below it."""
     key, glossary = reading.key, context.glossary
-    if not key.is_accented or SLOT in key.below[:-1]:
+    if not key.accent[0] or SLOT in key.below[:-1]:
         return None
     sized = key.below[-1:] == (SLOT,)
     other = key._replace(below=key.below[:-1] if sized else (*key.below, SLOT))
     entry = glossary.entry(other)
-    meaning = glossary.fixed(other) or (entry.read() if entry else None)
-    if meaning is None or meaning.fault or meaning.analytic:
+    meaning = glossary.fixed(other) or (_read(context, entry) if entry else None)
+    if meaning is None or meaning.value is None or meaning.formals:
         return None
     if sized and letter(reading.slots[0]) in SIZES:
         return reading, replace(meaning, roles=("size", *meaning.roles))
     if not sized and meaning.roles[0] == "size":
         return reading, replace(meaning, roles=meaning.roles[1:])
-    if not sized and glossary.scope.usual(meaning.text).endswith("[n]"):
-        return reading, replace(meaning, text=f"{meaning.text}[n]", roles=())
+    is_named = meaning.name in context.setting.scope.defined
+    if not sized and is_named and context.setting.scope.usual(meaning.name).endswith("[n]"):
+        return reading, replace(meaning, value=e.Value(meaning.name, e.N), roles=())
     return None
 
 
-def instance(context: Context, reading: Reading, meaning: Meaning, symbol: Node) -> str:
-    """The text of a symbol at its indices."""
+def instance(context: Context, reading: Reading, meaning: Meaning, symbol: Node) -> e.Expr:
+    """A symbol at its indices."""
+    remarks, setting = context.remarks, context.setting
     if meaning.missing:
-        context.remarks.missing += meaning.missing
-        return "1"
+        remarks.missing += meaning.missing
+        return ONE
     if meaning.fault:
         cause = f"the definition of {shown(symbol.lexemes)} at line {meaning.fault} is unreadable"
         raise Unreadable(cause, symbol.line)
     if meaning.analytic:
         return context.cite(meaning.analytic)
-    context.remarks.names.add(meaning.text)
-    context.remarks.notes += filter(None, [context.glossary.legend.get(meaning.text)])
+    if meaning.beyond or meaning.value is None:
+        return context.beyond(next(iter(meaning.beyond), f"{symbol.text} is used as a number"))
+    remarks.guesses += meaning.guesses
+    remarks.doubt(*meaning.doubts)
+    remarks.is_rough |= meaning.is_rough
+    remarks.notes += filter(None, [setting.legend.get(meaning.name)])
+    if meaning.name:
+        key = reading.key if "index" in meaning.roles else reading.key.filled("nn")
+        setting.symbols.setdefault(meaning.name, key.latex(meaning.power))
     indices = [index for part in reading.slots if (index := context.index(part))]
     for part in reading.slots:
         context.use(part)
-    if indices and context.compile(meaning.at(indices), symbol.line).series:
+    is_random = bool(indices) and bool(context.compile(meaning.at(indices), symbol.line).series)
+    if is_random and not meaning.formals:
         indices[-1] = indices[-1].plus(context.lag, -1)
-        lead = next((x.text for x in reading.slots[-1] if x.kind == "SYMBOL"), None)
-        if lead and lead not in context.bound and not reading.takes_argument:
-            context.remarks.times.append(lead)
+    times = (
+        reading.slots[-1:] if is_random and not (reading.takes_argument or meaning.formals) else ()
+    )
+    for part in reading.slots if {"s", "t"} & set(meaning.formals) else times:
+        lead = next((x.text for x in part if x.kind == "SYMBOL"), None)
+        remarks.times += [lead] if lead and lead not in context.bound else []
     if meaning.lowest is not None and _least(context, indices[-1]) < meaning.lowest:
         cause = f"{shown(symbol.lexemes)} is only defined from the index {meaning.lowest} on"
         raise Unreadable(cause, symbol.line)

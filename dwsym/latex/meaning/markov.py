@@ -2,28 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
 from dwsym.formula import expr as e
-from dwsym.process.spec import Spec
+from dwsym.latex.meaning import trees
+from dwsym.latex.meaning.setting import Facts
 
 
-def _values(formulas: Iterable[e.Expr]) -> list[e.Value]:
-    return [x for formula in formulas for x in e.walk(formula) if isinstance(x, e.Value)]
-
-
-def is_sufficient(spec: Spec, listed: list[e.Expr], endless: bool, asked: list[e.Expr]) -> bool:
-    """It is if they go back step by step through the order of an autoregression."""
+def is_sufficient(facts: Facts, listed: list[e.Expr], endless: bool, asked: list[e.Expr]) -> bool:
+    """It is if they go back step by step through all the lags that the series depends on."""
     last = listed[0]
     if not isinstance(last, e.Value) or any(x.series != last.series for x in asked):
         return False
     if listed != [e.Value(last.name, last.time.plus(-j)) for j in range(len(listed))]:
         return False
-    own = [x for x in spec.equations if x.series - spec.noises.keys() == last.series]
-    terms = _values(own)
-    if not own or any(x.name in spec.noises and x.time.offset for x in terms):
+    own = [x for x in facts.equations if trees.names(x.children[0]) & last.series]
+    others = {x.name for x in trees.values(*own)} - {last.name, *facts.noises}
+    terms = list(trees.values(*(facts.equations if others else own)))
+    if not own or any(x.name != last.name and x.time.offset for x in terms):
         return False
     order = -min(x.time.offset for x in terms)
-    recent = all(x.time.plus(last.time, -1).offset > -len(listed) for x in _values(asked))
-    ahead = all(slope > 0 for x in _values(asked) for _, slope in x.time.plus(last.time, -1).terms)
-    return endless or (order <= len(listed) and recent and ahead)
+    gaps = [x.time.plus(last.time, -1) for x in trees.values(*asked)]
+    recent = all(x.offset > -len(listed) and all(slope > 0 for _, slope in x.terms) for x in gaps)
+    return endless or (order <= len(listed) and recent)

@@ -1,42 +1,85 @@
-r"""A display such as ``u_t \sim WN(0, \sigma^2)``: an assumption, if it is the model's."""
+r"""A law that is given to a series, as in ``u_t \sim WN(0, \sigma^2)``."""
 
 from __future__ import annotations
 
 import re
-from contextlib import suppress
+from typing import NamedTuple
 
 from dwsym.errors import DwsymError
 from dwsym.formula import expr as e
+from dwsym.latex.meaning import trees
 from dwsym.latex.meaning.context import Context
-from dwsym.latex.meaning.glossary import Glossary
+from dwsym.latex.meaning.links import Link
 from dwsym.latex.meaning.operators import Translator
-from dwsym.latex.parse.brackets import split
-from dwsym.latex.parse.lexemes import Lexemes, Unreadable, shown
+from dwsym.latex.meaning.symbols import SLOT, Key
+from dwsym.latex.parse.brackets import closing, split
+from dwsym.latex.parse.lexemes import Lexeme, Lexemes, shown
 
-_WHITE = re.compile(r"(?i)i\.?i\.?d\.?|WN|NID|white noise")
-#: The names of the laws whose two arguments are the mean and the variance.
-_BY_MOMENTS = re.compile(r"(?i)(i\.?i\.?d\.?|white noise)?(W?N|NID|\\mathcal\{N\})?")
-
-
-def is_noise_law(glossary: Glossary, series: Lexemes, law: Lexemes) -> bool:
-    if _WHITE.search(shown(law)) or not series:
-        return bool(series)
-    context = Context(glossary)
-    found = context.compile(Translator(context).read(series), series[0].line)
-    return isinstance(found, e.Value) and found.name in glossary.file.engine.spec.noises
+_LAW = re.compile(
+    r"(?P<white>iid|iin|nid|[gs]?wn|whitenoise|in(?=d?$)|independent|)"
+    r"(?P<normal>n|normal|gaussian|)(?P<after>iid|)"
+)
 
 
-def other_moments(glossary: Glossary, series: Lexemes, law: Lexemes) -> str | None:
-    """What it claims of the mean or the variance, where that is not what the model says."""
-    start = next((i for i, x in enumerate(law) if x[:2] == ("OPEN", "(")), len(law))
-    moments = split(law[start + 1 : -1], "COMMA")[0]
-    if len(moments) != 2 or not _BY_MOMENTS.fullmatch(shown(law[:start])):
+class Law(NamedTuple):
+    """One that is given by its mean and its variance, which may both be left out."""
+
+    mean: Lexemes
+    variance: Lexemes
+    is_white: bool
+    is_normal: bool
+
+
+def read_law(sign: Lexeme, law: Lexemes) -> Law | None:
+    start = next((i for i, x in enumerate(law) if x.kind == "OPEN"), len(law))
+    end = closing(law, start) if law[start:] else start
+    moments = split(law[start + 1 : end], "COMMA", "SEMICOLON")[0] if law[start:] else [(), ()]
+    name = shown((*sign.inner, *law[:start], *law[end + 1 :]))
+    found = _LAW.fullmatch(re.sub(r"\\math[a-z]+|[^a-z]", "", name.lower()))
+    if not found or not found[0] or len(moments) != 2:
         return None
-    context = Context(glossary, {"t": "n", "k": "n"})
-    with suppress(Unreadable, DwsymError):
-        noise, *values = map(Translator(context).read, (series, *moments))
+    is_normal = bool(found["normal"]) or found["white"] in ("nid", "iin", "in", "gwn")
+    return Law(moments[0], moments[1], bool(found["white"] or found["after"]), is_normal)
+
+
+def one_series(lexemes: Lexemes) -> Lexeme | None:
+    r"""The letter of ``u``, ``u_t`` or ``\{u_t\}_{t \geq 1}``."""
+    symbols = [x for x in lexemes if x.kind not in ("OPEN", "CLOSE", "SUB", "GAP")]
+    return symbols[0] if [x.kind for x in symbols[:2]] == ["SYMBOL"] else None
+
+
+def read_series_law(link: Link, context: Context, left: Lexemes, law: Law | None) -> None:
+    """The law of a noise is an assumption, if it agrees with the model. Any other is a claim."""
+    setting, symbol = context.setting, one_series(left)
+    meaning = context.glossary.fixed(Key(symbol.text, (SLOT,))) if symbol else None
+    is_noise = meaning is not None and meaning.name in setting.facts.noises
+    if is_noise and context.glossary.habits:  # the model was made from this
+        link.definition = f"the law of the noise {shown(left)}"
+        return
+    read = Translator(context).read
+    is_whole = meaning and (is_noise or (law and law.is_white))
+    x = meaning.at([e.N]) if meaning and is_whole else read(left)
+    if law is None or not law.variance:
         context.require_meanings()
-        for operator, value in zip(("mean", "var"), values, strict=True):
-            if glossary.file.engine.closed(glossary.compile(f"{operator}({noise}) - ({value})")):
-                return f"{operator}({noise}) = {value}"
-    return None
+        context.beyond("only a law that is given by its mean and its variance is checked")
+        return
+    sides = [(trees.call("mean", x), read(law.mean)), (trees.call("var", x), read(law.variance))]
+    context.require_meanings()
+    if is_noise and all(_is_zero(context, a - b) for a, b in sides):
+        link.definition = f"the law of the noise {shown(left)}"
+        return
+    if law.is_white:
+        earlier = trees.moved(x, {"n": e.N.plus(-1)})
+        sides.append((trees.call("cov", x, earlier), trees.ZERO))
+    link.says = trees.joined("and", (e.Relation("=", a, b) for a, b in sides))
+    link.remarks.gaps.append("its moments agree, but a law at a finite time is not proved")
+    if "n" in context.compile(sides[0][0], left[0].line).free and not isinstance(x, e.Value):
+        link.remarks.doubt("the law may be meant for large samples")
+
+
+def _is_zero(context: Context, tree: e.Expr) -> bool:
+    file = context.setting.file
+    try:
+        return file is not None and not file.engine.closed(context.setting.compile(tree))
+    except DwsymError:
+        return False

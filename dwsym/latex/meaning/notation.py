@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
 from dwsym.errors import DwsymError
 from dwsym.language.document import Table, Text
@@ -16,7 +17,8 @@ from dwsym.latex.parse.vocabulary import FUNCTIONS
 from dwsym.latex.source.document import Formula, Paper
 from dwsym.latex.source.tokens import tokenize
 
-_PART_KEYS = ("section", "from", "to", "where", "skip")
+MODEL_KEYS = ("model", "noise", "assume", "define", "start", "brownian")
+_PART_KEYS = ("section", "from", "to", "where", "skip", *MODEL_KEYS)
 _PLACE = 'a line such as 120, or in quotes a number such as "4.8" or a label'
 
 
@@ -29,6 +31,10 @@ class Part:
     meanings: list[tuple[Head, Text]]
     where: list[Text]
     skip: str | None
+
+    @property
+    def has_model(self) -> bool:
+        return "part" not in self.table.values and bool(self.table.values.keys() & set(MODEL_KEYS))
 
 
 def read_notation(document: Table, paper: Paper, warnings: list[str]) -> list[Part]:
@@ -95,11 +101,17 @@ def _matches(table: Table, key: str, paper: Paper) -> list[Formula]:
     """The formulas that one end of a range admits, or the equation that it names."""
     place = table.get(key, (int, str), _PLACE)
     if isinstance(place, str):
-        return [x for x in paper.formulas if place.strip("()") in x.names]
+        named = (x for x in paper.formulas if place.strip("()") in x.names)
+        return [*named] or [x for x in paper.formulas if place == line_id(paper, x, x.first.line)]
     if place is None:
         return list(paper.formulas)
     own = (x for x in paper.formulas if x.first.origin == paper.expander.origin)
     return [x for x in own if (x.last.line >= place if key == "from" else x.first.line <= place)]
+
+
+def line_id(paper: Paper, formula: Formula, line: int) -> str:
+    origin = formula.first.origin
+    return f"L{line}" if origin == paper.expander.origin else f"{Path(origin).stem}:L{line}"
 
 
 def _plain(name: str) -> str:

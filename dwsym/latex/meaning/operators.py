@@ -7,34 +7,37 @@ from dataclasses import replace
 from itertools import takewhile
 
 from dwsym.formula import expr as e
-from dwsym.formula.printing import text as printed
+from dwsym.latex.meaning.calculus import Calculus
 from dwsym.latex.meaning.lookup import look_up
 from dwsym.latex.meaning.markov import is_sufficient
-from dwsym.latex.meaning.ranged import Ranged
-from dwsym.latex.meaning.symbols import ANY, Key, is_argument, replaced
-from dwsym.latex.meaning.text import added, raised, times
+from dwsym.latex.meaning.setting import SPARE
+from dwsym.latex.meaning.symbols import Key, is_argument
 from dwsym.latex.meaning.translate import Factors, Taken
+from dwsym.latex.meaning.trees import ONE, ZERO, added, call, raised
+from dwsym.latex.parse.brackets import pair_bars, split
 from dwsym.latex.parse.dots import without_dots
 from dwsym.latex.parse.formula import Node, parse
+from dwsym.latex.parse.indices import is_infinite
+from dwsym.latex.parse.layout import is_indicator
 from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable, group, shown
 
 NORMAL = ("N", r"\mathcal{N}", "Normal", r"\N")
 ORDERS = {"o": "o", "O": "O", r"\mathcal{O}": "O"}
-_INDICATOR = re.compile(r"(\\math[a-z]+\{)?(I|1|\\chi|\\ind\w*|\\one)\}?")
+_MEANS = ("E", r"\mathcal{E}")
 _FIELD = re.compile(r"(\\math[a-z]+\{)?[FGI]\}?|\\Omega")
 _LAGS, _DIFFERENCES = ("B", "L"), (r"\nabla", r"\Delta")
 _IDENTITIES = ("I", r"\mathbf{I}", r"\mathbb{I}", "Id")
-_MOST_REPEATS, _MOST_OPERATORS = 4, 7
+_MOST_REPEATS, _MOST_OPERATORS, _MOST_LISTED = 4, 7, 50
 
 
-class Translator(Ranged):
+class Translator(Calculus):
     """All of the notation that needs no entry in a derivation file."""
 
-    def terms(self, terms: list[tuple[str, Factors]]) -> str:
+    def terms(self, terms: list[tuple[str, Factors]]) -> e.Expr:
         return super().terms([(s, _squared_mean(x) if s == "-" else x) for s, x in terms])
 
     def first(self, factors: Factors) -> Taken:
-        factors = self._written_out(factors)
+        factors = self.written_out(factors)
         node, rest = factors[0], factors[1:]
         if rest and self._is_operator(node):
             return self._applied(node, rest)
@@ -45,14 +48,14 @@ class Translator(Ranged):
             return self._function(named.operator, node, rest)
         if node.kind == "bracket" and node.text == "<":
             return self._variation(node), rest
-        if _INDICATOR.fullmatch(node.text) and (found := self._indicator(node, rest)):
+        if is_indicator(node.source[0]) and (found := self._indicator(node, rest)):
             return found
         return super().first(factors)
 
     def unknown(self, node: Node, rest: Factors) -> Taken:
         name, below, above = node.text, shown(node.script("SUB")), node.script("SUP")
         called = bool(rest) and rest[0].kind == "bracket" and "|" not in rest[0].text
-        if name == "E" and rest:
+        if name in _MEANS and rest:
             return self._function("mean", node, rest)
         if name == "V" and called and not node.scripts and self._is_random_bracket(rest[0]):
             return self._function("var", node, rest)
@@ -62,48 +65,45 @@ class Translator(Ranged):
             modes = {"": "", "p": "p", "probability": "p", "as": ""}
             mode = modes.get(re.sub(r"\\math[a-z]+|[^a-z]", "", below.lower()))
             if mode is not None:
-                return f"{ORDERS[name]}{mode}({self.atom(rest[0])})", rest[1:]
+                return call(ORDERS[name] + mode, self.atom(rest[0])), rest[1:]
         if name == r"\chi" and shown(above) == "2":
             degrees = node.script("SUB") or (rest[0].source if called else ())
             given = self.read(degrees) if degrees else self.context.degrees_of_freedom
-            return f"chi2({given})", rest[called and not below :]
+            return call("chi2", given), rest[called and not below :]
         if name == "e" and above and not below:
-            return f"exp({self.read(above)})", rest
+            return call("exp", self.read(above)), rest
         if name in _IDENTITIES and below in list("23456") and not above:
-            return _diagonal(["1"] * int(below)), rest
-        if name in _IDENTITIES and not node.scripts and self.context.glossary.dimension:
-            return _diagonal(["1"] * self.context.glossary.dimension), rest
+            return _diagonal([ONE] * int(below)), rest
+        if name in _IDENTITIES and not node.scripts and self.context.setting.dimension:
+            return _diagonal([ONE] * self.context.setting.dimension), rest
         if name in ("diag", r"\diag") and called and rest[0].items[1:] and not node.scripts:
             entries = [self.sum(x) for x in rest[0].items]
             return self.powers(_diagonal(entries), rest[0].scripts), rest[1:]
-        return super().unknown(node, rest)
+        return self._forecast(node, rest) or super().unknown(node, rest)
+
+    def _forecast(self, node: Node, rest: Factors) -> Taken | None:
+        r"""``\hat{X}_{t+h|t}``, with or without the hat, is the mean given the past."""
+        context, (accent, letter) = self.context, Key(node.text).accent
+        times, _ = split(pair_bars(node.script("SUB")), "MID")
+        if len(times) != 2 or accent not in ("", "hat") or not all(times):
+            return None
+        value = (Lexeme("SYMBOL", letter, node.line), Lexeme("SUB", "_", node.line, times[0]))
+        tree = call("given", self.read(value), self.whole_number(times[1]))
+        guess = f"${shown(node.lexemes)}$ was taken for the mean given the whole past"
+        context.remarks.guesses.append(f"{guess}.")
+        if len(context.setting.facts.noises) > 1:
+            context.beyond(f"{guess}, which need not be observed")
+        return self.powers(tree, node.scripts), rest
 
     def symbol(self, node: Node, rest: Factors) -> Taken:
         if node.text in NORMAL and rest and rest[0].kind == "bracket" and len(rest[0].items) == 2:
             if node.script("SUP") or rest[0].scripts:
                 raise Unreadable("a power of a normal law is not read", node.line)
             mean, variance = (self.sum(x) for x in rest[0].items)
-            return f"normal({mean}, {variance})", rest[1:]
+            return call("normal", mean, variance), rest[1:]
         if node.text == r"\mathbf{0}":
-            return "0", rest
+            return ZERO, rest
         return super().symbol(node, rest)
-
-    def _written_out(self, factors: Factors) -> Factors:
-        """With a function that the paper defines, such as phi(B), replaced by its formula."""
-        if len(factors) < 2 or factors[0].kind != "SYMBOL" or not is_argument(factors[1]):
-            return factors
-        glossary, (node, argument) = self.context.glossary, factors[:2]
-        below, inside = node.script("SUB"), argument.source[1:-1]
-        plain = Key(node.text, (shown(below),) if below else ())
-        entry = glossary.entry(plain._replace(argument=(ANY,)))
-        if entry is None or node.script("SUP") or not (function := entry.read().function):
-            return factors
-        is_product = glossary.knows(plain) and len(argument.items[0].children) > 2
-        if is_product or glossary.knows(plain._replace(argument=(shown(inside),))):
-            return factors
-        value = inside if len(inside) == 1 else group(inside, node.line)
-        body = parse(group(replaced(function[1], function[0], value), node.line)).factors()[0]
-        return (replace(body, scripts=argument.scripts), *factors[2:])
 
     def _function(self, name: str, node: Node, rest: Factors) -> Taken:
         if not rest or rest[0].kind in ("TIMES", "SLASH"):
@@ -114,16 +114,16 @@ class Translator(Ranged):
             raise Unreadable("a probability needs its event in brackets", node.line)
         if name == "probability":
             self._visit(rest[0])
-            return self.context.cite("it is about the probability of an event"), rest[1:]
+            return self.context.beyond("it is about the probability of an event"), rest[1:]
         if rest[0].kind == "bracket" and rest[0].text in ("(", "[", r"\{"):
             if rest[0].script("SUB"):
                 raise Unreadable(f"a subscript on '{name}' is not read", rest[0].line)
             if name == "mean" and (end := self._reach(node, rest)):
                 whole = f"{shown(node.lexemes)}[{''.join(shown(x.lexemes) for x in rest[:end])}]"
                 self.context.remarks.notes.append(f"An expectation was read as {whole}.")
-                return f"mean({self.product(rest[:end])})", rest[end:]
-            text = self._call(name, node, rest[0])
-            return self.powers(text, node.scripts + rest[0].scripts), rest[1:]
+                return call("mean", self.product(rest[:end])), rest[end:]
+            tree = self._call(name, node, rest[0])
+            return self.powers(tree, node.scripts + rest[0].scripts), rest[1:]
         if name == "mean":  # it takes the rest of the product
             stops = (i for i, x in enumerate(rest) if i and x.text in (node.text, "/"))
             end = next(stops, len(rest))
@@ -155,52 +155,64 @@ class Translator(Ranged):
             known[node.source] = bool(self.context.compile(self.atom(node), node.line).series)
         return known.get(node.source, False)
 
-    def _call(self, name: str, node: Node, argument: Node) -> str:
+    def _call(self, name: str, node: Node, argument: Node) -> e.Expr:
         values = [self.sum(x) for x in argument.items]
         time = node.script("SUB")
         if len(argument.children) > 1:
-            given = argument.children[1].children
-            symbol, *more = given[0].factors() or given[:1]
-            time = symbol.script("SUB")
-            is_field = not given[1:] and _FIELD.fullmatch(symbol.text)
-            if more or not time or not (is_field or self._is_whole_past(given, values)):
-                cause = r"only conditioning on the past, as in \mathcal{F}_{t-1}, is read"
-                raise Unreadable(cause, argument.line)
+            time = self._last_known(argument.children[1].children, values)
+            if not time:
+                return self.context.beyond("only a moment given the whole past is derived")
         return self._applied_to(name, values, time)
 
-    def _is_whole_past(self, given: Factors, values: list[str]) -> bool:
+    def _last_known(self, given: Factors, values: list[e.Expr]) -> Lexemes:
+        """The time up to which all is given, if that is what the condition comes to."""
+        symbol, *more = given[0].factors() or given[:1]
+        below, above = symbol.script("SUB"), symbol.script("SUP")
+        if more or not below:
+            return ()
+        if not given[1:] and _FIELD.fullmatch(symbol.text):
+            return below if not above else above if is_infinite(below, "-") else ()
+        return below if self._is_whole_past(given, values) else ()
+
+    def _is_whole_past(self, given: Factors, values: list[e.Expr]) -> bool:
         """Whether ``X_t, X_{t-1}, ...`` tells all that the past does about the `values`."""
         context, line = self.context, given[0].line
-        endless = shown(given[-1].source) == "..."
-        if any(shown(x.source) == "..." for x in given[:-1]):
-            return False
-        listed = [context.compile(self.sum(x), line) for x in given[: -1 if endless else None]]
+        dots = next((i for i, x in enumerate(given) if shown(x.source) == "..."), len(given))
+        listed = [context.compile(self.sum(x), line) for x in given[:dots]]
+        ends = [context.compile(self.sum(x), line) for x in given[dots + 1 :]]
+        endless, first = dots < len(given), listed[0]
+        if ends:  # X_t, ..., X_1 is all of the sample, and X_t, ..., X_{t-p} a few values
+            if not (isinstance(first, e.Value) and isinstance(ends[-1], e.Value)):
+                return False
+            span = first.time.plus(ends[-1].time, -1)
+            endless = bool(span.terms) and not ends[-1].time.terms
+            steps = range(1, min(span.offset, _MOST_LISTED) + 1)
+            listed = [first, *(e.Value(ends[-1].name, first.time.plus(-j)) for j in steps)]
         asked = [context.compile(x, line) for x in values]
-        return is_sufficient(context.glossary.file.engine.spec, listed, endless, asked)
+        return is_sufficient(context.setting.facts, listed, endless, asked)
 
-    def _applied_to(self, name: str, values: list[str], time: Lexemes) -> str:
+    def _applied_to(self, name: str, values: list[e.Expr], time: Lexemes) -> e.Expr:
         if not time:
-            return f"{name}({', '.join(values)})"
-        past = printed(self.whole_number(time))
+            return call(name, *values)
+        past = self.whole_number(time)
         if name == "mean" and len(values) == 1:
-            return f"given({values[0]}, {past})"
+            return call("given", values[0], past)
         if (name, len(values)) not in (("var", 1), ("cov", 2)):
-            raise Unreadable(f"a conditional '{name}' is not read", time[0].line)
+            return self.context.beyond(f"a conditional '{name}' is not derived")
         a, b = values[0], values[-1]
-        transposed = f"transpose({b})" if self.shape(b, time[0].line) else b
-        means = f"given({a}, {past})*given({transposed}, {past})"
-        return f"given({times(a, '*', transposed)}, {past}) - {means}"
+        b = call("transpose", b) if self.shape(b, time[0].line) else b
+        return call("given", a * b, past) - call("given", a, past) * call("given", b, past)
 
-    def _variation(self, node: Node) -> str:
+    def _variation(self, node: Node) -> e.Expr:
         """The predictable variation of martingales, with the time inside the brackets or after."""
         time, line = node.script("SUB"), node.line
         if not time:
-            return self.powers(f"qv({', '.join(map(self.sum, node.items))})", node.scripts)
+            return self.powers(call("qv", *map(self.sum, node.items)), node.scripts)
         now = (Lexeme("SUB", "_", line, (Lexeme("SYMBOL", "n", line),)),)
         size = self.whole_number(time)
         with self.context.binding("n", e.N):
-            text = f"qv({', '.join(self.read(x.source + now) for x in node.items)})"
-        return self.powers(text if size is e.N else f"at({text}, {printed(size)})", node.scripts)
+            tree = call("qv", *(self.read(x.source + now) for x in node.items))
+        return self.powers(tree if size is e.N else call("at", tree, size), node.scripts)
 
     def _indicator(self, node: Node, rest: Factors) -> Taken | None:
         below = node.script("SUB")
@@ -211,7 +223,7 @@ class Translator(Ranged):
             rest = rest[1:]
         else:
             return None
-        return self.context.cite("it holds the indicator of an event"), rest
+        return self.context.beyond("it holds the indicator of an event"), rest
 
     def _visit(self, node: Node) -> None:
         """Read the sides of an event, so that a symbol without a meaning is noticed."""
@@ -234,7 +246,7 @@ class Translator(Ranged):
     def _applied(self, node: Node, rest: Factors) -> Taken:
         """A polynomial in the lag operator acts on the series that follows it."""
         operators: Factors = ()
-        while (rest := self._written_out(rest)) and self._is_operator(rest[0]):
+        while (rest := self.written_out(rest)) and self._is_operator(rest[0]):
             operators, rest = (*operators, rest[0]), rest[1:]
         if len(operators) > _MOST_OPERATORS:
             raise Unreadable("written out, the formula is too long", node.line)
@@ -261,22 +273,20 @@ class Translator(Ranged):
         season = node.script("SUB")
         with self.context.shifted(self.whole_number(season) if season else e.index(1)):
             earlier = self.product(operand)
-        return self.checked(added([("+", self.product(operand)), ("-", earlier)]), node), rest[1:]
+        return self.product(operand) - earlier, rest[1:]
 
-    def _inverse(self, node: Node, operand: Factors) -> str:
+    def _inverse(self, node: Node, operand: Factors) -> e.Expr:
         """``(1 - a L)^{-1} X_t`` is the sum of ``a^j X_{t-j}``."""
         (plus, one), *others = node.items[0].terms()
         sign, (*weight, lag) = others[-1] if others else (plus, one)
         is_simple = plus == "+" and not _without_one(one) and len(others) == 1
         if not is_simple or not weight or shown(lag.lexemes) not in _LAGS or operand[1:]:
-            raise Unreadable(
-                "only the inverse of a lag polynomial of degree one is read", node.line
-            )
+            return self.context.beyond("only a lag polynomial of degree one is inverted")
         ratio = added([("-" if sign == "+" else "+", self.product(tuple(weight)))])
         is_free = "j" not in (*self.context.scripted, *self.context.bound)
-        j = self.context.variable("j" if is_free and not self.context.lag.terms else "_")
+        j = self.context.variable("j" if is_free and not self.context.lag.terms else SPARE)
         with self.context.shifted(e.index(j)):
-            return f"sum({times(raised(ratio, j), '*', self.product(operand))}, {j}, 0, oo)"
+            return e.Sum(raised(ratio, e.index(j)) * self.product(operand), j, e.index(0), None)
 
 
 def _squared_mean(factors: Factors) -> Factors:
@@ -287,11 +297,9 @@ def _squared_mean(factors: Factors) -> Factors:
     return factors[0], replace(factors[1], source=(opening._replace(text="["), *rest))
 
 
-def _diagonal(entries: list[str]) -> str:
-    rows = (
-        ", ".join(x if i == j else "0" for j in range(len(entries))) for i, x in enumerate(entries)
-    )
-    return f"[[{'], ['.join(rows)}]]"
+def _diagonal(entries: list[e.Expr]) -> e.Expr:
+    places = range(len(entries))
+    return e.Matrix(tuple(tuple(entries[i] if i == j else ZERO for j in places) for i in places))
 
 
 def _without_one(factors: Factors) -> Factors:

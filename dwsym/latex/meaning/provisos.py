@@ -2,109 +2,180 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 
 from dwsym.errors import DwsymError
-from dwsym.exact.frac import Frac
 from dwsym.formula import expr as e
-from dwsym.formula.expr import conjuncts
-from dwsym.language.resolver import ORDERS
+from dwsym.formula.printing import text as printed
+from dwsym.language.builder import written
+from dwsym.latex.meaning import trees
 from dwsym.latex.meaning.conditions import Alternatives, comparisons
 from dwsym.latex.meaning.context import Context, Remarks
-from dwsym.latex.meaning.glossary import Glossary
+from dwsym.latex.meaning.glossary import Standpoint
+from dwsym.latex.meaning.links import Link
 from dwsym.latex.meaning.symbols import Key
+from dwsym.latex.parse.brackets import relations
 from dwsym.latex.parse.formula import everything
 from dwsym.latex.parse.indices import SIZES
 from dwsym.latex.parse.layout import Clause
-from dwsym.latex.parse.lexemes import Lexemes, Unreadable
-from dwsym.latex.prose.hypotheses import Hypothesis
-from dwsym.limits.engine import Engine
-from dwsym.process.forms import start_atom
-from dwsym.process.paths import OnPath, Path
-
-#: The time at which an identity is tried, to see whether it leans on the start.
-_TRIAL = 4
+from dwsym.latex.parse.lexemes import Lexemes, Unreadable, shown
 
 
-def conditions_on(
-    statement: e.Expr, context: Context, clause: Clause, hypotheses: Sequence[Hypothesis]
-) -> list[str]:
+@dataclass(frozen=True)
+class Hypothesis:
+    """It holds if one of its `alternatives` does, or else its `tree` is from the notation.
+
+    `names` are the parameters or integers that it is about. One with a `doubt` was not understood,
+    and one that `is_possible` may or may not be meant here. `fault` is why it is not known.
+    """
+
+    names: frozenset[str] = frozenset()
+    alternatives: tuple[Lexemes, ...] = ()
+    tree: e.Expr | None = None
+    fault: Unreadable | None = None
+    doubt: str | None = None
+    reach: str = "sentence"
+    is_range: bool = False
+    is_used: bool = False
+    is_denied: bool = False
+    is_possible: bool = False
+
+    @property
+    def is_equation(self) -> bool:
+        if self.tree:
+            return any(isinstance(x, e.Relation) and x.op == "=" for x in e.walk(self.tree))
+        return any(x.text == "=" for x in relations(sum(self.alternatives, ())))
+
+
+def add_conditions(
+    link: Link, statement: e.Expr, context: Context, clause: Clause, held: Sequence[Hypothesis]
+) -> None:
     """Those that bear on it. A lag with no stated range starts at 0."""
-    glossary = context.glossary
-    free = statement.free - {"n"} if _is_asymptotic(statement) else statement.free
-    kept: dict[str, e.Expr] = {}
-    for text in _stated(context, clause, hypotheses):
-        condition = glossary.statement(text)
-        if condition.series:
-            raise Unreadable("a condition on the path itself is not read", clause.lexemes[0].line)
-        if condition.free <= free and not glossary.is_assumed(condition):
-            kept[text] = condition
-    known = [
-        x for item in (*kept.values(), *glossary.file.engine.spec.assume) for x in conjuncts(item)
-    ]
-    bare = [
-        x
-        for x in sorted(free - {"n", "k", *context.unbounded})
-        if not _has_floor(x, known, statement)
-    ]
-    context.remarks.notes += [f"No first value of {x} is stated, so 0 was taken." for x in bare]
-    limiting = [x for x in kept if not re.fullmatch(r"abs\(\w+\) >= 0", x)]
-    return [*limiting, *(f"{x} >= 0" for x in bare)]
-
-
-def _is_asymptotic(statement: e.Expr) -> bool:
+    setting, remarks = context.setting, context.remarks
     converges = isinstance(statement, e.Relation) and statement.op == "->"
-    return converges or any(isinstance(x, e.Call) and x.name in ORDERS for x in e.walk(statement))
+    is_asymptotic = converges or trees.calls(statement, *trees.ORDER_TERMS)
+    free = statement.free - {"n"} if is_asymptotic else statement.free
+    kept: dict[e.Expr, e.Expr] = {}
+    for tree in _stated(context, clause, [x for x in held if not x.is_possible]):
+        condition = setting.statement(tree)
+        if condition.free <= free and not setting.is_assumed(condition):
+            kept[tree] = condition
+        elif condition.free & free and condition.free - free - {"n", "k"}:
+            remarks.doubt(f"the condition {printed(tree)} has a letter that the formula has not")
+    assumed = setting.file.engine.spec.assume if setting.file else ()
+    known = [x for item in (*kept.values(), *assumed) for x in e.conjuncts(item)]
+    unread = {x.text for lexemes in remarks.doubts.values() for x in everything(lexemes)}
+    unbounded = {
+        "n",
+        "k",
+        *context.unbounded,
+        *context.times,
+        *(setting.integers.get(x) for x in unread),
+    }
+    bare = [x for x in sorted(free - unbounded) if not _has_floor(x, known, statement)]
+    remarks.notes += [f"No first value of {x} is stated, so 0 was taken." for x in bare]
+    link.where = [x for x in kept if not _is_idle(x)] + [_from(x, 0) for x in bare]
+    link.where += [_from(x, 1) for x in sorted(context.times & free)]
+    if bare and context.glossary.habits:
+        for first in (1, setting.facts.depth + 1):
+            later = link.variant(*(_from(x, first) for x in bare))
+            link.rival(f"from {', '.join(bare)} = {first} on", later)
+    link.rivals.append(partial(_under_each, link, context, context.glossary.here, held, free))
 
 
-def _stated(context: Context, clause: Clause, hypotheses: Sequence[Hypothesis]) -> Iterator[str]:
+def _under_each(
+    link: Link,
+    context: Context,
+    place: Standpoint,
+    held: Sequence[Hypothesis],
+    free: frozenset[str],
+) -> list[tuple[str, Link]]:
+    """With each condition that may be meant, and with the last equation for each parameter."""
+    possible = [x for x in held if x.is_possible]
+    together = [*{x.names: x for x in possible if x.is_equation}.values()]
+    found = []
+    with context.glossary.at(place):
+        for group in (*([x] for x in possible), together):
+            inner = replace(context, remarks=Remarks())
+            where = [x for item in group for x in _of_hypothesis(inner, item)]
+            if where := [x for x in where if context.setting.statement(x).free <= free]:
+                found.append((f"where {', '.join(map(printed, where))}", link.variant(*where)))
+    return found
+
+
+def _from(name: str, first: int) -> e.Expr:
+    return e.Relation(">=", e.index(name), e.lift(first))
+
+
+def _is_idle(tree: e.Expr) -> bool:
+    """Of abs(h) >= 0, which only says that h takes all values."""
+    match tree:
+        case e.Relation(">=", e.Call("abs"), e.Num(0)):
+            return True
+    return False
+
+
+def _stated(context: Context, clause: Clause, held: Sequence[Hypothesis]) -> Iterator[e.Expr]:
     for item in (x for part in context.glossary.active for x in part.where):
-        yield item.text
+        yield written(item.text)
     own = {x.text for condition in clause.conditions + clause.exceptions for x in condition}
-    for hypothesis in hypotheses:
-        if hypothesis.is_range and hypothesis.names <= own:  # the display's own range prevails
-            continue
+    for hypothesis in held:
         if hypothesis.fault:
             raise hypothesis.fault
-        options = [_texts(context, x) for x in hypothesis.alternatives]
-        texts = [hypothesis.text] if hypothesis.text else options[0] if len(options) == 1 else []
-        if len(options) > 1 and all(options):
-            texts = [" or ".join(" and ".join(x) for x in options)]
-        yield from _denied(texts) if hypothesis.is_denied else texts
+        if not (hypothesis.is_range and hypothesis.names <= own):  # the display's own prevails
+            yield from _of_hypothesis(context, hypothesis)
     for condition in clause.conditions:
-        yield from _texts(context, condition)
+        yield from _trees(context, condition)
     for condition in clause.exceptions:
-        yield from _denied(_texts(context, condition))
+        yield from _denied(_trees(context, condition))
 
 
-def _denied(texts: list[str]) -> list[str]:
-    return [f"not ({' and '.join(texts)})"] if texts else []
+def _of_hypothesis(context: Context, hypothesis: Hypothesis) -> list[e.Expr]:
+    if hypothesis.doubt:
+        context.remarks.doubts[hypothesis.doubt] = sum(hypothesis.alternatives, ())
+        return []
+    options = [_trees(context, x) for x in hypothesis.alternatives]
+    found = [hypothesis.tree] if hypothesis.tree else options[0] if len(options) == 1 else []
+    if len(options) > 1 and all(options):
+        found = [trees.joined("or", (trees.joined("and", x) for x in options))]
+    return _denied(found) if hypothesis.is_denied else found
 
 
-def _texts(context: Context, condition: Lexemes) -> list[str]:
-    return [x for part in comparisons(condition) if (x := _either(context, part))]
+def _denied(found: list[e.Expr]) -> list[e.Expr]:
+    return [e.Logic("not", (trees.joined("and", found),))] if found else []
 
 
-def _either(context: Context, alternatives: Alternatives) -> str | None:
+def _trees(context: Context, condition: Lexemes) -> list[e.Expr]:
+    """None of a condition that is not understood, which leaves a doubt."""
+    try:
+        return [x for part in comparisons(condition) if (x := _either(context, part))]
+    except (Unreadable, DwsymError):
+        context.remarks.doubts[f"the condition ${shown(condition)}$ is not understood"] = condition
+        return []
+
+
+def _either(context: Context, alternatives: Alternatives) -> e.Expr | None:
     """None for a bound by the sample size on a time that has itself become n."""
-    lexemes = (x for part in alternatives for x in everything(part.lexemes))
+    lexemes = [x for part in alternatives for x in everything(part.lexemes)]
     letters = frozenset(x.text for x in lexemes if x.kind == "SYMBOL")
     if "n" in context.roles.values() and letters.intersection(SIZES) - context.roles.keys():
         return None
     integers = {x for x in letters if not context.glossary.knows(Key(x))} | context.scripted
-    inner = replace(context, scripted=frozenset(integers), remarks=Remarks(context.remarks.missing))
-    text = " or ".join(x.text(inner) for x in alternatives)
+    inner = replace(context, scripted=frozenset(integers), remarks=Remarks())
+    tree = trees.joined("or", (x.tree(inner) for x in alternatives))
     inner.require_meanings()
-    return None if inner.remarks.analytic else f"({text})" if len(alternatives) > 1 else text
+    if inner.remarks.analytic:
+        return None
+    if inner.remarks.beyond or context.setting.statement(tree).series:
+        raise Unreadable("a condition on the path itself is not read", lexemes[0].line)
+    return tree
 
 
 def _has_floor(name: str, conditions: list[e.Expr], statement: e.Expr) -> bool:
     """Whether the text has said anything about negative values."""
-    calls = (x for x in e.walk(statement) if isinstance(x, e.Call) and not x.series)
-    if any(x.name == "abs" and name in x.free for x in calls):
+    if any(name in x.free and not x.series for x in trees.calls(statement, "abs")):
         return True
     for x in (x for x in conditions if name in x.free):
         if not isinstance(x, e.Relation) or x.op in ("=", "!="):
@@ -117,36 +188,15 @@ def _has_floor(name: str, conditions: list[e.Expr], statement: e.Expr) -> bool:
     return False
 
 
-def require_any_start(
-    statement: e.Expr,
-    glossary: Glossary,
-    where: list[str],
-    hypotheses: Sequence[Hypothesis],
-    line: int,
-) -> None:
-    """Claims are checked from any start, and moments in the stationary state."""
-    nodes = list(e.walk(statement))
-    moments = [x for x in nodes if isinstance(x, e.Call) and x.name in e.STATIONARY]
-    idle = {name for x in moments for arg in x.args for name in arg.free - x.free} & {"n", "k"}
-    if any(isinstance(x, e.Pow) and idle & x.exponent.free & statement.free for x in nodes):
-        raise Unreadable("this moment depends on the start; only stationary ones are derived", line)
-    starts = dict(x.start for x in hypotheses if x.start)
-    fixed = (x for x in map(glossary.statement, where) if not x.free)
-    if starts and _leans_on(statement, glossary.file.engine.assuming(fixed), starts):
-        raise Unreadable("this holds only from the stated start, which cannot be assumed", line)
-
-
-def _leans_on(statement: e.Expr, engine: Engine, starts: dict[e.Value, e.Expr]) -> bool:
-    if not isinstance(statement, e.Relation) or statement.op != "=" or not statement.series:
-        return False
-
-    def given(name: str, time: int) -> Frac:
-        value = starts.get(e.Value(name, e.index(time)))
-        return start_atom(name, time) if value is None else engine.closed(value)
-
-    fixed = e.bind(statement, dict.fromkeys(statement.free, _TRIAL))
-    with suppress(DwsymError):
-        gaps = [a - b for a, b in zip(*map(e.entries, fixed.children), strict=True)]
-        anywhere, there = (OnPath(engine, Path(engine.dynamics, x)) for x in (start_atom, given))
-        return not any(map(there, gaps)) and any(map(anywhere, gaps))
-    return False
+def allow_for_the_start(link: Link, statement: e.Expr) -> None:
+    """An identity at fixed lags may be meant for the times that all its equations reach."""
+    times = [x.time for x in trees.values(statement)]
+    steady = statement.free == {"n"} and statement.series and all(x.slope("n") == 1 for x in times)
+    if not steady or trees.calls(statement, *trees.ORDER_TERMS):
+        return
+    first = _from("n", link.setting.facts.depth + 1 - min(x.offset for x in times))
+    if any("n" in trees.names(x) for x in link.where):
+        link.rival(f"for {printed(first)}", link.variant(first))
+    else:
+        later = link.variant(first)
+        link.also.append(lambda: [later])

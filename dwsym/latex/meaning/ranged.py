@@ -1,4 +1,4 @@
-"""Sums, suprema and limits, and how far each reaches."""
+"""Sums, products, suprema and limits, and how far each reaches."""
 
 from __future__ import annotations
 
@@ -6,16 +6,14 @@ from dataclasses import replace
 from itertools import pairwise
 
 from dwsym.formula import expr as e
-from dwsym.formula.printing import text as printed
 from dwsym.latex.meaning.context import Remarks
-from dwsym.latex.meaning.text import added
 from dwsym.latex.meaning.translate import Arithmetic, Factors, Taken
+from dwsym.latex.meaning.trees import LIMITS, call, raised
 from dwsym.latex.parse.brackets import split
 from dwsym.latex.parse.formula import Node, everything
 from dwsym.latex.parse.indices import SIZES, is_infinite, letter, ranges
 from dwsym.latex.parse.lexemes import Lexemes, Unreadable, shown
 
-LIMITS = ("limit", "plim", "limsup", "liminf")
 #: A sum with this many terms at most is written out if its coefficients have names of their own.
 _WRITTEN_OUT = 30
 _WRITTEN_DEPTH = 2
@@ -31,34 +29,41 @@ def _ranges(node: Node) -> list[tuple[str, Lexemes, Lexemes]]:
     return ranges(node.script("SUB"), node.script("SUP"), node.line)
 
 
+def _is_pairwise(node: Node) -> bool:
+    below = node.script("SUB")
+    is_pair = [x.text for x in below] in (["i", "<", "j"], ["s", "<", "t"], ["j", "<", "k"])
+    return node.text == "sum" and is_pair and not node.script("SUP")
+
+
 def _is_limit(node: Node) -> bool:
     return node.kind == "BIG" and node.text in LIMITS
 
 
 class Ranged(Arithmetic):
-    def terms(self, terms: list[tuple[str, Factors]]) -> str:
+    def terms(self, terms: list[tuple[str, Factors]]) -> e.Expr:
         limits = [x for _, factors in terms for x in factors if _is_limit(x)]
         sign, (head, *body) = terms[0]
         if len(limits) == 1 and head is limits[0] and sign == "+":  # it takes the whole side
             return self._limit(head, [("+", tuple(body))] * bool(body) + terms[1:])
         self._require_enclosed(terms)
-        text = super().terms(terms)
-        if limits and "n" in self.context.compile(text, head.line).free:
+        tree = super().terms(terms)
+        if limits and "n" in self.context.compile(tree, head.line).free:
             raise Unreadable("it is not clear how far the limit reaches", head.line)
-        return text
+        return tree
 
     def _require_enclosed(self, terms: list[tuple[str, Factors]]) -> None:
         r"""In ``\sum_k a_k + b_k`` the sum may or may not take b_k."""
         summed: set[str] = set()
         for _, factors in terms:
-            if summed & {x.text for node in factors for x in everything(node.lexemes)}:
+            is_plain = not any(map(_is_pairwise, factors))
+            if is_plain and summed & {x.text for node in factors for x in everything(node.lexemes)}:
                 trial = replace(self.context, remarks=Remarks())
                 type(self)(trial).product(factors)
                 if loose := summed & trial.remarks.letters:
                     cause = f"it is not clear how far the sum over {min(loose)} reaches"
                     raise Unreadable(cause, factors[0].line)
             sums = (x for x in factors if (x.kind, x.text) == ("BIG", "sum"))
-            summed |= {name for x in sums for name, _, _ in _ranges(x)}
+            summed |= {name for x in sums if not _is_pairwise(x) for name, _, _ in _ranges(x)}
 
     def first(self, factors: Factors) -> Taken:
         node, body = factors[0], factors[1:]
@@ -66,8 +71,6 @@ class Ranged(Arithmetic):
             return super().first(factors)
         if not body or body[0].kind in ("TIMES", "SLASH"):
             raise Unreadable(f"nothing follows '{node.text}'", node.line)
-        if node.text == "prod":
-            raise Unreadable("products over a range are not read", node.line)
         ends = (
             i
             for i, (x, y) in enumerate(pairwise(body))
@@ -76,39 +79,55 @@ class Ranged(Arithmetic):
         end = next(ends, len(body))
         if _is_limit(node):
             return self._limit(node, [("+", body[:end])]), body[end:]
-        if node.text != "sum" and not node.scripts:
+        if node.text in ("sup", "inf") and not node.scripts:
             return self._extreme(node, body[0]), body[1:]
+        if _is_pairwise(node):
+            return self._over_pairs(node, body[:end]), body[end:]
         return self._over(node, _ranges(node), body[:end]), body[end:]
 
-    def _limit(self, node: Node, terms: list[tuple[str, Factors]]) -> str:
-        below = node.script("SUB")
+    def _limit(self, node: Node, terms: list[tuple[str, Factors]]) -> e.Expr:
+        context, below = self.context, node.script("SUB")
         name = (limit_letter(below) or letter(below)) if below else "n"
-        if name is None or not terms or node.script("SUP"):
-            raise Unreadable("only limits as one integer goes to infinity are read", node.line)
-        with self.context.binding(name, e.N):
-            outer, self.context.remarks.letters = self.context.remarks.letters, set()
-            text = self.terms(terms)
-            inner, self.context.remarks.letters = self.context.remarks.letters, outer
+        if not terms or node.script("SUP"):
+            raise Unreadable("the limit has nothing after it, or something above it", node.line)
+        if name is None:
+            return context.beyond("only limits as one integer goes to infinity are derived")
+        with context.binding(name, e.N):
+            outer, context.remarks.letters = context.remarks.letters, set()
+            tree = self.terms(terms)
+            inner, context.remarks.letters = context.remarks.letters, outer
         if name not in SIZES and inner & set(SIZES):
-            raise Unreadable(f"a limit in {name} at a fixed sample size is not read", node.line)
+            return context.beyond(f"it has a limit in {name} at a fixed sample size")
         outer |= inner - set(SIZES)
-        return f"{node.text}({text})"
+        return call(node.text, tree)
 
-    def _extreme(self, node: Node, listed: Node) -> str:
-        if listed.kind != "bracket" or len(listed.items) != 2:
-            raise Unreadable("a maximum needs a range, or two values", node.line)
-        a, b = (f"({self.sum(x)})" for x in listed.items)
-        text = f"({a} + {b} {'+' if node.text == 'sup' else '-'} abs({a} - {b}))/2"
-        return self.powers(text, listed.scripts)
+    def _extreme(self, node: Node, listed: Node) -> e.Expr:
+        if listed.kind != "bracket" or len(listed.items) < 2:
+            raise Unreadable("a maximum needs a range, or several values", node.line)
+        a, *others = map(self.sum, listed.items)
+        for b in others[:_WRITTEN_OUT]:
+            gap = call("abs", a - b)
+            a = (a + b + (gap if node.text == "sup" else -gap)) / 2
+        return self.powers(a, listed.scripts)
 
-    def _over(self, node: Node, found: list[tuple[str, Lexemes, Lexemes]], body: Factors) -> str:
+    def _over_pairs(self, node: Node, body: Factors) -> e.Expr:
+        """A sum over i < j has the range of the sum before it."""
+        context, (small, _, large) = self.context, (x.text for x in node.script("SUB"))
+        if context.last_ends is None:
+            raise Unreadable(f"the range of {small} and {large} is not given", node.line)
+        (low, high), i, j = context.last_ends, context.variable(small), context.variable(large)
+        with context.binding(small, e.index(i)), context.binding(large, e.index(j)):
+            inner = e.Sum(self.product(body), i, low, e.index(j).plus(-1))
+        return e.Sum(inner, j, low.plus(1), high)
+
+    def _over(self, node: Node, found: list[tuple[str, Lexemes, Lexemes]], body: Factors) -> e.Expr:
         if not found:
             return self.product(body)
         context, (name, first, last), inner = self.context, found[0], found[1:]
         name = name or self._running_letter(node, body)
         low, high = self._ends(node, name, first, last)
 
-        def term(value: e.Index) -> str:
+        def term(value: e.Index) -> e.Expr:
             with context.binding(name, value):
                 return self._over(node, inner, body)
 
@@ -117,24 +136,27 @@ class Ranged(Arithmetic):
             raise Unreadable(f"the letter {name} is not read as an index here", node.line)
         running, missing = e.index(variable), len(context.remarks.missing)
         if low is None:
-            backwards = f"sum({term(e.index(0).plus(running, -1))}, {variable}, 1, oo)"
-            return f"{backwards} + sum({term(running)}, {variable}, 0, oo)"
-        outer, context.lowest = context.lowest, {**context.lowest, variable: low}
-        text = term(running)
-        context.lowest = outer
+            backwards = e.Sum(term(e.index(0).plus(running, -1)), variable, e.index(1), None)
+            return backwards + e.Sum(term(running), variable, e.index(0), None)
         short = high and not (low.terms or high.terms) and high.offset - low.offset < _WRITTEN_OUT
-        short = short and node.text == "sum" and len(context.bound) < _WRITTEN_DEPTH
-        if high and short and len(context.remarks.missing) > missing:
-            del context.remarks.missing[missing:]
-            return added([("+", term(e.index(j))) for j in range(low.offset, high.offset + 1)])
+        if high and short and node.text in ("sum", "prod") and len(context.bound) < _WRITTEN_DEPTH:
+            terms = [term(e.index(j)) for j in range(low.offset, high.offset + 1)]
+            return e.add(*terms) if node.text == "sum" else e.mul(*terms)
+        outer, context.lowest = context.lowest, {**context.lowest, variable: low}
+        tree = term(running)
+        context.lowest = outer
         if high and not context.has_coefficients and len(context.remarks.missing) > missing:
             del context.remarks.missing[missing:]
             with context.in_finite_sum(variable, low):
-                text = term(running)
-        ends = f"{variable}, {printed(low)}, {printed(high) if high else 'oo'}"
+                tree = term(running)
+        context.last_ends = (low, high) if high else None
+        if node.text == "prod":
+            if high is None or variable in context.compile(tree, node.line).free:
+                return context.beyond("it has a product of a free number of different factors")
+            return raised(tree, high.plus(low, -1).plus(1))
         if node.text == "inf":
-            return f"-sup({added([('-', text)])}, {ends})"
-        return f"{node.text}({text}, {ends})"
+            return -e.Sup(-tree, variable, low, high)
+        return (e.Sum if node.text == "sum" else e.Sup)(tree, variable, low, high)
 
     def _running_letter(self, node: Node, body: Factors) -> str:
         used = {x.text for factor in body for x in everything(factor.lexemes)}
@@ -150,10 +172,12 @@ class Ranged(Arithmetic):
         context = self.context
         if not first and not last and name in context.glossary.last_range:
             first, last = context.glossary.last_range[name]
+            context.remarks.is_rough = True
             context.remarks.notes.append(
                 f"A sum without limits was taken from {shown(first)} to {shown(last)}."
             )
         elif not first and not last and name == "t":
+            context.remarks.is_rough = True
             context.remarks.notes.append("A sum without limits was taken over the whole sample.")
             return e.index(1), e.N
         elif not first or not last:

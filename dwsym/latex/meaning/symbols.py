@@ -9,7 +9,7 @@ from itertools import permutations, product
 from typing import NamedTuple
 
 from dwsym.formula import expr as e
-from dwsym.formula.printing import text
+from dwsym.latex.meaning.trees import call, moved
 from dwsym.latex.parse.brackets import split
 from dwsym.latex.parse.formula import Node
 from dwsym.latex.parse.indices import LETTERS, letter
@@ -20,6 +20,7 @@ SLOT, ANY = "#", "@"
 NAME = re.compile(r"[A-Za-z_]\w*")
 
 _ACCENTED = re.compile(r"\\(hat|tilde|bar|check|dot)\{(.*)\}")
+_RESERVED = ("and", "or", "not", "iff", "implies", "oo")
 _ALIKE = {
     r"\varepsilon": r"\epsilon",
     r"\varphi": r"\phi",
@@ -53,13 +54,24 @@ class Key(NamedTuple):
         return len(shapes) == 1
 
     @property
-    def is_accented(self) -> bool:
-        return _ACCENTED.fullmatch(self.base) is not None
+    def accent(self) -> tuple[str, str]:
+        """The name of its accent, if it has one, and the letter below that."""
+        found = _ACCENTED.fullmatch(self.base)
+        return (found[1], found[2]) if found else ("", self.base)
+
+    def latex(self, power: int = 1) -> str:
+        above = self.mark + str(power) * (power > 1)
+        scripts = [("_", ",".join(self.below)), ("^", above)]
+        written = self.base + "".join(f"{sign}{{{x}}}" for sign, x in scripts if x)
+        return written + f"({','.join(self.argument)})" * bool(self.argument)
+
+    def name(self, power: int = 1) -> str:
+        name = next(self.spellings((), power))
+        return name if NAME.fullmatch(name) and name not in _RESERVED else f"x{name}"
 
     def spellings(self, commands: Collection[str], power: int = 1) -> Iterator[str]:
         """The names that it may have in a derivation file, the likeliest first."""
-        found = _ACCENTED.fullmatch(self.base)
-        accent, base = found.groups() if found else ("", self.base)
+        accent, base = self.accent
         bases = [base, *(x for x in [_ALIKE.get(base)] if x and x not in commands)]
         stems = [_word(re.sub(r"\\math([a-z]+)", r"\1", x)) for x in bases]  # a bold X is not X
         labels = [_word(x) for x in (*self.below, self.mark, *self.argument) if x not in SLOT + ANY]
@@ -76,14 +88,14 @@ def _word(label: str) -> str:
 
 @dataclass(frozen=True)
 class Meaning:
-    """A symbol raised to `power` is `text`.
+    """A symbol raised to `power` is `value`: a name, or a formula in the integers `formals`.
 
-    `roles` has one entry a slot: the `index` that `text` takes, or the sample `size`. `whole` is
-    set when the index is the sample size, and `text` also holds estimates from the whole sample.
-    `lowest` is the first index at which the definition holds.
+    For a name, `roles` has one entry a slot: the `index` that it takes, or the sample `size`.
+    `whole` is set when the index is the sample size, and it also holds estimates from the whole
+    sample. `lowest` is the first index at which the definition holds.
     """
 
-    text: str
+    value: e.Expr | None = None
     roles: tuple[str, ...] = ()
     power: int = 1
     whole: bool = False
@@ -99,23 +111,35 @@ class Meaning:
     #: The operator that it is another name for, such as mean.
     operator: str | None = None
     #: Of a function such as phi(z): its argument, and its formula.
-    function: tuple[str, Lexemes] | None = None
+    function: tuple[Lexemes, Lexemes] | None = None
+    formals: tuple[str, ...] = ()
+    #: Why it is beyond the algebra; the habits that it rests on; why those may not apply.
+    beyond: tuple[str, ...] = ()
+    guesses: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
+    #: Whether the guess leaves open where its sums start, which only a limit is blind to.
+    is_rough: bool = False
 
-    def at(self, indices: list[e.Index]) -> str:
+    @property
+    def name(self) -> str:
+        return self.value.name if isinstance(self.value, e.Param) else ""
+
+    def at(self, indices: list[e.Index]) -> e.Expr:
+        assert self.value is not None
+        if self.formals:
+            used = frozenset().union(*(x.free for x in indices))
+            origin = next((x for x in (e.K, e.N) if not x.free & used), e.index(0))
+            return moved(self.value, {"k": origin, **dict(zip(self.formals, indices, strict=True))})
         values = dict(zip(self.roles, indices, strict=False))
         size, index = values.get("size", e.N), values.get("index")
         if index is not None and self.whole and index.terms:
             # J_{n-1} is J_n less its last term, whose estimates still come from n values.
             size = index.plus(-index.offset) if self.is_sum else index
             index = e.N.plus(index.plus(size, -1))
-        written = self.text if index is None else f"{self.text}[{text(index)}]"
+        written = self.value if index is None else e.Value(self.name, index)
         if size is e.N:
             return written
-        return (
-            f"{written}[{text(size)}]"
-            if NAME.fullmatch(written)
-            else f"at({written}, {text(size)})"
-        )
+        return e.Value(self.name, size) if self.name and not index else call("at", written, size)
 
 
 @dataclass(frozen=True)
@@ -187,11 +211,12 @@ class Head:
     letters: tuple[str, ...]
     power: int
     source: Lexemes
+    #: The argument of a function.
+    variable: Lexemes = ()
 
     @property
     def name(self) -> str:
-        name = next(self.key.spellings((), self.power))
-        return name if NAME.fullmatch(name) else f"x{name}"
+        return self.key.name(self.power)
 
     @staticmethod
     def of(node: Node) -> Head | None:
@@ -224,12 +249,16 @@ def _is_formula(part: Lexemes) -> bool:
     return any(x.kind in ("SIGN", "FRAC", "BIG", "SLASH", "BAR", "MID") for x in part)
 
 
-def replaced(lexemes: Lexemes, name: str, value: Lexemes) -> Lexemes:
+def replaced(lexemes: Lexemes, old: Lexemes, new: Lexemes) -> Lexemes:
+    """With `new` for a symbol, but not for that symbol with a further subscript or a star."""
     found: list[Lexeme] = []
-    for x in lexemes:
-        found += (
-            value
-            if x[:2] == ("SYMBOL", name)
-            else [x._replace(inner=replaced(x.inner, name, value))]
-        )
+    end, wanted = 0, shown(old)
+    for i, x in enumerate(lexemes):
+        after = lexemes[i + len(old) : i + len(old) + 1]
+        is_other = any(y.kind == "SUB" or shown(y.inner[:1]) == "*" for y in after)
+        if x[:2] == old[0][:2] and shown(lexemes[i : i + len(old)]) == wanted and not is_other:
+            found += new
+            end = i + len(old)
+        elif i >= end:
+            found.append(x._replace(inner=replaced(x.inner, old, new)))
     return tuple(found)

@@ -1,4 +1,4 @@
-"""From the tree of a formula to text in the expression language."""
+"""From the layout of a formula to its tree."""
 
 from __future__ import annotations
 
@@ -6,21 +6,20 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from dwsym.formula import expr as e
-from dwsym.formula.printing import text as printed
-from dwsym.language.syntax import LENGTH
 from dwsym.latex.meaning.context import Context
-from dwsym.latex.meaning.lookup import as_key, instance, is_integer, look_up
-from dwsym.latex.meaning.text import added, raised, times
+from dwsym.latex.meaning.lookup import as_key, in_words, instance, is_integer, look_up
+from dwsym.latex.meaning.trees import ONE, added, call, raised, share
 from dwsym.latex.parse.dots import without_dots
 from dwsym.latex.parse.formula import Node, parse
 from dwsym.latex.parse.lexemes import Lexemes, Unreadable, shown
 from dwsym.latex.parse.vocabulary import FOREIGN
 
 Factors: TypeAlias = tuple[Node, ...]
-#: The text of the first factors of a product, and the factors that are left.
-Taken: TypeAlias = tuple[str, Factors]
+#: The first factors of a product as a tree, and the factors that are left.
+Taken: TypeAlias = tuple[e.Expr, Factors]
 
 _MATRICES = ("pmatrix", "bmatrix", "matrix", "array", "smallmatrix", "psmallmatrix", "vmatrix")
+_MOST_PRODUCTS, _MOST_DIGITS = 2_000, 100
 
 
 class Arithmetic:
@@ -29,32 +28,30 @@ class Arithmetic:
     def __init__(self, context: Context) -> None:
         self.context = context
 
-    def read(self, lexemes: Lexemes, line: int = 0) -> str:
+    def read(self, lexemes: Lexemes, line: int = 0) -> e.Expr:
         tree = parse(lexemes, line)
         try:
             return self.sum(tree)
         except RecursionError:
             raise Unreadable("the formula is nested too deeply", tree.line) from None
 
-    def sum(self, node: Node) -> str:
+    def sum(self, node: Node) -> e.Expr:
         if self.context.unbounded and (index := self.context.index(node.source)):
-            return printed(index)  # so that the time drops out of t - s
+            return e.lift(index)  # so that the time drops out of t - s
         terms = without_dots(node.terms())
         if any(sign == "±" for sign, _ in terms):
             raise Unreadable("a formula with ± has two values", node.line)
         return self.terms(terms)
 
-    def terms(self, terms: list[tuple[str, Factors]]) -> str:
-        return self.checked(added([(sign, self.product(x)) for sign, x in terms]), terms[0][1][0])
+    def terms(self, terms: list[tuple[str, Factors]]) -> e.Expr:
+        return added([(sign, self.product(x)) for sign, x in terms])
 
-    def checked(self, text: str, node: Node) -> str:
-        """Lag operators can double a formula's length at each step."""
-        if len(text) > LENGTH:
-            raise Unreadable("written out, the formula is too long", node.line)
-        return text
-
-    def product(self, factors: Factors) -> str:
-        text, rest = self.first(factors)
+    def product(self, factors: Factors) -> e.Expr:
+        if (
+            next(self.context.products) > _MOST_PRODUCTS
+        ):  # lag operators can double the work at each step
+            raise Unreadable("written out, the formula is too long", factors[0].line)
+        tree, rest = self._mixed_number(factors) or self.first(factors)
         sign, last = "*", factors[0]
         while rest:
             node = rest[0]
@@ -71,8 +68,21 @@ class Arithmetic:
             negative = rest[0].kind == "SIGN" and rest[0].text == "-"
             last = rest[rest[0].kind == "SIGN"]
             factor, rest = self.first(rest[rest[0].kind == "SIGN" :])
-            text = times(text, sign, added([("-" if negative else "+", factor)]))
-        return text
+            factor = -factor if negative else factor
+            tree = tree / factor if sign == "/" else tree * factor
+        return tree
+
+    def _mixed_number(self, factors: Factors) -> Taken | None:
+        r"""``1\frac12`` is one and a half. After another digit it may as well be a product."""
+        whole, part = (*factors, factors[0])[:2]
+        if (whole.kind, part.kind) != ("NUMBER", "FRAC") or whole.scripts or part.scripts:
+            return None
+        digits = [shown(x.source[1:-1]) for x in part.children]
+        if not all(x.isdigit() for x in (whole.text, *digits)):
+            return None
+        if whole.text != "1":
+            raise Unreadable(f"{whole.text} before a fraction may be added or a factor", part.line)
+        return ONE + self.atom(part), factors[2:]
 
     def first(self, factors: Factors) -> Taken:
         node, rest = factors[0], factors[1:]
@@ -82,32 +92,36 @@ class Arithmetic:
             raise Unreadable(f"'{shown(node.source)}' takes no subscript", node.line)
         return self.powers(self.atom(node), node.scripts), rest
 
-    def atom(self, node: Node) -> str:
+    def atom(self, node: Node) -> e.Expr:
         match node.kind:
-            case "NUMBER":
-                return node.text
+            case "NUMBER" if len(node.text) <= _MOST_DIGITS:
+                return e.lift(Fraction(node.text))
             case "INFINITY":
-                return "oo"
+                return e.INFINITY
             case "FRAC":
-                return times(self.atom(node.children[0]), "/", self.atom(node.children[1]))
+                return self.atom(node.children[0]) / self.atom(node.children[1])
             case "ROOT":
                 degree = node.source[0].inner
-                exponent = times("1", "/", self.read(degree) if degree else "2")
-                return raised(self.atom(node.children[0]), exponent)
+                return raised(
+                    self.atom(node.children[0]), ONE / (self.read(degree) if degree else 2)
+                )
             case "BEGIN" if node.text in _MATRICES:
                 table = self.matrix([row.children for row in node.children])
-                return f"det({table})" if node.text == "vmatrix" else table
+                return call("det", table) if node.text == "vmatrix" else table
             case "bracket" if len(node.children) == 1 and node.text != "<":
                 return self.bracket(node)
         raise Unreadable(f"'{shown(node.source)[:40]}' is not read here", node.line)
 
-    def matrix(self, rows: list[Factors]) -> str:
-        cells = [[self.sum(cell) for cell in row] for row in rows]
-        if all(len(row) == 1 for row in cells):
-            return f"[{', '.join(row[0] for row in cells)}]"
-        return f"[{', '.join('[' + ', '.join(row) + ']' for row in cells)}]"
+    def matrix(self, rows: list[Factors]) -> e.Expr:
+        cells = [cell for row in rows for cell in row]
+        if any(x.kind == "DOTS" for cell in cells for x in cell.factors()):
+            return self.context.beyond("it has a vector or a matrix of no stated size")
+        table = e.Matrix(tuple(tuple(map(self.sum, row)) for row in rows))
+        if any(self.shape(x, cells[0].line) for x in table.children):
+            return self.context.beyond("it has a matrix made of blocks")
+        return table
 
-    def bracket(self, node: Node) -> str:
+    def bracket(self, node: Node) -> e.Expr:
         items = node.items
         if len(items) > 1 and node.text in "([":
             return self.matrix([items])
@@ -118,56 +132,58 @@ class Arithmetic:
             return inner
         shape = self.shape(inner, node.line)
         if shape is None:
-            return f"abs({inner})"
+            return call("abs", inner)
         if 1 in shape:
-            return f"sqrt(trace(transpose({inner})*({inner})))"
-        return f"det({inner})" if node.text == "|" else self.context.cite("it holds a matrix norm")
+            return raised(call("trace", call("transpose", inner) * inner), e.HALF)
+        return call("det", inner) if node.text == "|" else self.context.beyond("it has a norm")
 
-    def shape(self, text: str, line: int) -> tuple[int, int] | None:
-        found = self.context.compile(text, line)
+    def shape(self, tree: e.Expr, line: int) -> tuple[int, int] | None:
+        found = self.context.compile(tree, line)
         return found.shape if isinstance(found, e.Matrix) else None
 
-    def powers(self, base: str, scripts: Lexemes, root: int = 1) -> str:
+    def powers(self, base: e.Expr, scripts: Lexemes, root: int = 1) -> e.Expr:
         """`base` is the symbol to the power `root`, as the meaning of a variance is."""
         for script in (x for x in scripts if x.kind == "SUP"):
             mark = shown(script.inner)
             is_matrix = mark in ("'", "T", "t") and self.shape(base, script.line)
             if mark == r"\top" or is_matrix:
-                base, root = f"transpose({raised(base, Fraction(1, root))})", 1
+                base = call("transpose", raised(base, share(ONE, root)))
             elif any(x.kind in ("STAR", "MARK") for x in script.inner):
                 raise Unreadable(f"the mark {mark} has no meaning here", script.line)
-            elif root > 1:
-                exponent = self.read(script.inner)
-                whole = exponent.lstrip("-").isdigit()
-                share = Fraction(int(exponent), root) if whole else times(exponent, "/", str(root))
-                base, root = raised(base, share), 1
             else:
-                base = raised(base, self.read(script.inner))
-        return raised(base, Fraction(1, root))
+                base = raised(base, share(self.read(script.inner), root))
+            root = 1
+        return raised(base, share(ONE, root))
 
     def symbol(self, node: Node, rest: Factors) -> Taken:
         context, after = self.context, rest[0] if rest else None
         if is_integer(context, node) and (value := context.integer(node.text)):
             context.use(node.source)
-            return self.powers(printed(value), node.scripts), rest
+            return self.powers(e.lift(value), node.scripts), rest
         found = look_up(context, node, after)
         if found is None:
             return self.unknown(node, rest)
         reading, meaning = found
-        text, scripts = instance(context, reading, meaning, node), reading.rest
+        tree, scripts = instance(context, reading, meaning, node), reading.rest
         mark = scripts[0].inner[0].text if scripts else ""
-        if mark == "'" and not meaning.text:  # whether it is a matrix cannot be told
-            return text, rest
-        if mark == "*" or (mark == "'" and not self.shape(text, node.line)):  # another symbol
+        if mark == "'" and not meaning.value:  # whether it is a matrix cannot be told
+            return tree, rest
+        if mark == "*" or (mark == "'" and not self.shape(tree, node.line)):  # another symbol
             return self.unknown(node, rest)
         if after is not None and reading.takes_argument:
             if after.script("SUB"):
                 raise Unreadable(f"'{shown(after.source)}' takes no subscript", after.line)
             scripts, rest = scripts + after.scripts, rest[1:]
-        return self.powers(text, scripts, meaning.power), rest
+        return self.powers(tree, scripts, meaning.power), rest
 
     def unknown(self, node: Node, rest: Factors) -> Taken:
         if FOREIGN.fullmatch(node.text):
-            raise Unreadable(f"{node.text} is not read", node.line)
+            return self.context.beyond(f"the algebra has no {node.text}"), ()
+        if not self.context.setting.is_open and (
+            found := in_words(self.context, node, next(iter(rest), None))
+        ):
+            self.context.remarks.is_worded = True
+            reason = f"${shown(node.lexemes)}$ has only the words of line {found[1]} for a meaning"
+            return self.context.beyond(reason), rest[found[0].takes_argument :]
         key, called = as_key(self.context, node, rest[0] if rest else None)
         return self.context.lacks(key, node.line), rest[called:]

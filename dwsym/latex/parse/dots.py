@@ -9,7 +9,7 @@ from typing import TypeAlias
 from dwsym.formula import expr as e
 from dwsym.latex.parse.formula import Node, everything, parse
 from dwsym.latex.parse.indices import affine, as_lexemes
-from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable, shown
+from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable, group, shown
 
 Term: TypeAlias = tuple[str, tuple[Node, ...]]
 #: The integers in a term. Each belongs to a factor, as its power, subscript or argument.
@@ -23,10 +23,12 @@ def without_dots(terms: list[Term]) -> list[Term]:
     if at is None:
         return terms
     sign, (dots,) = terms[at]
-    before = [_pattern(factors) for _, factors in terms[:at]]
-    same = next((i for i in range(at) if terms[at - 1 - i][0] != sign), at)
-    before = before[at - same :]
     last = terms[at + 1] if at + 1 < len(terms) else None
+    signs = [x for x, _ in terms[max(at - 2, 0) : at + 1]]
+    alternates = last is None and signs in (["+", "-", "+"], ["-", "+", "-"])
+    expected = [signs[1] if alternates and not i % 2 else sign for i in range(at)]
+    same = next((i for i in range(at) if terms[at - 1 - i][0] != expected[i]), at)
+    before = [_pattern(factors) for _, factors in terms[at - same : at]]
     found = _progression(before, last and _pattern(last[1])) if before else None
     if found is None or (last and last[0] != sign):
         raise Unreadable("the terms around the dots show no one pattern", dots.line)
@@ -34,6 +36,9 @@ def without_dots(terms: list[Term]) -> list[Term]:
     absorbed = 1
     while absorbed < same and _moved(before[-1], step, e.index(-absorbed)) == before[-1 - absorbed]:
         absorbed += 1
+    stray = _difference(before[-1 - absorbed], before[-absorbed]) if absorbed < same else None
+    if stray and stray.keys() == step.keys() and before[-1 - absorbed]:
+        raise Unreadable("the terms before the dots are not evenly spaced", dots.line)
     used = {x.text for _, factors in terms for f in factors for x in everything(f.lexemes)}
     name = next(x for x in (*"jilm", "_") if x not in used)
     counted = (divmod(x.offset, step[key]) for key, x in before[-1].items() if step.get(key, 0) > 0)
@@ -41,7 +46,11 @@ def without_dots(terms: list[Term]) -> list[Term]:
     general = _moved(before[-1], step, e.index(name).plus(-first))
     low, high = e.index(first + 1 - absorbed), count and count.plus(first)
     model = max((last or terms[at - 1])[1], terms[at - 1][1], key=len)
-    summed = _sum_sign(name, low, high, dots.line) + _written(model, general)
+    summed = _sum_sign(name, low, high, dots.line)
+    if alternates:  # the last term that is written has the sign opposite to the dots'
+        power = Lexeme("SUP", "^", dots.line, as_lexemes(e.index(name).plus(1 - first), dots.line))
+        summed += (*group(as_lexemes(e.index(-1), dots.line), dots.line), power)
+    summed += _written(model, general)
     rest = without_dots(terms[at + 2 :])
     return [*terms[: at - absorbed], (sign, parse(summed).factors()), *rest]
 
@@ -55,11 +64,20 @@ def _slots(factors: tuple[Node, ...]) -> list[tuple[str, dict[str, e.Index]]]:
         if x.kind == "bracket" and affine(x.source) and not x.scripts:
             parts["argument"] = x.source
         numbers = {kind: index for kind, part in parts.items() if (index := affine(part))}
-        name = shown(() if "argument" in numbers else x.source)
+        inside = {} if "argument" in numbers else _inside(x.source)
+        numbers |= {f"{j}": index for j, index in enumerate(inside.values())}
+        skeleton = [y._replace(inner=()) if i in inside else y for i, y in enumerate(x.source)]
+        name = shown(() if "argument" in numbers else skeleton)
         name += shown([script for script in x.scripts if script.kind not in numbers])
         seen[name] += 1
         found.append((f"{name}#{seen[name]}", {"SUP": e.index(1), **numbers}))
     return found
+
+
+def _inside(lexemes: Lexemes) -> dict[int, e.Index]:
+    """The subscripts within a bracket, by their place."""
+    scripts = ((i, affine(x.inner)) for i, x in enumerate(lexemes) if x.kind == "SUB")
+    return {i: index for i, index in scripts if index}
 
 
 def _pattern(factors: tuple[Node, ...]) -> Pattern:
@@ -93,6 +111,8 @@ def _progression(
     key, span = next(iter(whole.items()))
     if step.keys() != whole.keys():
         leads = {key: x.terms[0][1] if x.terms else x.offset for key, x in whole.items()}
+        if any(x.terms for x in whole.values()) and gcd(*leads.values()) > 1:
+            return None  # 1 + ... + a^{2h} may go up in ones or in twos
         step = {key: lead // gcd(*leads.values()) for key, lead in leads.items()}
     unit = step[key]
     count = e.Index(span.offset // unit, tuple((v, slope // unit) for v, slope in span.terms))
@@ -116,7 +136,10 @@ def _written(model: tuple[Node, ...], general: Pattern) -> Lexemes:
             if index is not numbers[kind]
         }
         argument = changed.pop("argument", None)
-        found += (x.source[0], *argument, x.source[-1]) if argument else x.source
+        source = list(x.source)
+        for j, i in enumerate(_inside(x.source)):
+            source[i] = source[i]._replace(inner=changed.pop(f"{j}", source[i].inner))
+        found += (source[0], *argument, source[-1]) if argument else tuple(source)
         found += tuple(script for script in x.scripts if script.kind not in changed)
         signs = {"SUB": "_", "SUP": "^"}
         found += tuple(Lexeme(kind, signs[kind], x.line, part) for kind, part in changed.items())

@@ -13,7 +13,7 @@ from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable, shown
 
 #: Letters that stand for the sample size, and for any integer, unless they have another meaning.
 SIZES = ("n", "T", "N")
-LETTERS = (*SIZES, *"hijklmrst", r"\ell", r"\tau")
+LETTERS = (*SIZES, *"hijklmrstHK", r"\ell", r"\tau")
 
 _INTEGERS = r"in(\\math(bb|bf)\{Z\}|\\?Z)"
 _REVERSED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}

@@ -5,26 +5,30 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 from dwsym.latex.parse.brackets import OPERAND_ENDS, closing, levels, pair_bars, relations, split
-from dwsym.latex.parse.lexemes import LENGTH, Lexeme, Lexemes, Unreadable, group
+from dwsym.latex.parse.lexemes import LENGTH, Lexeme, Lexemes, Unreadable, group, shown
 from dwsym.latex.parse.vocabulary import MODES
 from dwsym.latex.source.document import Formula
 
 _ROWS = ("split", "aligned", "alignedat", "gathered", "multlined")
-_STOPS = ("COMMA", "SEMICOLON", "PERIOD", "COLON", "WORD", "ROW")
+_STOPS = ("COMMA", "SEMICOLON", "PERIOD", "COLON", "WORD", "ROW", "REMARK")
 _SPACES = ("GAP", "AMP")
 _OPERATORS = ("REL", "SIGN", "TIMES", "SLASH")
 _OF_EVENT = re.compile(r"\b[PI1]\b|chi|ind")
+_NAME = re.compile(r"\(?([A-Z]{2,}|[A-Za-z][-a-z.]{2,})(\([^=]*\))?\)?")
+_INDICATOR = re.compile(r"(\\math[a-z]+\{)?(I|1|\\chi|\\ind\w*|\\one)\}?")
 _ORDERS = ("<", "<=", ">", ">=")
 
 
-@dataclass
+@dataclass(eq=False)
 class Clause:
     """A chain of relations. `lead` holds the words and punctuation before it.
 
     It holds under its `conditions`, and where none of the `exceptions` does. `mode` is the sense in
-    which its arrows converge.
+    which its arrows converge. `remarks` are words beside it that were not understood. An `aside`
+    is a reason given at the end of a row, or the `label` of a brace.
     """
 
     lexemes: Lexemes
@@ -33,6 +37,8 @@ class Clause:
     exceptions: list[Lexemes] = field(default_factory=list)
     mode: str = ""
     is_case: bool = False
+    remarks: list[Lexemes] = field(default_factory=list)
+    aside: str = ""
 
     def follows(self, *words: str) -> bool:
         return any(x.text in words or x.kind in words for x in self.lead)
@@ -50,8 +56,42 @@ def clauses(
     if len(lexemes) > LENGTH:
         raise Unreadable(f"a display may have at most {LENGTH:,} symbols", formula.first.line)
     one_line = formula.kind is not None and formula.kind.startswith("multline")
-    joined = _joined(_pieces(pair_bars(tuple(lexemes))), is_condition, one_line)
-    return [case for clause in joined for case in _cases(clause)]
+    braces = [x for x in lexemes if x.kind == "BRACE"]
+    pieces = _pieces(_with_remarks(pair_bars(_unbraced(lexemes))))
+    joined = _joined(pieces, is_condition, one_line)
+    for brace in braces:
+        said = tuple(x._replace(row=brace.row) for x in _tight(pair_bars(_unbraced(brace.inner))))
+        owner = next((x for x in reversed(joined) if x.lexemes[0].row <= brace.row), Clause(()))
+        joined.append(replace(owner, lexemes=said, lead=(), aside=brace.style or "brace"))
+    found = [case for clause in joined for case in _cases(clause)]
+    return [case for clause in found for case in _indicators(clause, is_condition)]
+
+
+def _unbraced(lexemes: Sequence[Lexeme]) -> Lexemes:
+    return tuple(x for x in lexemes if x.kind != "BRACE")
+
+
+def _with_remarks(lexemes: Lexemes) -> Lexemes:
+    """Words, or a name such as AR(1), that stand beside a formula and not in it."""
+    rows, ends = split(lexemes, "ROW")
+    found: list[Lexeme] = []
+    for row, end in zip(rows, ends, strict=False):
+        parts, stops = split(row, *_SPACES, *_STOPS, "LABEL")
+        for i, part in enumerate(parts):
+            before, stop = _tight(tuple(found[-3:]))[-1:], stops[i : i + 1]
+            is_last = i > 0 and not any(parts[i + 1 :]) and stops[i - 1].kind in _SPACES
+            is_complete = bool(before) and before[0].kind in OPERAND_ENDS + _STOPS
+            if is_last and is_complete and _NAME.fullmatch(shown(part)):
+                part = (part[0]._replace(kind="REMARK", text=shown(part)),)
+            found += part
+            if stop and stop[0].kind == "LABEL":
+                rest = [x for later in parts[i + 1 :] for x in later]
+                joins = any(x.kind in _OPERATORS for x in (*_tight(tuple(found))[-1:], *rest[:1]))
+                is_apart = not joins and (not part or not rest or bool(relations(rest)))
+                stop = [stop[0]._replace(kind="REMARK")] if is_apart else stop
+            found += stop
+        found.append(end)
+    return (*found, *(x for row in rows[len(ends) :] for x in row))
 
 
 def _with_cases(lexemes: Lexemes) -> Lexemes:
@@ -139,38 +179,48 @@ def _joined(
     in_aside = False
     for piece in pieces:
         lexemes = piece.lexemes
+        remarks: list[Lexemes] = [(x,) for x in piece.lead if x.kind == "REMARK"]
         for clause in open_to_conditions:
             clause.mode = next((x.text for x in piece.lead if x.text in MODES), clause.mode)
-        in_aside = (in_aside and not piece.follows("ROW")) or _last_word(piece) == "since"
-        if in_aside or all(x.kind == "DOTS" and piece.follows("ROW") for x in lexemes):
+        last_word = _last_word(piece)
+        in_aside = (in_aside and not piece.follows("ROW")) or last_word == "since"
+        is_remark = last_word == "REMARK" and bool(found) and bool(lexemes)
+        is_remark = is_remark and (not relations(lexemes) or is_condition(lexemes))
+        for clause in open_to_conditions:
+            clause.remarks += [*remarks, *[lexemes] * is_remark]
+        if is_remark or all(x.kind == "DOTS" and piece.follows("ROW") for x in lexemes):
+            continue
+        chain = next((x for x in reversed(found) if not (x.aside and piece.follows("ROW"))), None)
+        if in_aside and not relations(lexemes):
             continue
         if conditions and not relations(lexemes) and not piece.follows("ROW", "WORD"):
-            conditions[-1] += (Lexeme("COMMA", ",", lexemes[0].line), *lexemes)
-        elif found and _continues(found[-1], piece, one_line):
-            repeated = lexemes[0].kind in _OPERATORS and found[-1].lexemes[-1][:2] == lexemes[0][:2]
+            comma = Lexeme("COMMA", ",", lexemes[0].line)
+            conditions[-1] += (comma, *lexemes)
+        elif chain and _continues(chain, piece, one_line):
+            repeated = lexemes[0].kind in _OPERATORS and chain.lexemes[-1][:2] == lexemes[0][:2]
             if repeated and lexemes[0].text == "-":
                 raise Unreadable("a minus sign ends one row and starts the next", lexemes[0].line)
-            found[-1].lexemes += lexemes[repeated:]
-            continue
-        elif found and not relations(lexemes) and not piece.follows("ROW", "WORD"):
-            found[-1].lexemes += (*piece.lead, *lexemes)  # left over, so none of it is read
-        elif _last_word(piece) == "for" or (found and is_condition(lexemes)):
+            chain.lexemes += lexemes[repeated:]
+        elif chain and not relations(lexemes) and not piece.follows("ROW", "WORD"):
+            chain.lexemes += (*piece.lead, *lexemes)  # left over, so none of it is read
+        elif last_word == "for" or (found and last_word != "then" and is_condition(lexemes)):
             if piece.follows("or"):
                 raise Unreadable("a condition with 'or' is not read", lexemes[0].line)
             conditions.append(lexemes)
         else:
             if open_to_conditions and (conditions or piece.follows("ROW")):
                 open_to_conditions, conditions = [], []
-            piece.conditions = conditions
+            piece.conditions, piece.aside = conditions, "reason" * in_aside
+            piece.remarks = remarks if last_word == "REMARK" else []
             found.append(piece)
             open_to_conditions.append(piece)
-            in_aside = any(x.kind == "LABEL" for x in lexemes)  # the rest of the row is prose
     return found
 
 
 def _last_word(piece: Clause) -> str:
-    words = [x.text for x in piece.lead if x.kind in ("WORD", "ROW")]
-    return words[-1] if words else ""
+    """The meaning of the last phrase before it. A remark holds for its own row, or the next."""
+    words = [x for x in piece.lead if x.kind in ("WORD", "ROW", "REMARK")]
+    return "" if not words else "REMARK" if words[-1].kind == "REMARK" else words[-1].text
 
 
 def _continues(clause: Clause, piece: Clause, one_line: bool) -> bool:
@@ -217,6 +267,32 @@ def _cases(clause: Clause) -> Iterator[Clause]:
             is_case=True,
         )
         earlier += conditions
+
+
+def _indicators(clause: Clause, is_condition: Callable[[Lexemes], bool]) -> Iterator[Clause]:
+    r"""With ``1\{h = 0\}`` in it, one case where that is 1 and one where it is 0."""
+    lexemes = clause.lexemes
+    has_sums = any(x.kind in ("BIG", "DOTS") for x in lexemes)
+    for i, (x, after) in enumerate(pairwise(lexemes)):
+        if has_sums or not is_indicator(x) or after.kind not in ("OPEN", "SUB"):
+            continue
+        end = i + 1 if after.kind == "SUB" else closing(lexemes, i + 1)
+        event = after.inner if after.kind == "SUB" else lexemes[i + 1 : end + 1]
+        event = event[1:-1] if event[0].kind == "OPEN" and event[0].text != "|" else event
+        if after.text != "{" and relations(event) and is_condition(event):
+            for value in "10":
+                number = group([Lexeme("NUMBER", value, x.line)], x.line)
+                case = replace(clause, lexemes=lexemes[:i] + number + lexemes[end + 1 :])
+                case.conditions = clause.conditions + [event] * (value == "1")
+                case.exceptions = clause.exceptions + [event] * (value == "0")
+                case.is_case = True
+                yield from _indicators(case, is_condition)
+            return
+    yield clause
+
+
+def is_indicator(x: Lexeme) -> bool:
+    return _INDICATOR.fullmatch(x.text) is not None
 
 
 def _case(row: Lexemes) -> tuple[Lexemes, list[Lexemes], bool]:

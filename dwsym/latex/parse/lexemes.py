@@ -10,6 +10,8 @@ from typing import NamedTuple, TypeAlias
 #: Bounds on one display, far above real use.
 LENGTH = 5_000
 NESTING = 40
+#: The symbol for a bar with a value below it, which says where a derivative is taken.
+AT = "|at"
 
 
 class Unreadable(Exception):

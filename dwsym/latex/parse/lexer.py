@@ -7,13 +7,15 @@ from collections.abc import Iterator, Sequence
 from itertools import takewhile
 
 from dwsym.latex.parse import vocabulary as v
-from dwsym.latex.parse.lexemes import NESTING, Lexeme, Lexemes, Unreadable, group, shown
+from dwsym.latex.parse.lexemes import AT, NESTING, Lexeme, Lexemes, Unreadable, group, shown
 from dwsym.latex.source.tokens import ROW_SPACING, Stream, Token, spell
 
 _ALMOST_SURELY = re.compile(r"a ?\. ?s\b ?\.?")
 _ITALIC_NAME = re.compile(
     r"([Vv]ar|[Cc]ov|[Cc]orr?|[Aa]var|exp|det|tr)(?= ?([(\[]|\\left|\\[bB]ig))|plim|log"
+    r"|arg ?m(in|ax)"
 )
+_DECIMAL_COMMA = re.compile(r"\{,\}(?=[0-9])")
 _BOUNDS = {"left": "OPEN", "l": "OPEN", "right": "CLOSE", "r": "CLOSE", "middle": "MID", "m": "MID"}
 
 
@@ -44,6 +46,8 @@ class _Lexer:
             tail = [x.text for x in self._found[-2:]]
             if tail in (["P", "-"], ["probability", "-"]) or tail[-1:] == ["probability"]:
                 del self._found[-2 if tail[-1] == "-" else -1 :]
+        if [x.kind for x in (*self._found[-2:], *lexemes[:1])] == ["SIGN", "TIMES", "SIGN"]:
+            self._found[-1] = self._new("DOTS", "...")  # one dot typed for three
         self._found += lexemes
 
     def _new(self, kind: str, text: str, inner: Lexemes = (), style: str = "") -> Lexeme:
@@ -105,12 +109,17 @@ class _Lexer:
         if self._stream.skip(_ALMOST_SURELY):
             return [self._new("WORD", "a.s.")]
         if (found := _ITALIC_NAME.match(ahead)) and self._stream.skip(_ITALIC_NAME):
-            return [self._named(found[0])]
+            return [self._named(found[0].replace(" ", ""))]
         if token.text.isalpha():
             return [self._new("SYMBOL", self._stream.take().text)]
         digits = self._stream.take().text
         while self._stream.peek().isdigit() or re.fullmatch(r"\.[0-9]", self._stream.ahead(2)):
             digits += self._stream.take().text
+        if self._stream.skip(_DECIMAL_COMMA):
+            (rest,) = self._characters(self._stream.take())
+            if "." in digits + rest.text or (int(digits) and len(rest.text) == 3):
+                raise Unreadable(f"the comma after {digits} may mark thousands", self._line)
+            digits += f".{rest.text}"
         return [self._new("NUMBER", digits)]
 
     def _named(self, name: str) -> Lexeme:
@@ -124,6 +133,9 @@ class _Lexer:
             elif name in ("sup", "inf") and (last := self._last("BIG")) and last.text == "limit":
                 self._found.pop()
                 name = f"lim{name}"
+            elif name in ("min", "max") and self._found and self._found[-1].text.endswith("arg"):
+                self._found.pop()
+                name = f"arg{name}"
             return self._new("BIG", v.BIG[name])
         if name in v.FUNCTIONS:
             return self._new("FUNCTION", v.FUNCTIONS[name])
@@ -138,24 +150,21 @@ class _Lexer:
         ranges = any(x.kind == "REL" for x in inner)
         if ranges and (last := self._last("SYMBOL")) and last.text == r"\Sigma":
             self._found[-1] = self._new("BIG", "sum")
+        if ranges and sign == "_" and self._found and self._found[-1].text == "|":
+            self._found[-1] = self._new("SYMBOL", AT)
         kind, text = ("SUB", "_") if sign == "_" else ("SUP", "^")
         return [self._new(kind, text, inner)] if inner else []
 
     def _marked(self, relation: Lexeme, label: Lexemes) -> Lexeme:
         """A relation with something written over or under it."""
+        if not label:
+            return relation
         if any(x.kind == "INFINITY" for x in label):
             return relation._replace(inner=label)
         word = re.sub(r"\\math[a-z]+|[^a-z0-9!]", "", shown(label).lower())
         if relation.text == "=" and word in ("def", "delta", "triangle", "df"):
             return relation._replace(text=":=")
-        if relation.text in ("~", "approx") and word in (
-            "a",
-            "as",
-            "asy",
-            "asym",
-            "asymp",
-            "approx",
-        ):
+        if relation.text in ("~", "approx") and re.fullmatch("a|as|asy|asymp?|app(rox)?|", word):
             return relation._replace(text="~ asymptotically")
         modes = [mode for mode, words in v.MODES.items() if re.fullmatch(words, word)]
         if relation.text == "=" and modes == ["in law"]:
@@ -164,7 +173,8 @@ class _Lexer:
             if not modes:
                 raise Unreadable(f"convergence '{shown(label)}' is not known", self._line)
             return relation._replace(text="->", style=modes[0])
-        return relation
+        is_reference = all(x.kind in ("LABEL", "NUMBER", "OPEN", "CLOSE", "PERIOD") for x in label)
+        return relation if is_reference else relation._replace(inner=label, style="marked")
 
     def _braces(self) -> Lexemes:
         r"""Braces do not print. They matter only before a power, as in ``{\hat\theta_n}^2``."""
@@ -174,6 +184,9 @@ class _Lexer:
         whole = inner and (inner[0].kind, inner[-1].kind) in (("OPEN", "CLOSE"), ("BAR", "BAR"))
         if several and not whole and self._stream.peek() == "^":
             raise Unreadable(f"the power after {{{shown(inner)}}} has no brackets", self._line)
+        is_sum = any(x.kind == "SIGN" for x in inner[1:]) and not whole
+        if is_sum and self._found and self._found[-1].text in ("E", *v.FUNCTIONS.values()):
+            raise Unreadable(f"the argument {{{shown(inner)}}} has no brackets", self._line)
         return inner
 
     def _sized(self, side: str, size: str) -> list[Lexeme]:
@@ -235,9 +248,8 @@ class _Lexer:
             return
         elif name in (r"\underbrace", r"\overbrace"):
             inner = self._argument()
-            if stream.accept("_") or stream.accept("^"):
-                stream.argument()
-            yield from inner
+            label = self._argument() if stream.accept("_") or stream.accept("^") else ()
+            yield from (*inner, *_said_by_brace(label, inner))
         elif name == r"\textcolor" or v.TRANSPARENT.fullmatch(name):
             if name == r"\textcolor":
                 stream.argument()
@@ -246,7 +258,11 @@ class _Lexer:
             yield self._new("LABEL", stream.word())
         else:
             known = name[1:] in v.BIG or name[1:] in v.FUNCTIONS
-            yield self._named(name[1:] if known else v.USUAL.get(name, name))
+            yield (found := self._named(name[1:] if known else v.USUAL.get(name, name)))
+            is_undefined = found.text not in ("log", "exp", "det") and found.kind == "FUNCTION"
+            if is_undefined and stream.peek() == "{":  # its missing macro would add the brackets
+                inner = self._argument()
+                yield from (self._new("OPEN", "["), *inner, self._new("CLOSE", "["))
 
     def _stacked(self, label: Lexemes, base: Lexemes) -> Lexemes:
         if [x.kind for x in base] == ["REL"]:
@@ -268,7 +284,8 @@ class _Lexer:
         printed = [x for x in tokens if not v.IGNORED.fullmatch(x.text)]
         word = re.sub(r"\\kern[-.0-9]+em", "", spell(printed))
         if re.fullmatch(r"[A-Za-z][-A-Za-z.]+", word):
-            return self._words(re.sub(r"\\[ ,;]|~", " ", spell(tokens)) if font else word)
+            spaced = re.sub(r"\\[ ,;]|~", " ", spell(tokens))
+            return self._words(spaced if font or v.phrases(spaced) else word)
         if word == "1" and font:
             return [self._named(r"\mathbb{1}")]
         letters = len(list(takewhile(lambda x: x.text.isalpha(), printed)))
@@ -300,5 +317,20 @@ class _Lexer:
             return [self._new(kinds.get(x, "WORD"), x) for phrase in found for x in phrase]
         if text.isdigit():
             return [self._new("NUMBER", text)]
-        name = text.replace(" ", "") if text.startswith(("p ", "lim ")) else text
+        name = text.replace(" ", "") if text.startswith(("p ", "lim ", "arg ")) else text
         return [self._new("LABEL", text) if " " in name else self._named(name)]
+
+
+def _said_by_brace(label: Lexemes, inner: Lexemes) -> Lexemes:
+    """The statement that a label makes of what the brace spans. Words and sizes make none."""
+    is_word = any(x.kind == "SYMBOL" and x.text.isalpha() and x.text[2:] for x in label)
+    if not label or is_word or any(x.kind in ("LABEL", "WORD", "TIMES") for x in label):
+        return ()
+    first = label[0]
+    if first.kind == "REL" and first.text not in ("=:", ":=") and first.style != "identically":
+        return (Lexeme("BRACE", "", first.line, inner + label),)
+    sign = Lexeme("REL", ":=" if first.kind == "REL" else "=", first.line)
+    name = label[first.kind == "REL" :]
+    if first.kind in ("OPEN", "STAR") or not name:  # a mark such as (1)
+        return ()
+    return (Lexeme("BRACE", "", first.line, (*name, sign, *inner), "label"),)

@@ -25,7 +25,8 @@ RELATIONS = _table(
         "=>": r"\Rightarrow \Longrightarrow \implies ⇒",
         "<=>": r"\Leftrightarrow \Longleftrightarrow \iff ⇔",
         "~": r"\sim \thicksim ∼",
-        "approx": r"\approx \simeq \cong \asymp \propto \ll \gg \lesssim \gtrsim ≈",
+        "approx": r"\approx \simeq \cong ≈",
+        "compares": r"\asymp \propto \ll \gg \lesssim \gtrsim",
         "in": r"\in ∈",
     }
 )
@@ -66,13 +67,14 @@ SIMPLE = _table(
         "WORD for": r"\forall",
         "WORD so": r"\therefore",
         "BIG sum": r"\sum ∑",
-        "BIG prod": r"\prod",
+        "BIG prod": r"\prod ∏",
+        "BIG int": r"\int ∫",
     }
 )
 #: Operators that take the rest of their term, with a range below them.
 BIG = _table(
     {
-        **{name: name for name in ("limsup", "liminf", "plim")},
+        **{name: name for name in ("limsup", "liminf", "plim", "argmin", "argmax")},
         "limit": "lim",
         "sup": "sup max",
         "inf": "inf min",
@@ -86,14 +88,17 @@ FUNCTIONS = _table(
         "trace": "tr Tr trace",
         "mean": r"\mathbb{E} \mathbf{E} IE",
         "var": r"Var var VAR \mathbb{V}",
-        "cov": r"Cov cov COV",
+        "cov": r"Cov cov COV Covar",
         "corr": "Cor cor Corr corr",
         "avar": "Avar avar AVar aVar AsyVar",
         "probability": r"Pr Prob \mathbb{P}",
     }
 )
 #: Commands that a missing style file usually defines.
-USUAL = {r"\E": r"\mathbb{E}"}
+USUAL = _table(
+    {r"\mathbb{E}": r"\E \EE \Ex \Exp \expect \bbE", r"\varepsilon": r"\eps", "V": r"\V"}
+    | {rf"\mathbb{{{x}}}": rf"\{x} \{x}{x}" for x in "RZ"}
+)
 ACCENTS = _table(
     {
         r"\hat": r"\hat \widehat",
@@ -114,39 +119,39 @@ FONTS = _table(
     }
 )
 SWITCHES = re.compile(r"\\(rm|it|sf|tt|bf|cal)")
-TEXT = re.compile(r"\\(text(rm|normal|it|up|sf|bf|sc|tt)?|[mh]box|emph)")
+TEXT = re.compile(r"\\(text(rm|normal|it|up|sf|bf|sc|sl|tt)?|[mh]box|emph)")
 FRACTION = re.compile(r"\\([dtcs]|nice)?frac")
 SIZE = re.compile(r"\\(?:(left|right|middle)|([bB]igg?)([lrm]?))")
 #: These change only the look; the second kind has an argument that goes with it.
 IGNORED = re.compile(
     r"""[ ~"`]|\\([ ,;:!>/-]|par|(display|text|script|scriptscript)style|(no)?limits|relax"""
     r"|(thin|med|thick|en|negthin)space|(allow|no)break|(math)?strut|hline|nonumber|notag|qed(here)?"
-    r"|small|footnotesize|scriptsize|tiny|normalsize|[lL]arge|boldmath|(small|med|big)skip)"
+    r"|small|footnotesize|scriptsize|tiny|normalsize|[lL]arge|boldmath|(small|med|big)skip"
+    r"|(black)?square|Box|qedsymbol|pause)"
 )
 DROPPED = re.compile(r"\\(vspace|[hv]?phantom|label|color|noalign|displaybreak|footnote|cite\w*)")
 TRANSPARENT = re.compile(
     r"\\(math(op|rel|bin|ord|inner|open|close|[clr]lap)|smash|boxed|lefteqn|shove(left|right)"
     r"|substack|fbox)"
 )
-#: Mathematics that the expression language has no words for.
-FOREIGN = re.compile(
-    r"\\(i+nt|oint|partial|(arc)?(sin|cos|tan)h?|binom|choose|otimes|[lr](floor|ceil))"
-)
+#: Functions that the expression language has no words for.
+FOREIGN = re.compile(r"\\(i+nt|oint|(arc)?(sin|cos|tan)h?|binom|choose|otimes|[lr](floor|ceil))")
 LENGTH = re.compile(r" ?[-+]? ?[0-9.]+ ?(pt|e[mx]|mu|[cm]m|in)")
 
 #: Words in a display, by what they do to the clause after them.
 PHRASES = {
-    "a.s.": r"(P?-)?[ap]\. ?s\.?|almost surely|w\.?p\.? ?1|with probability (one|1)",
+    "a.s.": r"([Pp]?-)?[ap]\. ?s\.?|almost surely|w\.?p\.? ?1|with probability (one|1)",
     "in probability": "in probability|in prob.?",
     "in law": "in (distribution|law)",
-    "otherwise": "otherwise|else|elsewhere",
-    "for": r"(for|if|when|whenever|as|provided|under)( all| every| each| any| that)?",
+    "otherwise": r"otherwise|else|elsewhere|o\.?w|o/w",
+    "for": r"(for|if|when|whenever|as|provided|under)( all| every| each| any| that)?|all",
     "where": "where|with|and where",
     "<=>": "iff|if and only if",
     "against": r"against|versus|vs\.?",
-    "since": r"(by|since|because|using|from|see)\b.*",
-    "so": r"(and )?(so|hence|thus|therefore|then|whence|while|whereas|i\.e\.|that is)( that)?|and"
-    r"|(or )?equivalently",
+    "then": "(and )?then",
+    "so": r"(and )?(so|hence|thus|therefore|whence|while|whereas|i\.e\.|that is)( that)?|and"
+    r"|(or )?equivalently|from which|which (gives|yields|implies)|giving|yielding|we (get|have)",
+    "since": r"(by|since|because|using|from|see)\b(?!.*(assum|suppos|hypothes|\bif\b|\bwhen)).*",
     "or": "or",
 }
 #: What is written over an arrow.
@@ -154,6 +159,7 @@ MODES = {
     "a.s.": "as|ps|wp1|almostsurely",
     "in probability": "p|pr|prob|probability|inprobability",
     "in law": "d|l|w|law|dist|inlaw",
+    "in mean": "l[12p]|ms|qm|2",
 }
 
 
@@ -163,7 +169,7 @@ def phrases(text: str) -> list[str]:
     for end in range(min(len(words), 12), 0, -1):
         for meaning, pattern in PHRASES.items():
             head = text if meaning == "since" else " ".join(words[:end])
-            if re.fullmatch(f"({pattern})\\.?", head):
+            if re.fullmatch(f"({pattern})\\.?", head[:1].lower() + head[1:]):
                 if meaning == "since" or end == len(words):
                     return [meaning]
                 rest = phrases(" ".join(words[end:]))

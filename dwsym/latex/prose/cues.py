@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_left
 from collections.abc import Container
 
 from dwsym.latex.source.document import Formula, Sentence
@@ -11,8 +12,8 @@ _KINDS = re.compile(
     r"\b(?:(?P<claim>have|has|obtain\w*|get|gives|yields?|follows?|deduc\w+|find|see|shows?|impl\w+"
     r"|leads?|since|hence|thus|therefore|so|then|becomes?|reduces?|satisf\w+|equals?|means|note"
     r"|can (?:be |re)?writ\w+|rewrit\w+|recall\w*|holds?|that)"
-    r"|(?P<naming>denot\w+|defin(?:es?|ed|ing)(?! in\b| above| earlier)|let(?! us)|introduc\w+"
-    r"|propose|(?<!this )(?<!that )convention|call"
+    r"|(?P<naming>denot\w+|(?<!well.)defin(?:es?|ed|ing)(?! in\b| above| earlier)|let(?! us)"
+    r"|introduc\w+|propose|(?<!this )(?<!that )convention|call"
     r"|(?:set|put|take|setting|putting|letting|writing)(?= \$|[ :]*$))"
     r"|(?P<where>where|(?:^|(?<=\$ )|(?<=\$ , ))with)"
     r"|(?P<case>when|whenever)|(?P<neutral>if))\b"
@@ -23,29 +24,38 @@ _PASSING = re.compile(
 )
 _WIDE = re.compile(r"\b(throughout|from now on|in (all )?(this|the) (sub)?(section|sequel))\b")
 _DENIED = re.compile(
-    r"\b(only if|iff|unless|except|not|against|versus|test\w*|whether|than|exclud\w+)\b"
-    r"( (for|when|if|in|of|the|null|hypothesis|case|where|assume|that))* ?$"
+    r"\b(only if|iff|unless|except|not|against|versus|test\w*|whether|than|exclud\w+|without"
+    r"|even)\b( (for|when|if|in|of|the|null|hypothesis|case|where|at|assum\w+|suppos\w+|requir\w+"
+    r"|that))* ?$"
 )
+_EXCEPT = re.compile(r"\b(unless|except( (when|if|for|at|where|in the case))?) ?$")
 _TRAILING = re.compile(
-    r"[ ,(]*(a\.s\. ?,? ?|almost surely,? ?)?((which )?holds )?"
-    r"(if|when|whenever|provided|for|under|where|with|as long as|as)\b[a-z ]{0,30}"
+    r"[ ,(]*(a\.s\. ?,? ?|almost surely,? ?)?"
+    r"((and )?(which|this|that) )?(holds|is (so|true|valid)|valid)? ?"
+    r"(if|when|whenever|provided|for|under|where|with|as long as|as|assuming|unless|except)\b"
+    r"(?!.*\b(not|no|we|used?)\b)[a-z ]{0,30}"
 )
 _CONDITION = re.compile(
     r"\b(if|whenever|unless|(assum|suppos)(e[sd]?|ing)|(?P<noun>assumption|condition|restriction)s?)"
     r"\b(?P<between>[a-z ]*):?$"
 )
-_REASON = re.compile(r"\b(by|from|using|above|these|this|same)\b")
 _RESULT = re.compile(r"\b(we (\w+ )?(have|get|obtain|find|see)|hence|thus|therefore|follows)\b")
 _OF_CONDITIONS = re.compile(
     r"\b(assum|suppos|condition|requir|restrict|constrain|provided|region|when\b"
     r"|(?<!this )(?<!that )case\b)"
 )
+_FAR = 30
 _NUMBERS = ("one", "two", "three", "four", "five", "six")
 
 
 def _until(sentence: Sentence, formula: Formula) -> str:
-    end = sentence.formulas.index(formula) + 1
-    return " $ ".join(x.before for x in sentence.formulas[:end])
+    """The words that lead to a formula. Those that are many formulas away say nothing of it."""
+    end = _place(sentence, formula) + 1
+    return " $ ".join(x.before for x in sentence.formulas[max(end - _FAR, 0) : end])
+
+
+def _place(sentence: Sentence, formula: Formula) -> int:
+    return bisect_left(sentence.formulas, formula.position, key=lambda x: x.position)
 
 
 def role(sentence: Sentence, formula: Formula, conditions: Container[Formula]) -> str | None:
@@ -61,7 +71,7 @@ def role(sentence: Sentence, formula: Formula, conditions: Container[Formula]) -
         return None
     if formula.kind and last.lastgroup != "claim" and _is_closed(prose[last.end() :]):
         return None
-    led_to = sentence.formulas[prose.count("$", 0, last.start())]
+    led_to = sentence.formulas[_place(sentence, formula) - prose.count("$", last.start())]
     return None if led_to in conditions else last.lastgroup
 
 
@@ -76,7 +86,9 @@ def reach(sentence: Sentence, formula: Formula) -> str | None:
     listed = re.sub(r"( \$ (,|or|and|, or|, and))+$", "", prose)
     if _DENIED.search(listed):
         return None
-    if sentence.is_heading or _WIDE.search(sentence.prose):
+    if sentence.in_footnote:
+        return "sentence"
+    if sentence.is_heading or _WIDE.search(f"{prose} {sentence.after}"):
         return "section"
     lasting, passing = list(_LASTING.finditer(prose)), list(_PASSING.finditer(prose))
     conditional = [x for x in passing if x[0] in ("if", "when", "whenever", "case", "provided")]
@@ -91,15 +103,75 @@ def trails(formula: Formula, continued: bool) -> bool:
     return joined or _TRAILING.fullmatch(formula.before) is not None
 
 
+def after(sentence: Sentence, formula: Formula) -> str:
+    """The words that follow a formula, up to the next."""
+    later = sentence.formulas[(i := _place(sentence, formula) + 1) : i + 1]
+    return later[0].before if later else sentence.after
+
+
+def starts_clause(formula: Formula) -> bool:
+    return re.match(r"[ ,;]*(and|while|whereas|but)\b", formula.before) is not None
+
+
+def assumes(sentence: Sentence, formula: Formula) -> bool:
+    """Whether the last telling word before it is one of supposing, as in "assume that"."""
+    words = r"\b(if|when|assum\w+|suppos\w+|provided|such|requir\w+|condition|satisf\w+|under)\b"
+    *_, last = None, *re.finditer(words, prose := _until(sentence, formula))
+    return last is not None and not re.search(r"\bthen\b|, (?!and)\w|: ", prose[last.end() :])
+
+
+def excepts(formula: Formula) -> bool:
+    return _EXCEPT.search(formula.before) is not None
+
+
+def denies(sentence: Sentence, formula: Formula) -> bool:
+    """Whether the words before it keep a formula from being assumed, as "without assuming" does."""
+    listed = re.sub(r"( \$ (,|or|and|, or|, and))+$", "", _until(sentence, formula))
+    return _DENIED.search(listed) is not None
+
+
+def gives_reason(formula: Formula) -> bool:
+    words = r"\b(since|because|as|using|used?|recall\w*|by|fact|know|not(e|ing))( that)?$"
+    return re.search(words, formula.before) is not None
+
+
+def concludes(sentence: Sentence, formula: Formula) -> bool:
+    """Whether the words straight before an inline formula assert it, with no "not" or "if" near."""
+    words = (
+        r"\b(have|get|obtain|gives|yields|hence|thus|therefore|then|implies|follows|find|see|is|so)"
+    )
+    hedges = (
+        r"\b(not|no|never|would|might|may|if and|iff|only|whether|null|hypothes\w+|test\w*)\b|\?"
+    )
+    is_hedged = re.search(hedges, f"{_until(sentence, formula)} {sentence.after}")
+    return not is_hedged and re.search(words + "( that)?[ ,:]*$", formula.before) is not None
+
+
 def is_condition(formula: Formula, is_equation: bool) -> bool:
-    """Of a display that follows "if" or "assume that". "By the condition" leads to a result."""
+    """Of a display that follows "if" or "assume that". "Under the conditions" leads to a result."""
     if (found := _CONDITION.search(formula.before)) is None:
         return False
     if found["noun"] and "that" not in found["between"]:
-        return not (is_equation or found["between"] or _REASON.search(formula.before))
+        return False
     between = set(found["between"].split()) - {"that", "now", "further", "also", "is"}
     bounds = found[1] == "if" and not is_equation and not _KINDS.search(found["between"])
     return not between or bounds
+
+
+def supposes(formula: Formula) -> bool:
+    return (
+        re.search(r"\b(assum\w+|suppos\w+|where|with)\b[a-z ]{0,20}:?$", formula.before) is not None
+    )
+
+
+def poses_equation(words: str) -> bool:
+    """Whether the sentence sets up an equation that is to be solved, or a property to be had."""
+    stems = (
+        r"(first.order|orthogonality|moment) condition|(to|equal) (zero|0)\b|minimi[sz]|maximi[sz]"
+        r"|(?<!unit )\broots?\b|characteristic|normal equation|restrict|constrain|said to"
+        r"|we say|is called|method of moments|match|equating|plug|replac"
+    )
+    return re.search(stems, words) is not None
 
 
 def speaks_of_conditions(sentence: Sentence) -> bool:
@@ -107,7 +179,10 @@ def speaks_of_conditions(sentence: Sentence) -> bool:
 
 
 def speaks_of_names(sentence: Sentence) -> bool:
-    words = r"\b(write|notation|abbreviat|shorthand|brevity|short\b|constant|consider|definition)"
+    words = (
+        r"\b((?<!can )(?<!may )write|notation|abbreviat|shorthand|brevity|short\b"
+        r"|(the|a) constants?[ :]*\$|definition|minimi[sz])"
+    )
     return re.search(words, sentence.prose) is not None
 
 
@@ -127,6 +202,17 @@ def starts_proof(sentence: Sentence) -> bool:
 
 def draws_conclusion(sentence: Sentence) -> bool:
     return re.match(r"then\b|in (this|that) case", sentence.prose) is not None
+
+
+def explains_symbol(formula: Formula, words: str) -> bool:
+    """Of a lone symbol, and the words after it."""
+    is_denoted = re.search(r"\bdenoted?( by| as)?$", formula.before)
+    return bool(is_denoted or re.match(r"(is|be|are) (the|an?) |denotes? |stands? for", words))
+
+
+def sets(formula: Formula) -> bool:
+    """Whether an order such as "let" or "put" leads straight to it."""
+    return re.search(r"\b(let|set|put|define|denote)( now)?[ :]*$", formula.before) is not None
 
 
 def explains(formula: Formula) -> bool:
@@ -160,6 +246,50 @@ def is_mere_example(formula: Formula) -> bool:
         re.search(r"\b(e\.g\.|for example|for instance|say)[ ,]*(\w+ ?)?$", formula.before)
         is not None
     )
+
+
+def mode(sentence: Sentence) -> str:
+    """The one mode of convergence that its words name, if they name just one."""
+    modes = {
+        "a.s.": r"almost sure|\ba\.s\.|with probability (one|1)",
+        "in probability": "in probability",
+        "in mean": r"in (mean|quadratic mean|the mean)\b|mean.square (sense|converg)",
+    }
+    found = [name for name, words in modes.items() if re.search(words, sentence.prose)]
+    return found[0] if len(found) == 1 else ""
+
+
+def remainder(formula: Formula) -> tuple[str, int] | None:
+    """For the 1/n in "to first order in 1/n": the remainder is o or O of this power of it."""
+    if found := re.search(r"\b(first|second).order in$|\bto (the )?order$", formula.before):
+        return "o", 1 + (found[1] == "second")
+    neglects = r"\b(ignoring|neglecting|an error)( terms)? of (the )?order$"
+    return ("O", 1) if re.search(neglects, formula.before) else None
+
+
+def range_in_words(before: str, after: str) -> str | None:
+    """The set that the words around a lone letter put it in: Z, N or N_0."""
+    words = " ".join([*before.split()[-4:], *after.split()[:5]])
+    sets = {"N_0": "non.?negative", "Z": "negative", "N": "positive", "Z ": r"\binteger"}
+    return next((name.strip() for name, word in sets.items() if re.search(word, words)), None)
+
+
+def introduces(words: str) -> bool:
+    """Whether these words, which lead to an equation, speak of a model being set up."""
+    stems = r"consider|suppos|assum|let\b(?! us)|model|process|defin|generated|example|specif"
+    more = r"|of the form|regression|random walk|moving.average|\b(s?ari?ma|ar|ma|g?arch) ?\("
+    return re.search(rf"\b({stems}){more}", words) is not None
+
+
+def derives(words: str) -> bool:
+    """Whether they speak of an equation being worked out from another."""
+    stems = (
+        r"re-?writ|re-?arrang|expand|substitut|iterat|recursi|giv(es|ing)|get\b|obtain|yield|thus"
+        r"|hence|therefore|so\b|impl[iy]|becom|equivalent|be (written|expressed)|(can|may) write"
+        r"|write (this|it)|difference\b|differencing|subtract|multiply|replac|solv|it follows|leads"
+        r"|reduces|representation|deduc|invert|unravel|in other words|that is|lagging"
+    )
+    return re.search(rf"\b({stems})", words) is not None
 
 
 def degrees_of_freedom(sentence: Sentence) -> int:

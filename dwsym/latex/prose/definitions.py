@@ -2,82 +2,130 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import replace
-from itertools import pairwise
 
+from dwsym.formula import expr as e
 from dwsym.latex.meaning.chains import is_inexact
 from dwsym.latex.meaning.conditions import subject
 from dwsym.latex.meaning.context import Context
 from dwsym.latex.meaning.glossary import Entry, Glossary
 from dwsym.latex.meaning.lookup import look_up
-from dwsym.latex.meaning.meanings import Definition
-from dwsym.latex.meaning.symbols import ANY, SLOT, Head, Key, Meaning, Reading
+from dwsym.latex.meaning.meanings import Definition, has_operator
+from dwsym.latex.meaning.symbols import ANY, SLOT, Head, Key, Meaning, Reading, replaced
 from dwsym.latex.parse.brackets import levels, mended, split
-from dwsym.latex.parse.formula import everything, parse
-from dwsym.latex.parse.indices import LETTERS, affine, letter
+from dwsym.latex.parse.formula import parse
+from dwsym.latex.parse.indices import LETTERS, SIZES, affine, letter
 from dwsym.latex.parse.layout import Clause
-from dwsym.latex.parse.lexemes import Lexemes, Unreadable, letters, shown
+from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable, letters, shown
 from dwsym.latex.prose import cues
 from dwsym.latex.source.document import Formula, Sentence
 
 _NAMING = ("naming", "where")
 _EQUALS = ("=", ":=", "=:")
+_OPERATORS = ("E", "V", "P", r"\mathcal{E}", "diag")
+_NONE = Lexeme("SYMBOL", "", 0)
 
 
 class Definer:
     """Enters all of a sentence's definitions before any is read, since "where" comes last.
 
     `restated` are its inline formulas that define what has a meaning already: they are claims.
+    `renamed` are the clauses that are claims too, but may be meant as new definitions.
+    `mentioned` are the inline formulas that name something which could not be read.
     """
 
     def __init__(self, glossary: Glossary) -> None:
         self.restated: set[Formula] = set()
+        self.renamed: set[Clause] = set()
+        self.mentioned: set[Formula] = set()
         self._glossary = glossary
+        self._ahead: set[Entry] = set()
         self._recent: list[Definition] = []
         self._free: list[Entry] = []
         self._ever_free: set[Key] = set()
         self._first_use: dict[str, Formula] = {}
 
-    def read(self, sentence: Sentence, found: list[tuple[Formula, Clause]]) -> list[Definition]:
+    def read_functions(self, found: list[tuple[Formula, Clause]]) -> list[Definition]:
+        """These come first, since a model may be written with them, as in phi(B) X_t = u_t."""
+        new = [x for pair in found for x in self._candidates(*pair) if x.head.variable]
+        for x in new:
+            x.entry = self._glossary.enter(Entry(x.head.key, x.formula, x.meaning))
+        return new
+
+    def read_ahead(self, found: list[tuple[Formula, Clause]]) -> None:
+        """Of a later display that the text refers to, as in "with q defined below in (7)"."""
+        here = self._glossary.here
+        for x in (x for pair in found for x in self._candidates(*pair)):
+            if not (x.head.variable or self._known(x.head)):
+                self._ahead.add(self._glossary.enter(Entry(x.head.key, x.formula, x.meaning)))
+        self._glossary.move_to(here.formula)
+
+    def read(
+        self,
+        sentence: Sentence,
+        found: list[tuple[Formula, Clause]],
+        functions: list[Definition],
+        stated: Container[Clause],
+    ) -> list[Definition]:
+        """`stated` are the clauses that state a model."""
+        glossary = self._glossary
         while sentence.is_heading and self._free:
-            self._glossary.withdraw(self._free.pop())
+            glossary.withdraw(self._free.pop())
+        for entry in [x for x in self._ahead if x.formula in sentence.formulas]:
+            glossary.withdraw(entry)
+            self._ahead.remove(entry)
         self._free_numbers(found)
+        self._described(sentence, found)
         for formula, clause in found:
             for symbol in letters(clause.lexemes):
                 self._first_use.setdefault(symbol, formula)
-        new = [x for formula, clause in found if (x := self._candidate(formula, clause))]
-        roles = self._roles(sentence, found, new)
+        new = [x for pair in found if pair[1] not in stated for x in self._candidates(*pair)]
+        taken = {(x.clause, x.position) for x in functions}
+        new = [x for x in new if not x.head.variable and (x.clause, x.position) not in taken]
+        roles = self._roles(sentence, found, [*new, *functions])
         entries: dict[Definition, Entry] = {}
         starts: list[Definition] = []
+        keys: set[Key] = set()
         for x in _general_first(new):
-            self._glossary.move_to(x.formula)
-            role = roles[x]
-            if self._starts(x, list(entries), role):
+            glossary.move_to(x.formula)
+            if self._starts(x, entries, roles[x]):
                 starts.append(x)
-            elif _is_instance(x, role, sentence):
+            elif _is_instance(x, roles[x], sentence) or x.head.key in keys:
                 continue
-            elif all(y.head.key != x.head.key for y in entries) and self._defines(x, role):
-                entries[x] = self._glossary.enter(Entry(x.head.key, x.formula, x.meaning))
+            elif self._defines(x, roles[x]):
+                entries[x] = x.entry = glossary.enter(Entry(x.head.key, x.formula, x.meaning))
+                keys.add(x.head.key)
+        for x in (*entries, *functions):
+            x.standpoint = glossary.here._replace(formula=x.formula)
         for x, entry in list(entries.items()):
-            self._glossary.move_to(x.formula)
             if self._is_void(x, entry, roles[x]):
-                self._glossary.withdraw(entries.pop(x))
+                glossary.withdraw(entries.pop(x))
         for x in starts:
             if sequence := _sequence_of(x, [*self._recent, *entries]):
-                x.start(*sequence)
+                sequence[0].terms.append((sequence[1], x))
+                sequence[0].meaning()
+                x.is_announced = True
         self._recent = list(entries)
-        for x in entries:
-            x.is_announced = roles[x] in _NAMING or cues.speaks_of_names(sentence)
+        names = cues.speaks_of_names(sentence)
+        for x in (*entries, *functions):
+            x.is_announced = roles[x] in _NAMING or names or x.clause.aside == "label"
             x.is_announced |= any(y.style == "identically" for y in x.clause.lexemes)
-            if earlier := self._glossary.replaced(entries[x]):
+            x.is_concluded = roles[x] == "claim"
+            x.is_announced |= shown(x.head.variable) in ("z", "B", "L") and not x.is_concluded
+            if x in entries and (earlier := glossary.replaced(entries[x])):
                 line = earlier.formula.first.line
-                x.remarks.notes.append(
-                    f"{shown(x.head.source)} had another meaning at line {line}."
-                )
-        unused = (x for x in new if x not in entries and x not in starts)
+                note = f"{shown(x.head.source)} had another meaning at line {line}."
+                x.worked.remarks.notes.append(note)
+        unused = [x for x in new if x not in entries and x not in starts]
         self.restated = {x.formula for x in unused if self._restates(x, roles[x])}
-        return [*entries, *(x for x in starts if x.text or x.fault)]
+        self.renamed = {x.clause for x in unused if self._may_rename(x, roles[x])}
+        self.mentioned = {
+            x.formula for x in unused if roles[x] in _NAMING and not self._known(x.head)
+        }
+        return [*entries, *functions, *(x for x in starts if x.is_announced)]
 
     def _roles(
         self, sentence: Sentence, found: list[tuple[Formula, Clause]], new: list[Definition]
@@ -86,85 +134,166 @@ class Definer:
         roles = {x: cues.role(sentence, x.formula, conditions) for x in new}
         return roles | {x: "naming" for x in new if x.is_explicit}
 
-    def _candidate(self, formula: Formula, clause: Clause) -> Definition | None:
-        """A chain with a lone symbol at its start, after := or =:, or a new one on its way."""
+    def _candidates(self, formula: Formula, clause: Clause) -> list[Definition]:
         self._glossary.move_to(formula)
         try:
             sides, links = split(mended(clause.lexemes, lambda _: None), "REL")
-            implies = any(x.text in ("=>", "<=>") for x in links)
-            if not links or implies:
-                return None
-            signs = [x.text for x in links]
-            last = Head.of(parse(sides[-1])) if links[-1].style == "identically" else None
-            if last and not (self._is_applied(last) or self._known(last)):
-                signs[-1] = "=:"
-            head, body, position = self._named_side(sides, signs)
+            if not links or any(x.text in ("=>", "<=>") for x in links):
+                return []
+            named = list(self._named_sides(sides, links))
+        except Unreadable:
+            return []
+        found = []
+        for head, body, position in named:
+            if not body or any(x.text in ("o", "O", r"\mathcal{O}") for x in body):
+                continue
+            listed = any(x.kind in ("COMMA", "BEGIN") for x in body)
+            transposed = head.key.mark == r"\top" or (head.key.mark == "'" and listed)
+            head = replace(head, key=head.key._replace(mark="")) if transposed else head
+            head = _at_one_index(self._as_function(head, body), clause)
+            found += [Definition(self._glossary, head, body, clause, formula, position, transposed)]
+        return found
+
+    def _named_sides(
+        self, sides: list[Lexemes], links: list[Lexeme]
+    ) -> Iterator[tuple[Head, Lexemes, int]]:
+        r"""Each symbol that may be defined, with its formula and their link.
+
+        It starts the chain, or follows := or =:, or is new on the way, as Q is in ``x \to Q = a``.
+        """
+        signs, heads = [x.text for x in links], list(map(self._head, sides))
+        is_new = [x is not None and not (self._known(x) or self._is_called(x)) for x in heads]
+        first, last = heads[0] if signs[0] in _EQUALS else None, heads[-1]
+        is_reversed = signs[-1] == ":=" and signs[-2:-1] != ["->"] and bool(signs[1:] or not first)
+        if last and (
+            signs[-1] == "=:" or is_reversed or (links[-1].style == "identically" and is_new[-1])
+        ):
+            yield last, sides[-2], len(signs) - 1
+            return
+        if first:
+            yield first, sides[1], 0
+        for i, head in enumerate(heads[1:-1], 1):
+            if (
+                head
+                and signs[i] in ("=", ":=")
+                and (is_new[i] or self._is_function(head, sides[i + 1]))
+            ):
+                forwards = signs[i - 1] != "=" or is_new[0]
+                yield (head, sides[i + 1], i) if forwards else (head, sides[i - 1], i - 1)
+                return
+        if last and is_new[-1] and signs == ["="] and not first and has_operator(sides[0]):
+            yield last, sides[0], 0
+
+    def _head(self, side: Lexemes) -> Head | None:
+        """``E(X_t)`` is no new symbol, as ``R(x)`` may be."""
+        try:
+            head = None if is_inexact(side) or not side else Head.of(parse(side))
         except Unreadable:
             return None
-        if head is None or not body or any(x.text in ("o", "O", r"\mathcal{O}") for x in body):
-            return None
-        if self._is_applied(head):
-            return None
-        listed = any(x.kind in ("COMMA", "BEGIN") for x in body)
-        transposed = head.key.mark == r"\top" or (head.key.mark == "'" and listed)
-        head = replace(head, key=head.key._replace(mark="")) if transposed else head
-        head = _at_one_index(self._as_function(head, body), clause)
-        return Definition(self._glossary, head, body, clause, formula, position, transposed)
-
-    def _named_side(
-        self, sides: list[Lexemes], signs: list[str]
-    ) -> tuple[Head | None, Lexemes, int]:
-        r"""The symbol, its formula, and their link. In ``x \to Q = a`` that is the second."""
-        first = Head.of(parse(sides[0])) if signs[0] in _EQUALS else None
-        if signs[-1] == "=:" or (
-            signs[-1] == ":=" and signs[-2:-1] != ["->"] and (signs[1:] or not first)
-        ):
-            return Head.of(parse(sides[-1])), sides[-2], len(signs) - 1
-        if first is None or self._is_applied(first) or self._known(first):
-            for i, (before, after) in enumerate(pairwise(signs), 1):
-                head = (
-                    Head.of(parse(sides[i]))
-                    if after in ("=", ":=") and not is_inexact(sides[i])
-                    else None
-                )
-                if head and not (self._is_applied(head) or self._known(head)):
-                    return (head, sides[i - 1], i - 1) if before == "=" else (head, sides[i + 1], i)
-        return first, sides[1], 0
-
-    def _is_applied(self, head: Head) -> bool:
-        """``E(X_t)`` is no new symbol, as ``R(x)`` may be."""
+        if head is None or not head.key.argument:
+            return head
         named = self._glossary.fixed(Key(head.key.base))
-        scripted = any("_" in x or "^" in x for x in head.key.argument)
-        is_operator = head.key.base in ("E", "diag") or bool(named and named.operator)
-        return scripted or (is_operator and bool(head.key.argument))
+        is_operator = head.key.base in _OPERATORS or bool(named and named.operator)
+        of_series = any(re.search(r"_\{[tnk]|\^\{[^*]", x) for x in head.key.argument)
+        return None if is_operator or of_series else head
+
+    def _is_called(self, head: Head) -> bool:
+        """Whether it is a value of a function that the paper has defined."""
+        return bool(
+            head.key.argument
+            and self._glossary.entry(head.key.filled(head.letters)._replace(argument=(ANY,)))
+        )
+
+    def _is_function(self, head: Head, body: Lexemes) -> bool:
+        """Of one that the paper has not defined yet."""
+        function = self._as_function(head, body)
+        return bool(function.variable) and not self._glossary.entry(function.key)
 
     def _as_function(self, head: Head, body: Lexemes) -> Head:
-        r"""In ``\phi(z) = 1 - z`` the z is a variable, unless it means something."""
-        argument = head.key.argument[0] if len(head.key.argument) == 1 else SLOT
-        used = any(x[:2] == ("SYMBOL", argument) for x in everything(body))
-        if not used or self._glossary.knows(Key(argument)):
+        r"""In ``\phi(z) = 1 - z`` the z is a variable. The theta of ``R_n(\theta)`` is not."""
+        if (
+            len(head.key.argument) != 1
+            or SLOT in head.key.argument
+            or set(head.letters) & set(SIZES)
+        ):
             return head
-        return replace(head, key=head.key._replace(argument=(ANY,)), letters=(argument,))
+        variable = parse(head.source).factors()[1].source[1:-1]
+        if variable[0].kind != "SYMBOL" or replaced(body, variable, ()) == replaced(
+            body, (_NONE,), ()
+        ):
+            return head
+        name = parse(head.source).factors()[0].lexemes
+        calls_itself = any(
+            shown(body[i:]).startswith(f"{shown(name)}(")
+            for i, x in enumerate(body)
+            if x[:2] == name[0][:2]
+        )
+        if (
+            calls_itself
+            or self._glossary.fixed(head.key)
+            or (self._is_called(head) and "*" in shown(variable))
+        ):
+            return head
+        return replace(
+            head, key=head.key.filled(head.letters)._replace(argument=(ANY,)), variable=variable
+        )
 
     def _defines(self, new: Definition, role: str | None) -> bool:
         glossary, key, inline = self._glossary, new.head.key, new.formula.kind is None
         numeric = _is_number(new.body)
         is_index = key == Key(key.base) and key.base in LETTERS
+        if self._is_called(new.head):
+            return False
         if glossary.fixed(key) or (is_index and (numeric or affine(new.body) or key.base == "n")):
             return False
         if numeric and key in self._ever_free:  # "by the lemma with a = 2"
             return False
         found = self._known(new.head)
-        if found is None or ANY in key.argument or not found[0].key.is_like(key):
+        if found is None or not found[0].key.is_like(key):
             return not (inline and role == "case")
-        known, meaning = found[0].key, found[1]
-        if glossary.fixed(known) or (known != key and glossary.entry(known) and meaning.is_derived):
+        known, meaning, entry = found[0].key, found[1], glossary.entry(found[0].key)
+        if glossary.fixed(known):
             return False
+        if meaning.guesses and meaning.doubts and role in _NAMING and not entry:
+            return True
+        if known != key and meaning.is_derived and not _is_lag(new.head):
+            return False
+        if new.is_explicit and not new.clause.follows("where"):
+            return True
+        if meaning.guesses and (not entry or entry.read().missing):
+            return self._overrules_habit(new, meaning, role)
         derived = meaning.is_derived and meaning.power == new.head.power  # tau^4 is not tau^2
-        if glossary.entry(known):
-            return role == "naming" or (role == "where" and not derived)
+        if entry and derived:  # a closed form for a moment is a result, whatever the words
+            is_far = entry.formula.sections != new.formula.sections
+            return role == "naming" and (
+                cues.sets(new.formula) or (is_far and has_operator(new.body))
+            )
+        if entry:
+            return role in _NAMING or entry.model is not glossary.setting.model
         claimed = inline and role in ("claim", "case") and meaning.power == new.head.power
         return not (claimed or derived)  # only the file has this name
+
+    def _overrules_habit(self, new: Definition, usual: Meaning, role: str | None) -> bool:
+        """An estimator's formula does, and so does what the words announce, but for a result."""
+        probe = replace(new, _worked={})
+        entry = self._glossary.enter(Entry(new.head.key, new.formula, probe.meaning))
+        meaning, worked = probe.meaning(), probe.worked
+        self._glossary.withdraw(entry)
+        if worked.is_circular:
+            return False
+        if usual.is_rough:
+            return worked.is_observable or bool(meaning.beyond or worked.fault)
+        is_general = worked.is_observable and not worked.is_closed_form
+        return role in _NAMING and (is_general or bool(usual.doubts))
+
+    def _may_rename(self, new: Definition, role: str | None) -> bool:
+        """Notes give a second formula for an estimator, or a letter a new use, without a word."""
+        glossary = self._glossary
+        glossary.move_to(new.formula)
+        found = self._known(new.head) if glossary.habits and not new.position else None
+        if found is None or glossary.fixed(found[0].key):
+            return False
+        return role != "claim" and not found[1].is_derived
 
     def _restates(self, new: Definition, role: str | None) -> bool:
         """A value for a parameter, an integer or the start is a hypothesis instead."""
@@ -177,10 +306,10 @@ class Definer:
         if subject(glossary, new.clause.lexemes) or (found := self._known(head)) is None:
             return False
         key, meaning = found[0].key, found[1]
-        if meaning.text in glossary.file.scope.series:
+        if meaning.name in glossary.setting.origin.series:
             return bool(head.letters) and role == "where"
-        is_parameter = meaning.text in glossary.file.scope.constants
-        is_order = meaning.text.isdecimal() or meaning.text in ("n", "k")
+        is_parameter = meaning.name in glossary.setting.origin.constants
+        is_order = isinstance(meaning.value, e.Num) or meaning.name in ("n", "k")
         is_case = _is_number(new.body) and not cues.explains(new.formula)
         return bool(glossary.fixed(key) or meaning.is_derived) and not (
             is_parameter or is_order or is_case
@@ -190,13 +319,15 @@ class Definer:
         symbol, *argument = parse(head.source).factors()
         context = Context(self._glossary, scripted=frozenset(head.letters))
         try:
-            return look_up(context, symbol, argument[0] if argument else None)
+            found = look_up(context, symbol, argument[0] if argument else None)
         except Unreadable:  # it has had several meanings, and the text may now say which
             return None
+        return None if found and found[1].missing and self._glossary.habits else found
 
-    def _starts(self, new: Definition, own: list[Definition], role: str | None) -> bool:
+    def _starts(self, new: Definition, own: Mapping[Definition, Entry], role: str | None) -> bool:
         """Whether it sets the first term of a sequence that has just been defined."""
-        found = _sequence_of(new, [*self._recent, *own])
+        is_term = any(x.isdecimal() for x in new.head.key.parts)
+        found = _sequence_of(new, [*self._recent, *own]) if is_term else None
         if found is None or (found[0] not in own and found[0].meaning().is_derived):
             return False
         return found[0].formula is new.formula or role in _NAMING
@@ -204,10 +335,19 @@ class Definer:
     def _is_void(self, new: Definition, entry: Entry, role: str | None) -> bool:
         """A recursion on a known symbol is a claim, and a passing mention may be anything."""
         new.meaning()
-        if new.is_circular and self._glossary.had_meaning(entry):
+        if new.worked.is_circular and self._glossary.had_meaning(entry):
             return True
         passing = new.formula.kind is None and role not in _NAMING
-        return passing and new.fault is not None
+        return passing and new.worked.fault is not None
+
+    def _described(self, sentence: Sentence, found: list[tuple[Formula, Clause]]) -> None:
+        """Note each symbol that is explained in words, as in "where m is the median"."""
+        for formula, clause in found if self._glossary.habits else ():
+            (name, *_), labels = split(clause.lexemes, "LABEL")
+            words = labels[0].text if labels else cues.after(sentence, formula)
+            words = " ".join([words, *(shown(x) for x in clause.remarks)]).strip()
+            if (head := self._head(name)) and cues.explains_symbol(formula, words):
+                self._glossary.described[head.key] = formula.first.line
 
     def _free_numbers(self, found: list[tuple[Formula, Clause]]) -> None:
         r"""After "for some $a \geq 1$", a is any real number. So is a b that is tied to it."""
@@ -225,6 +365,10 @@ class Definer:
                 self._ever_free.add(Key(name))
 
 
+def _is_lag(head: Head) -> bool:
+    return SLOT in head.key.parts
+
+
 def _is_number(lexemes: Lexemes) -> bool:
     return not any(x.kind == "SYMBOL" for x in lexemes)
 
@@ -233,9 +377,10 @@ def _is_instance(new: Definition, role: str | None, sentence: Sentence) -> bool:
     """Whether it only picks values, as "with c = 0", one of several cases, or a range does."""
     if new.formula.kind:
         return new.clause.is_case and not new.head.letters
-    earlier = sentence.formulas[: sentence.formulas.index(new.formula)]
-    explains = role == "naming" or (role == "where" and any(x.kind for x in earlier))
-    return _is_list(new.body) or (_is_number(new.body) and not explains)
+    if not _is_number(new.body) or role == "naming":
+        return _is_list(new.body)
+    earlier = (x for x in sentence.formulas if x.position < new.formula.position)
+    return _is_list(new.body) or not (role == "where" and any(x.kind for x in earlier))
 
 
 def _is_list(lexemes: Lexemes) -> bool:
@@ -260,7 +405,7 @@ def _general_first(candidates: list[Definition]) -> list[Definition]:
 
 def _free_number(name: str, formula: Formula) -> Entry:
     reason = f"it is stated for any real {name}, which is not a parameter of the model"
-    return Entry(Key(name), formula, lambda: Meaning("", analytic=reason))
+    return Entry(Key(name), formula, lambda: Meaning(analytic=reason))
 
 
 def _sequence_of(term: Definition, among: list[Definition]) -> tuple[Definition, int] | None:

@@ -2,44 +2,25 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from dwsym.formula import expr as e
-from dwsym.latex.meaning.conditions import subject
-from dwsym.latex.meaning.context import Context
-from dwsym.latex.meaning.glossary import Glossary, is_hypothesis
-from dwsym.latex.meaning.operators import Translator
+from dwsym.latex.meaning import trees
+from dwsym.latex.meaning.conditions import parts_of, subject
+from dwsym.latex.meaning.glossary import Glossary
+from dwsym.latex.meaning.provisos import Hypothesis
+from dwsym.latex.meaning.setting import is_hypothesis
 from dwsym.latex.meaning.symbols import Key
-from dwsym.latex.parse.brackets import pair_bars, relations, split
-from dwsym.latex.parse.lexemes import Lexemes, Unreadable, letters, shown
+from dwsym.latex.parse.brackets import split
+from dwsym.latex.parse.indices import LETTERS, is_infinite, letter
+from dwsym.latex.parse.layout import Clause
+from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable, letters, shown
 from dwsym.latex.prose import cues
 from dwsym.latex.source.document import Formula, Section, Sentence
 
-
-@dataclass(frozen=True)
-class Hypothesis:
-    """It holds if one of its `alternatives` does, or else its `text` is from the notation.
-
-    `names` are the parameters or integers that it is about. `fault` is why it is not known.
-    One on the `start` only gives an initial value.
-    """
-
-    names: frozenset[str]
-    alternatives: tuple[Lexemes, ...] = ()
-    text: str | None = None
-    fault: Unreadable | None = None
-    reach: str = "sentence"
-    is_range: bool = False
-    is_used: bool = False
-    is_denied: bool = False
-    start: tuple[e.Value, e.Expr] | None = None
-
-    @property
-    def is_equation(self) -> bool:
-        written = self.text or " ".join(x.text for x in relations(sum(self.alternatives, ())))
-        return re.search("(?<![<>!])=", written) is not None
+#: How many conditions that are no longer in force may still be meant, and how many that were not
+#: understood are named.
+_POSSIBLE = _DOUBTS = 6
 
 
 @dataclass
@@ -68,6 +49,8 @@ def _named_in(lexemes: Lexemes) -> list[tuple[Key, Lexemes]]:
 
 
 class Hypotheses:
+    """`explained` are the formulas of the sentence that define, or state a model or a start."""
+
     def __init__(self, glossary: Glossary) -> None:
         self._glossary = glossary
         self._held: list[Hypothesis] = []
@@ -75,7 +58,21 @@ class Hypotheses:
         self._suspended: list[Hypothesis] = []
         self._passage = 0
         self._theorems: dict[int, _Theorem] = {}
-        self._starts: list[Hypothesis] = []
+        self._possible: list[Hypothesis] = []
+        self.explained: Container[Formula] = ()
+
+    def forget(self) -> None:
+        """A new model ends what was assumed of the last one."""
+        self._held = [x for x in self._held if x.reach == "section" or not x.is_used]
+        self._possible, self._suspended = [], []
+
+    def doubt(self, words: str, reach: str) -> None:
+        self._hold_doubt(Hypothesis(doubt=f"the words '{words}' are not understood", reach=reach))
+
+    def _hold_doubt(self, new: Hypothesis) -> None:
+        doubts = [x for x in self._held if x.doubt]
+        spare = min(doubts, key=lambda x: bool(x.alternatives)) if doubts[_DOUBTS:] else None
+        self._held = [*(x for x in self._held if x is not spare), new]
 
     def start(self, sentence: Sentence) -> None:
         kept = {"section", "passage"} if sentence.passage == self._passage else {"section"}
@@ -88,6 +85,8 @@ class Hypotheses:
         self._held = [replace(x, is_used=True) for x in held if x.reach in kept]
         self._held += [replace(x, is_denied=True) for x in last]
         self._suspended = self._suspended if "sentence" in kept else []
+        if sentence.is_heading or (sentence.passage != self._passage and not self._glossary.habits):
+            self._possible = []
         self._passage = sentence.passage
         if cues.starts_proof(sentence):
             self._take_over(sentence)
@@ -102,6 +101,7 @@ class Hypotheses:
                 self._named[key].append((body, None))
 
     def name(self, formula: Formula, lexemes: Lexemes) -> list[tuple[Key, Lexemes]]:
+        """Take note of the hypotheses that a formula names."""
         found = _named_in(lexemes)
         for key, body in found:
             self._named.setdefault(key, []).append((body, formula.sections[:1]))
@@ -109,46 +109,47 @@ class Hypotheses:
 
     def meet(self, sentence: Sentence, formula: Formula, lexemes: Lexemes) -> None:
         """Take note of a formula that may be a hypothesis for what follows."""
-        reach = cues.reach(sentence, formula)
-        for new in self._read(formula, lexemes):
-            if (reach is None and not new.is_range) or cues.is_mere_example(formula):
+        excepts = cues.excepts(formula)
+        reach = "sentence" if excepts or formula.kind else None
+        reach = cues.reach(sentence, formula) or reach
+        is_denied = cues.denies(sentence, formula) and not excepts
+        for new in self.read(sentence, formula, lexemes):
+            if new.doubt:
+                self._hold_doubt(replace(new, reach=reach or "sentence"))
+                continue
+            new = replace(new, is_denied=excepts)
+            if not (is_denied or new.fault) and (self._glossary.habits or reach is None):
+                self._possible = [*self._possible[-_POSSIBLE:], replace(new, is_possible=True)]
+            if (reach is None and not new.is_range) or cues.is_mere_example(formula) or is_denied:
                 continue
             if formula.before.strip(" ,") == "or" and self._held and not self._held[-1].is_used:
                 last = self._held.pop()
                 either = last.alternatives + new.alternatives
                 new = replace(last, names=last.names | new.names, alternatives=either)
-            lasts = "passage" if new.is_range and not new.is_equation else reach or "sentence"
+            lasts = (
+                "passage"
+                if new.is_range and not (new.is_equation or excepts)
+                else reach or "sentence"
+            )
             new = replace(new, reach=lasts)
             joined = formula.before.strip(" ,") in ("and", "")
             gone = [x for x in self._held if (x.is_used or not joined) and _replaces(new, x)]
             self._suspended += gone if lasts == "sentence" else []
             self._held = [*(x for x in self._held if x not in gone), new]
 
-    def initial_value(self, lexemes: Lexemes) -> tuple[e.Value, e.Expr] | None:
-        """What ``X_0 = 0`` says."""
-        sides, links = split(lexemes, "REL")
-        if [x.text for x in links] != ["="] or [x.kind for x in sides[0]] != ["SYMBOL", "SUB"]:
-            return None
-        context = Context(self._glossary)
-        try:
-            texts = list(map(Translator(context).read, sides))
-            left, right = (context.compile(x, links[0].line) for x in texts)
-        except Unreadable:
-            return None
-        if left.free or right.series or right.free or context.remarks.missing:
-            return None
-        return (left, right) if isinstance(left, e.Value) and left.time.offset <= 0 else None
-
-    def meet_starts(self, statements: Iterable[Lexemes]) -> None:
-        found = filter(None, map(self.initial_value, statements))
-        self._starts += [Hypothesis(frozenset(), start=start) for start in found]
-
-    def _read(self, formula: Formula, lexemes: Lexemes) -> Iterator[Hypothesis]:
-        named = self.name(formula, lexemes)
-        if (key := _key(lexemes)) and (meaning := self._glossary.fixed(key)):
-            names = frozenset(re.findall(r"[A-Za-z_]\w*", meaning.text))
-            yield Hypothesis(names, text=meaning.text)
+    def read(self, sentence: Sentence, formula: Formula, lexemes: Lexemes) -> Iterator[Hypothesis]:
+        """Its conditions, and with a doubt its other statements, which may be conditions too."""
+        if formula.fault:
+            yield Hypothesis(alternatives=(lexemes,), doubt=f"near it, {formula.fault}")
             return
+        named = self.name(formula, lexemes)
+        if (key := _key(lexemes)) and (meaning := self._glossary.fixed(key)) and meaning.value:
+            yield Hypothesis(frozenset(trees.names(meaning.value)), tree=meaning.value)
+            return
+        if key and key not in self._named:
+            yield Hypothesis(doubt=f"the text does not say what ${shown(lexemes)}$ is")
+        if letter(lexemes) in LETTERS:
+            lexemes = _with_range(sentence, formula, lexemes)
         if key and key in self._named:
             (lexemes, sections), *others = reversed(self._named[key])
             is_near = sections in (None, formula.sections[:1])
@@ -156,9 +157,26 @@ class Hypotheses:
                 cause = f"H_{key.below[0]} has had several meanings; give one under [notation]"
                 yield Hypothesis(frozenset({key.base}), fault=Unreadable(cause, formula.first.line))
                 return
-        for part in _conditions(named[0][1] if named else lexemes):
+        for part in parts_of(named[0][1] if named else lexemes):
             if found := subject(self._glossary, part):
                 yield Hypothesis(found[1], (part,), is_range=found[0] == "integers")
+            elif named or key or not self._is_harmless(sentence, formula, part):
+                doubt = f"${shown(part)}$ in the text may be a condition, and is not understood"
+                yield Hypothesis(alternatives=(part,), doubt=doubt)
+
+    def _is_harmless(self, sentence: Sentence, formula: Formula, part: Lexemes) -> bool:
+        """A definition, a result or a reason restricts nothing. Nor does a finite moment."""
+        if formula in self.explained or is_infinite(split(part, "REL")[0][-1]):
+            return True
+        is_asserted = cues.role(sentence, formula, ()) == "claim" or cues.gives_reason(formula)
+        return is_asserted and formula.kind is None and not cues.assumes(sentence, formula)
+
+    def resolved(self, sentence: Sentence, formula: Formula, clause: Clause) -> list[Hypothesis]:
+        """What a display's own "under H_0" stands for. It is taken out of the clause."""
+        names = [x for x in clause.conditions if _key(x)]
+        is_spelled = len(names) < len(clause.conditions) and not self._named
+        clause.conditions = [x for x in clause.conditions if not _key(x)]
+        return [x for name in names if not is_spelled for x in self.read(sentence, formula, name)]
 
     def lapse(self, sentence: Sentence, results: list[Lexemes]) -> list[str]:
         r"""A result in terms of rho shows that an earlier ``\rho = 0`` is over. Gives notes."""
@@ -167,28 +185,45 @@ class Hypotheses:
         self._held = [x for x in self._held if x not in over]
         return [f"{shown(x.alternatives[0])} was taken to hold no longer." for x in over]
 
-    def at(self, later: Sequence[tuple[Formula, Lexemes]]) -> tuple[list[Hypothesis], set[Formula]]:
-        """Those on a display, given the rest of its sentence; and the formulas that trail it."""
+    def at(
+        self, sentence: Sentence, formula: Formula, later: Sequence[tuple[Formula, Lexemes]]
+    ) -> tuple[list[Hypothesis], set[Formula]]:
+        """Those on a formula, given the rest of its sentence; and the formulas that trail it."""
         own: list[Hypothesis] = []
         trailing: set[Formula] = set()
-        for formula, lexemes in later:
-            if formula.kind or not cues.trails(formula, bool(own)):
+        adjacent, leads_on = True, any(x.kind for x, _ in later)
+        for other, lexemes in later:
+            if other.kind or (leads_on and cues.starts_clause(other) and not own):
                 break
-            if not (found := list(self._read(formula, lexemes))):
-                break
-            own += found
-            trailing.add(formula)
-        held = [x for x in self._held if not any(x.names == new.names for new in own)]
-        self._held = [replace(x, is_used=True) for x in self._held]
-        named = {key: meanings[-1][0] for key, meanings in self._named.items()}
-        theorem = self._theorems.setdefault(self._passage, _Theorem(self._held, named))
-        theorem.hypotheses = [x for x in theorem.hypotheses if x in self._held and not x.is_range]
-        theorem.named = named
-        return [*held, *own, *self._starts], trailing
+            found = list(self.read(sentence, other, lexemes))
+            adjacent = adjacent and (cues.trails(other, bool(own)) or not found)
+            if adjacent and found:
+                own += [replace(x, is_denied=cues.excepts(other)) for x in found]
+                trailing |= {other} if not any(x.doubt for x in found) else set()
+            elif not (leads_on or cues.gives_reason(other) or other in self.explained):
+                doubt = f"it is not clear how ${shown(lexemes)}$ bears on it"
+                own += [replace(x, doubt=doubt, fault=None) for x in found]
+        held = [x for x in self._held if x.doubt or all(x.names != y.names or y.doubt for y in own)]
+        if formula.kind:
+            self._held = [replace(x, is_used=True) for x in self._held]
+            named = {key: meanings[-1][0] for key, meanings in self._named.items()}
+            theorem = self._theorems.setdefault(self._passage, _Theorem(self._held, named))
+            theorem.hypotheses = [
+                x for x in theorem.hypotheses if x in self._held and not x.is_range
+            ]
+            theorem.named = named
+        return [*held, *own, *self._possible], trailing
+
+
+def _with_range(sentence: Sentence, formula: Formula, lexemes: Lexemes) -> Lexemes:
+    """For the h of "every integer h", the formula that says so."""
+    name = cues.range_in_words(formula.before, cues.after(sentence, formula))
+    sign = Lexeme("REL", "in", lexemes[0].line)
+    return (*lexemes, sign, sign._replace(kind="SYMBOL", text=name)) if name else lexemes
 
 
 def _is_belied(hypothesis: Hypothesis, results: list[Lexemes]) -> bool:
-    if len(hypothesis.alternatives) != 1 or hypothesis.is_range:
+    if len(hypothesis.alternatives) != 1 or hypothesis.is_range or hypothesis.doubt:
         return False
     zero = hypothesis.alternatives[0]
     if shown(zero[-2:]) != "=0" or any(x.kind not in ("SUB", "SUP") for x in zero[1:-2]):
@@ -197,21 +232,11 @@ def _is_belied(hypothesis: Hypothesis, results: list[Lexemes]) -> bool:
 
 
 def _replaces(new: Hypothesis, old: Hypothesis) -> bool:
+    if old.doubt:
+        return False
     if new.names == old.names:
         return True
     if not old.is_used or new.is_range or old.is_range:
         return False
     clash = new.is_equation and old.is_equation and bool(new.names & old.names)
     return clash or old.reach == "sentence"
-
-
-def _conditions(lexemes: Lexemes) -> list[Lexemes]:
-    """Each with its own relation: a comma may also be in a list of values."""
-    parts, commas = split(pair_bars(lexemes), "COMMA")
-    found: list[Lexemes] = []
-    for part, comma in zip(parts, [None, *commas], strict=True):
-        if comma and found and not (relations(part) and relations(found[-1])):
-            found[-1] += (comma, *part) if part else ()
-        elif part:
-            found.append(part)
-    return [part for part in found if relations(part)]

@@ -1,43 +1,77 @@
-"""Reading one sentence after another: its definitions, its hypotheses, then its displays."""
+"""Reading one sentence after another: its models, definitions and hypotheses, then its claims."""
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import pairwise
 
-from dwsym.errors import DwsymError
+from dwsym.checking.verify import outcome_of
+from dwsym.formula import expr as e
+from dwsym.formula.printing import text as printed
+from dwsym.language.claims import Claim
+from dwsym.language.document import Text
+from dwsym.latex.meaning import trees
 from dwsym.latex.meaning.acronyms import with_acronyms
-from dwsym.latex.meaning.chains import Chain, Link
-from dwsym.latex.meaning.conditions import scripted_letters, subject
-from dwsym.latex.meaning.context import Context
+from dwsym.latex.meaning.chains import Wording
+from dwsym.latex.meaning.conditions import initial_value, subject
 from dwsym.latex.meaning.glossary import Glossary
+from dwsym.latex.meaning.links import Link
 from dwsym.latex.meaning.meanings import Definition
-from dwsym.latex.meaning.operators import Translator
-from dwsym.latex.parse.brackets import mended, relations, split
+from dwsym.latex.meaning.noises import one_series
+from dwsym.latex.meaning.notation import Part
+from dwsym.latex.meaning.provisos import Hypothesis
+from dwsym.latex.meaning.symbols import SLOT, Key
+from dwsym.latex.models import kinds
+from dwsym.latex.models.finder import Candidate, Finder, Passage
+from dwsym.latex.models.model import Model
+from dwsym.latex.parse.brackets import relations, split
 from dwsym.latex.parse.layout import Clause, clauses
 from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable, shown
 from dwsym.latex.parse.lexer import lex
 from dwsym.latex.prose import cues
 from dwsym.latex.prose.definitions import Definer
-from dwsym.latex.prose.hypotheses import Hypotheses, Hypothesis
-from dwsym.latex.source.document import Formula, Sentence
+from dwsym.latex.prose.formulas import Governed
+from dwsym.latex.prose.hypotheses import Hypotheses
+from dwsym.latex.prose.words import unread_conditions
+from dwsym.latex.source.document import Formula, Row, Sentence
+
+#: How many later formulas of a sentence may bear on one, and how long one is spelled among words.
+_REACH, _SHORT = 30, 16
+_CENTRED = re.compile(
+    r"zero.mean|mean.(zero|0)|de-?mean|cent(e?red|ering)|loss of gen|no (constant|intercept)"
+)
+
+
+@dataclass
+class Read:
+    """A formula with its links. One that is `apart` is about no model."""
+
+    formula: Formula
+    links: list[Link]
+    model: Model
+    apart: bool = False
 
 
 class SentenceReader:
     """`skipped` counts the displays that the notation leaves out, by reason."""
 
-    def __init__(self, glossary: Glossary) -> None:
+    def __init__(self, glossary: Glossary, finder: Finder, own_models: dict[Part, Model]) -> None:
         self.skipped: Counter[str] = Counter()
-        self.closed_forms: list[str] = []
-        self._glossary = glossary
+        self.definitions: list[Definition] = []
+        self._glossary, self._finder, self._own_models = glossary, finder, own_models
         self._definer = Definer(glossary)
         self._hypotheses = Hypotheses(glossary)
+        self._labelled = {name: x for x in glossary.paper.formulas for name in x.names}
         self._clauses: dict[Formula, list[Clause]] = {}
         self._faults: dict[Formula, Unreadable] = {}
-        self._definitions: list[Definition] = []
+        self._own: list[Definition] = []
+        self._starts: dict[Model, dict[e.Expr, str]] = {}
+        self._words, self._is_centred = "", False
 
-    def read(self, sentence: Sentence) -> Iterator[tuple[Formula, list[Link]]]:
+    def read(self, number: int, sentence: Sentence, following: list[Sentence]) -> Iterator[Read]:
         self._hypotheses.start(sentence)
         formulas = [(x, self._lay_out(x)) for x in sentence.formulas if not self._skips(x)]
         for (formula, name), (after, value) in pairwise(formulas):
@@ -47,37 +81,62 @@ class SentenceReader:
                 self._clauses[formula] = [Clause((*name, sign, *value))]
         self._glossary.recall(sentence.references)
         found = [(x, clause) for x, _ in formulas for clause in self._clauses[x]]
-        self._definitions = self._definer.read(sentence, found)
-        self._hypotheses.meet_starts(clause.lexemes for _, clause in found)
+        functions = self._definer.read_functions(found)
+        self._find_models(number, sentence, formulas, found)
+        self._read_ahead(sentence, following)
+        self._own = self._definer.read(sentence, found, functions, self._finder.stated)
+        self.definitions += self._own
+        explained = (
+            {x.formula for x in self._own} | self._definer.mentioned | self._definer.restated
+        )
+        explained |= {x for x, y in found if self._explains(y)} | self._meet_starts(sentence, found)
+        self._hypotheses.explained = explained
+        if not self._finder.stated:
+            for words, lasts in unread_conditions(self._marked(sentence, formulas)):
+                self._hypotheses.doubt(words, "passage" if lasts else "sentence")
         trailing: set[Formula] = set()
         for i, (formula, lexemes) in enumerate(formulas):
-            self._glossary.move_to(formula)
-            if formula.kind or formula in self._definer.restated:
+            self._move_to(formula)
+            is_inline_claim = formula not in trailing | explained and self._may_claim(
+                sentence, formula
+            )
+            if formula.kind or formula in self._definer.restated or is_inline_claim:
                 results = [split(x.lexemes, "REL")[0][-1] for x in self._clauses[formula]]
-                notes = self._hypotheses.lapse(sentence, results)
-                hypotheses, behind = self._hypotheses.at(formulas[i + 1 :])
-                trailing |= behind
-                links = self._display(sentence, formula, lexemes, hypotheses)
-                for link in links:
+                notes = self._hypotheses.lapse(sentence, results) if not is_inline_claim else []
+                held, behind = self._hypotheses.at(sentence, formula, formulas[i + 1 : i + _REACH])
+                read = self._formula(sentence, formulas, i, held)
+                for link in read.links:
                     link.remarks.notes += notes
-                yield formula, links
-            if formula not in trailing and (
-                not formula.kind or self._is_condition(sentence, formula, lexemes)
-            ):
+                if self._glossary.habits and not formula.kind:
+                    read.links = [x for x in read.links if _is_about_a_model(x)]
+                trailing |= behind if read.links else set()
+                yield from [read] * bool(read.links)
+            if formula not in trailing and not formula.kind:
                 self._hypotheses.meet(sentence, formula, lexemes)
+            for clause in self._conditions(sentence, formula) if formula.kind else ():
+                self._hypotheses.meet(sentence, formula, clause.lexemes)
+
+    def _move_to(self, formula: Formula) -> None:
+        self._glossary.move_to(formula)
+        self._glossary.setting = (self._own_model() or self._finder.current).setting()
+
+    def _own_model(self) -> Model | None:
+        models = (self._own_models.get(x) for x in reversed(self._glossary.active))
+        return next(filter(None, models), None)
 
     def _skips(self, formula: Formula) -> bool:
-        self._glossary.move_to(formula)
+        self._move_to(formula)
         reason = next((x.skip for x in reversed(self._glossary.active) if x.skip), None)
         if reason and formula.kind:
             self.skipped[reason.rstrip(".")] += 1
         return reason is not None
 
     def _lay_out(self, formula: Formula) -> Lexemes:
+        self._move_to(formula)
         self._clauses[formula] = []
         lexemes: Lexemes = ()
         try:
-            rows = [with_acronyms(lex(row.tokens), self._glossary) for row in formula.rows]
+            rows = [_aside(x) + with_acronyms(lex(x.tokens), self._glossary) for x in formula.rows]
             lexemes = tuple(x for row in rows for x in row)
             self._clauses[formula] = clauses(formula, rows, self._is_side_condition)
         except Unreadable as error:
@@ -91,63 +150,267 @@ class SentenceReader:
             return sum(x.kind not in ("SUB", "SUP", "BAR") for x in sides[0]) == 1
         return found is not None
 
-    def _display(
-        self, sentence: Sentence, formula: Formula, lexemes: Lexemes, hypotheses: list[Hypothesis]
-    ) -> list[Link]:
-        if named := self._hypotheses.name(formula, lexemes):
-            text = ", ".join(f"H_{key.below[0]}: {shown(body)}" for key, body in named)
-            return [Link(0, definition=f"the hypotheses {text}")]
-        if formula in self._faults:  # each of its numbers gets the verdict
-            rows = [i for i, row in enumerate(formula.rows) if row.number] or [0]
-            return [Link(i, fault=self._faults[formula]) for i in rows]
-        links: list[Link] = []
+    def _find_models(
+        self,
+        number: int,
+        sentence: Sentence,
+        formulas: list[tuple[Formula, Lexemes]],
+        found: list[tuple[Formula, Clause]],
+    ) -> None:
+        words, parts = {}, []
+        for formula, lexemes in formulas:
+            parts.append(formula.before)
+            words[formula] = " ".join(parts[-2 * _REACH :])
+            spelled = shown(lexemes).lower()
+            is_short = not formula.kind and len(spelled) <= _SHORT and not relations(lexemes)
+            parts.append("§" if self._is_noise(lexemes) else spelled if is_short else "$")
+        last, self._words = self._words, " ".join([*parts, sentence.after])
+        before = self._finder.current
+        self._finder.read(Passage(sentence, number, found, words, self._words, last, self._follows))
+        if self._finder.current is not before and self._finder.stated:
+            self._hypotheses.forget()
+            self._is_centred = False
+        self._is_centred |= bool(_CENTRED.search(self._words)) and "§" not in self._words
+        for formula, _ in formulas[:1]:
+            self._move_to(formula)
+
+    def _is_noise(self, lexemes: Lexemes) -> bool:
+        symbol = one_series(lexemes)
+        meaning = symbol and self._glossary.fixed(Key(symbol.text, (SLOT,)))
+        return bool(meaning and meaning.name in self._glossary.setting.facts.noises)
+
+    def _marked(self, sentence: Sentence, formulas: list[tuple[Formula, Lexemes]]) -> str:
+        def mark(formula: Formula, lexemes: Lexemes) -> str:
+            if formula.kind:
+                return "¶"
+            is_name = kinds.KIND.match(shown(lexemes).lower()) or formula.before.endswith("(")
+            return (
+                "§"
+                if self._is_noise(split(lexemes, "REL")[0][0])
+                else shown(lexemes).lower()
+                if is_name
+                else "$"
+            )
+
+        return " ".join([*(f"{x.before} {mark(x, y)}" for x, y in formulas), sentence.after])
+
+    def _follows(self, formula: Formula, clause: Clause, model: Model) -> bool | None:
+        sides, signs = split(clause.lexemes, "REL")
+        first = Clause((*sides[0], signs[0], *sides[1]))
+        governed = Governed(self._glossary, self._glossary.here, [first], {})
+        link, *_ = governed.under((self._own_model() or model).setting())
+        if (
+            link.remarks.missing
+            or (link.remarks.guesses and link.remarks.doubts)
+            or not link.setting.facts.subject
+        ):
+            return None
+        for x in (link, *(x for more in link.also for x in more())):
+            if x.says and (file := x.setting.file):
+                says, *where = (Text(printed(y), formula.first.place) for y in (x.says, *x.where))
+                claim = Claim("model", formula.first.place, says, (*where,))
+                if outcome_of(file, claim, True, None).finding.verdict == "proved":
+                    return True
+        return False
+
+    def _read_ahead(self, sentence: Sentence, following: list[Sentence]) -> None:
+        if not (self._glossary.habits and any(x.kind for x in sentence.formulas)):
+            return
+        said = [x for x in (sentence, *following) if re.search(r"defined|given", x.prose)]
+        named = (self._labelled.get(name) for x in said for name in x.references)
+        for formula in (x for x in named if x and x.position > sentence.formulas[-1].position):
+            self._lay_out(formula)
+            self._definer.read_ahead([(formula, x) for x in self._clauses[formula]])
+
+    def _explains(self, clause: Clause) -> bool:
+        """Whether it states a model, or the law or the variance of a noise."""
+        sides, signs = split(clause.lexemes, "REL")
+        is_law = bool(signs) and signs[0].text == "~" and self._is_noise(sides[0])
+        return is_law or clause in self._finder.stated
+
+    def _meet_starts(self, sentence: Sentence, found: list[tuple[Formula, Clause]]) -> set[Formula]:
+        """A start in a model's own sentence lasts with the model, another to the next heading."""
+        self._starts = {} if sentence.is_heading else self._starts
+        model, met = self._own_model() or self._finder.current, set()
+        for formula, clause in found:
+            if start := initial_value(self._glossary, clause.lexemes):
+                known = self._starts.setdefault(model, {})
+                known[start.left] = printed(start)
+                model.start = (*known.values(),) if self._finder.stated else model.start
+                met.add(formula)
+        return met
+
+    def _may_claim(self, sentence: Sentence, formula: Formula) -> bool:
+        """Of an inline formula, with no derivation file."""
+        found = self._clauses[formula]
+        if formula.kind or not (self._glossary.habits and found and relations(found[0].lexemes)):
+            return False
+        is_assumed = cues.assumes(sentence, formula) or cues.denies(sentence, formula)
+        return (
+            cues.concludes(sentence, formula)
+            and not is_assumed
+            and subject(self._glossary, found[0].lexemes) is None
+        )
+
+    def _conditions(self, sentence: Sentence, formula: Formula) -> list[Clause]:
+        r"""A display such as ``|\theta| < 1`` assumes, and does not claim. "Then" ends that."""
+        found = []
         for clause in self._clauses[formula]:
-            chain = Chain(self._glossary, clause, hypotheses, cues.degrees_of_freedom(sentence))
-            first = clause.lexemes[0]
-            try:
-                links += self._clause(sentence, formula, chain)
-            except Unreadable as error:
-                links.append(Link(first.row, fault=error))
-            except DwsymError as error:
-                links.append(Link(first.row, fault=Unreadable(error.cause.rstrip("."), first.line)))
+            lexemes = clause.lexemes
+            if clause.follows("then"):
+                break
+            is_equation = any(x.text == "=" for x in relations(lexemes))
+            alone = sum(x.kind == "SYMBOL" for x in lexemes) == 1
+            likely = (alone or cues.speaks_of_conditions(sentence)) and not cues.states_result(
+                formula
+            )
+            is_led = cues.is_condition(formula, is_equation) and clause not in self._finder.stated
+            if is_led or (likely and self._is_side_condition(lexemes)):
+                found.append(clause)
+        return [x for x in found if all(y.clause is not x for y in self._own)]
+
+    def _formula(
+        self,
+        sentence: Sentence,
+        formulas: list[tuple[Formula, Lexemes]],
+        i: int,
+        held: list[Hypothesis],
+    ) -> Read:
+        (formula, lexemes), glossary, finder = formulas[i], self._glossary, self._finder
+        own_model = self._own_model()
+        candidates = (
+            [Candidate(own_model, (*own_model.variants,))]
+            if own_model
+            else finder.candidates(lexemes)
+        )
+        model, setting = candidates[0].model, glossary.setting
+        named = self._hypotheses.name(formula, lexemes) if formula.kind else []
+        if named and [x.kind for x in lexemes if x.kind not in ("AMP", "GAP")][2:3] == ["COLON"]:
+            text = ", ".join(f"H_{key.below[0]}: {shown(body)}" for key, body in named)
+            links = [Link(0, setting, definition=f"the hypotheses {text}")]
+        elif formula in self._faults:  # each of its numbers gets the verdict
+            rows = [i for i, row in enumerate(formula.rows) if row.number] or [0]
+            links = [Link(i, setting, fault=self._faults[formula]) for i in rows]
+        else:
+            governed = self._governed(sentence, formulas, i, held)
+            if any(x in finder.stated for x in governed.clauses) and not finder.given:
+                links = self._with_models(governed, candidates)
+                return Read(formula, links, finder.current)
+            chosen, links = governed.best(candidates)
+            model = chosen.model
+            self._doubt_the_model(chosen, links)
+            if formula.kind and any(x.says for x in links):
+                finder.settle(chosen)
+        is_related = any(map(_is_about_a_model, links)) or any(
+            _has_letters(x.model, lexemes) for x in candidates[:2]
+        )
+        return Read(formula, links, model, apart=not (finder.given or is_related))
+
+    def _with_models(self, governed: Governed, candidates: list[Candidate]) -> list[Link]:
+        """Each clause is about the model that was stated last before it."""
+        finder, links = self._finder, []
+        model = next(
+            x for y in governed.clauses if (x := finder.before.get(y) or finder.stated.get(y))
+        )
+        for clause in governed.clauses:
+            model = finder.before.get(clause) or finder.stated.get(clause, model)
+            others = [x for x in candidates if x.model is not model]
+            found = governed.equipped(Candidate(model, (*model.variants,)), others, [clause])
+            if clause in finder.before and found[0].fault:
+                found[0] = Link(found[0].row, found[0].setting)
+                found[0].remarks.beyond.append(governed.unsure[clause])
+            links += found
+            model = finder.stated.get(clause, model)
         return links
 
-    def _clause(self, sentence: Sentence, formula: Formula, chain: Chain) -> list[Link]:
-        clause = chain.clause
-        own = next((x for x in self._definitions if x.clause is clause), None)
-        if own is None and formula.kind and self._is_condition(sentence, formula, clause.lexemes):
-            return [Link(clause.lexemes[0].row, definition=f"a condition, {shown(clause.lexemes)}")]
-        if clause.follows("or"):
-            raise Unreadable("alternatives joined by 'or' are not read", clause.lexemes[0].line)
-        notes: list[str] = []
-        lexemes = mended(clause.lexemes, notes.append)
-        links = chain.links(lexemes) if relations(lexemes) else [self._alone(lexemes)]
-        if own:
-            row = links[own.position].row
-            links[own.position] = Link(row, own.remarks, definition=own.text, fault=own.fault)
-            if own.is_closed_form and not own.fault:
-                self.closed_forms.append(shown(own.head.source))
-                links[own.position].presumed = None if own.is_announced else own
-        for link in links:
-            link.remarks.notes += notes
-        return links
+    def _governed(
+        self,
+        sentence: Sentence,
+        formulas: list[tuple[Formula, Lexemes]],
+        i: int,
+        held: list[Hypothesis],
+    ) -> Governed:
+        formula, glossary, finder = formulas[i][0], self._glossary, self._finder
+        found = self._clauses[formula]
+        conditions = self._conditions(sentence, formula) if formula.kind else []
+        premises = [
+            y for x in conditions for y in self._hypotheses.read(sentence, formula, x.lexemes)
+        ]
+        hypotheses = {
+            x: [*held, *premises, *self._hypotheses.resolved(sentence, formula, x)] for x in found
+        }
+        settled = {x: f"a condition, {shown(x.lexemes)}" for x in conditions}
+        settled |= {
+            x: f"a start, {shown(x.lexemes)}"
+            for x in found
+            if initial_value(glossary, x.lexemes) and not cues.states_result(formula)
+        }
+        unsure = dict.fromkeys(self._definer.renamed, "it may give its left side a new meaning")
+        for clause in (x for x in found if x in finder.stated):
+            if clause in finder.before:
+                unsure[clause] = (
+                    f"it may state a new model, and not follow from {finder.before[clause].name}"
+                )
+            else:
+                sides = split(clause.lexemes, "REL")[0]
+                settled[clause] = f"the model {shown(sides[0])} = {shown(sides[1])}"
+        orders = ((cues.remainder(x), y) for x, y in formulas[max(i - 3, 0) : i + 3] if not x.kind)
+        remainder = next(((x[0], y, x[1]) for x, y in orders if x), None)
+        wording = Wording(cues.degrees_of_freedom(sentence), cues.mode(sentence), remainder)
+        governed = Governed(
+            glossary, glossary.here, found, hypotheses, wording, self._own, settled, unsure
+        )
+        governed.start = {model: (*x.values(),) for model, x in self._starts.items()}
+        governed.centred = self._is_centred
+        governed.is_criterion = bool(glossary.habits) and not cues.supposes(formula)
+        if finder.elsewhere and not self._own_model():
+            reason = f"it is about {finder.elsewhere.name}, which needs a part of the notation"
+            governed.doubts.append(reason)
+            governed.gaps.append(reason)
+        if finder.foreign and not self._own_model():
+            governed.doubts.append(f"it may be about the {finder.foreign} that the text names")
+            if any(x.name == finder.foreign for x in kinds.named(self._words)):
+                governed.gaps.append(governed.doubts[-1])
+        if glossary.habits and cues.role(sentence, formula, ()) == "naming":
+            governed.doubts.append("the words before it say that it defines something")
+        if glossary.habits and cues.poses_equation(self._words):
+            governed.doubts.append("it may be a condition to be met, and not a result")
+        return governed
 
-    def _is_condition(self, sentence: Sentence, formula: Formula, lexemes: Lexemes) -> bool:
-        r"""A display such as ``|\theta| < 1`` or ``X_0 = 0`` assumes, and does not claim."""
-        is_equation = any(x.text == "=" for x in relations(lexemes))
-        if cues.is_condition(formula, is_equation) or self._hypotheses.initial_value(lexemes):
-            return True
-        alone = sum(x.kind == "SYMBOL" for x in lexemes) == 1
-        likely = (alone or cues.speaks_of_conditions(sentence)) and not cues.states_result(formula)
-        return likely and self._is_side_condition(lexemes)
+    def _doubt_the_model(self, chosen: Candidate, links: list[Link]) -> None:
+        """Far from its model, a formula without its coefficients may be about any series."""
+        model = chosen.model
+        own = set(e.parameters(e.Add(chosen.variants[0].facts.equations)))
+        for link in (x for x in links if x.says and self._glossary.habits):
+            names = trees.names(*filter(None, [link.says]))
+            if not (
+                self._finder.is_near(model)
+                or names & own
+                or link.remarks.entries - {x for x in link.remarks.entries if x.model is not model}
+            ):
+                link.remarks.doubt(f"nothing says that it is about {model.name}")
 
-    def _alone(self, lexemes: Lexemes) -> Link:
-        link = Link(lexemes[0].row)
-        scripted = scripted_letters(self._glossary, lexemes)
-        context = Context(self._glossary, scripted=scripted, remarks=link.remarks)
-        try:
-            link.definition = f"an expression on its own, {Translator(context).read(lexemes)}"
-            context.require_meanings()
-        except Unreadable as error:
-            link.fault = error
-        return link
+
+def _aside(row: Row) -> Lexemes:
+    r"""The words of an ``\intertext``, if they may hold a condition."""
+    words = row.interjection.lower()
+    is_condition = re.search(r"[=<>]|\\([lgn]eq?|in)\b", words) or any(unread_conditions(words))
+    return (
+        (Lexeme("REMARK", row.interjection, row.tokens[0].line),)
+        if is_condition and row.tokens
+        else ()
+    )
+
+
+def _is_about_a_model(link: Link) -> bool:
+    if link.says is None or not link.setting.facts.subject:
+        return False
+    statement = link.setting.statement(link.says)
+    return any(trees.values(statement))
+
+
+def _has_letters(model: Model, lexemes: Lexemes) -> bool:
+    """Whether a formula has one of the model's series, or of its coefficients."""
+    own = trees.names(*model.variants[0].facts.equations) | set(model.variants[0].series)
+    bases = {re.split(r"[_^]", x)[0] for name, x in model.symbols.items() if name in own}
+    return any(x.kind == "SYMBOL" and Key(x.text).accent[1] in bases for x in lexemes)

@@ -16,7 +16,6 @@ _CONTINUES = re.compile(
     r"[-+=<>]|\\([lgn]eq?(slant)?|approx|sim(eq)?|equiv|to|\w*arrow|(over|under)set|stackrel"
     r"|times|cdot|q?quad|end\{.*)"
 )
-_RELATION = re.compile(r"[=<>]|\\([lgn]eq?|in)\b")
 _NEVER_INSIDE = (r"\[", r"\end{document}", r"\end{frame}", r"\section")
 
 
@@ -61,10 +60,6 @@ class Mathematics:
         self.fault = self.fault or doubt or next(iter(tex.doubts[seen:]), None)
         if kind and kind.endswith("numcases"):
             self.fault = self.fault or f"{kind} is not read; use cases"
-        if any(_RELATION.search(row.interjection) for row in self.rows):
-            self.fault = (
-                self.fault or r"its \intertext may state a condition; split the display there"
-            )
 
     def _inside(self, tokens: Iterator[Token]) -> Iterator[Token]:
         closing, depth = self._closing, 0

@@ -1,0 +1,155 @@
+"""From the readings of a paper's formula to its one verdict."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from dwsym.checking.outcome import Finding, Outcome
+from dwsym.checking.verify import outcome_of
+from dwsym.errors import DwsymError
+from dwsym.formula.printing import text as printed
+from dwsym.language.claims import Claim
+from dwsym.language.document import Text
+from dwsym.latex.meaning import trees
+from dwsym.latex.meaning.links import Link
+from dwsym.latex.models.model import Model
+from dwsym.latex.parse.brackets import relations
+
+
+def stated(claim: Claim, link: Link) -> Claim:
+    """The claim as this reading has it, with its model and what was guessed."""
+    setting, remarks = link.setting, link.remarks
+    facts, model = setting.facts, setting.model
+    says = Text(printed(link.says), claim.place) if link.says else None
+    where = tuple(Text(printed(x), claim.place) for x in link.where)
+    used = trees.names(*filter(None, (link.says, *link.where, *facts.equations)))
+    guesses = [*(model.guesses if isinstance(model, Model) else ()), *remarks.guesses]
+    guesses += [f"The order {x} is {value} here." for x, value in facts.orders.items()]
+    start = setting.file.document.values.get("start", []) if setting.file else []
+    texts = [x.text for x in (says, *where) if x]
+    return replace(
+        claim,
+        says=says,
+        where=where,
+        model=(*map(printed, facts.equations), *([start] if isinstance(start, str) else start)),
+        guesses=tuple(dict.fromkeys(guesses)),
+        definitions=tuple(setting.scope.lines(texts)),
+        symbols={name: x for name, x in setting.symbols.items() if name in used},
+    )
+
+
+def judged(claim: Claim, link: Link, earlier: Sequence[Outcome], may_cite: bool) -> Outcome:
+    """A proof stands unless there is a gap in it, and a refutation unless it is in doubt."""
+    if link.says and link.orders:
+        return _at_each_order(claim, link.orders(), earlier)
+    outcome = _checked(claim, link, None if link.remarks.doubts else earlier)
+    for other in (x for more in link.also for x in more()):
+        if outcome.finding.verdict == "proved":
+            break
+        second = _checked(claim, other, None)
+        is_open = outcome.finding.verdict == "refuted" and second.finding.verdict != "refuted"
+        outcome = second if is_open or second.finding.verdict == "proved" else outcome
+    verdict, reason = outcome.finding.verdict, outcome.finding.reason
+    if verdict == "proved" and link.remarks.gaps:
+        return _undecided(outcome.claim, link.remarks.gaps[0])
+    if verdict == "cited" and not may_cite:
+        return _undecided(outcome.claim, reason or "")
+    if verdict != "refuted":
+        return outcome
+    if doubt := _doubt(claim, link):
+        return _undecided(outcome.claim, f"it is false as it was read, but {doubt}")
+    return _checked(claim, link, earlier) if link.remarks.doubts else outcome
+
+
+def _undecided(claim: Claim, reason: str) -> Outcome:
+    return Outcome(claim, Finding("undecided", f"{reason.rstrip('.')}."))
+
+
+def _checked(claim: Claim, link: Link, earlier: Sequence[Outcome] | None) -> Outcome:
+    claim, file = stated(claim, link), link.setting.file
+    if claim.unreadable:
+        return Outcome(claim, Finding("unreadable", claim.unreadable))
+    if claim.cited and not link.says:
+        return Outcome(claim, Finding("cited", claim.cited))
+    if link.remarks.beyond or link.remarks.analytic:
+        return _undecided(claim, [*link.remarks.beyond, *link.remarks.analytic][0])
+    if link.says is None:
+        return Outcome(claim, Finding("definition"))
+    if file is None:
+        return _undecided(claim, link.setting.facts.refusal or "")
+    outcome = outcome_of(file, claim, True, earlier)
+    is_read = outcome.finding.verdict != "unreadable"
+    return outcome if is_read else _undecided(claim, outcome.finding.reason or "")
+
+
+def _holds(claim: Claim, link: Link) -> bool:
+    readings = (link, *(x for more in link.also for x in more()))
+    return any(_checked(claim, x, None).finding.verdict == "proved" for x in readings)
+
+
+def _doubt(claim: Claim, link: Link) -> str | None:
+    """A formula of the prose that is true anyway restricts nothing."""
+    for doubt, lexemes in link.remarks.doubts.items():
+        premises = link.premise(lexemes) if relations(lexemes) else []
+        if not premises or not all(x.says and _holds(claim, x) for x in premises):
+            return doubt
+    model = link.setting.model
+    moments = link.says and trees.calls(link.setting.statement(link.says), *trees.MOMENTS)
+    if (
+        isinstance(model, Model)
+        and model.doubts
+        and (moments or "n" in printed(link.says or trees.ONE))
+    ):
+        return model.doubts[0]
+    rivals = (x for more in link.rivals for x in more())
+    return next((f"it holds {what}" for what, x in rivals if _holds(claim, x)), None)
+
+
+def _at_each_order(claim: Claim, links: list[Link], earlier: Sequence[Outcome]) -> Outcome:
+    """A failure at one order refutes, if the formula is meant for all. Agreement proves nothing."""
+    held: list[Link] = []
+    failed: list[Outcome] = []
+    for link in links:
+        if (quick := _at_a_point(claim, link)) is None:
+            continue
+        if quick.finding.verdict == "refuted":
+            quick = judged(claim, replace(link, orders=None), earlier, False)
+        if quick.finding.verdict == "refuted" and link.is_general:
+            return quick
+        if quick.finding.verdict == "proved":
+            held.append(link)
+        else:
+            failed.append(quick)
+            if quick.finding.verdict != "refuted":
+                break
+    open_ = [x for x in failed if x.finding.verdict != "refuted"]
+    if not held:
+        return [*open_, *failed, _undecided(claim, "no order that was tried fits it")][0]
+    letters, values = (
+        [*held[0].setting.facts.orders],
+        [(*x.setting.facts.orders.values(),) for x in held],
+    )
+    if letters[1:]:
+        listed = f"({', '.join(letters)}) = {', '.join(map(str, values))}"
+    elif values[1:] and values[-1] == (len(values),):
+        listed = f"{letters[0]} = 1 to {len(values)}"
+    else:
+        listed = f"{letters[0]} = {', '.join(str(x) for (x,) in values)}"
+    rest = "but not at each order" if failed[len(open_) :] else "which is no proof"
+    return _undecided(stated(claim, held[-1]), f"it holds for {listed}, at sample values, {rest}")
+
+
+def _at_a_point(claim: Claim, link: Link) -> Outcome | None:
+    """At one value of each parameter, which is far quicker. None if its conditions admit none."""
+    file = link.setting.file
+    if file is None or link.remarks.beyond:
+        return _checked(claim, link, None)
+    try:
+        engine = file.engine.assuming(
+            x for x in map(link.setting.statement, link.where) if not x.free
+        )
+        engine = engine.at(next(engine.region.typical(), engine.region.general))
+    except DwsymError:
+        return None
+    return outcome_of(replace(file, engine=engine), stated(claim, link), True, None)

@@ -1,0 +1,121 @@
+"""Functions that the paper defines, their derivatives and minimisers, and integrals."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from dwsym.formula import expr as e
+from dwsym.latex.meaning import trees
+from dwsym.latex.meaning.ranged import Ranged
+from dwsym.latex.meaning.setting import VARIABLE
+from dwsym.latex.meaning.symbols import ANY, Head, Key, is_argument, replaced
+from dwsym.latex.meaning.translate import Factors, Taken
+from dwsym.latex.parse.brackets import split
+from dwsym.latex.parse.formula import Node, parse
+from dwsym.latex.parse.lexemes import AT, Lexeme, Lexemes, Unreadable, group, shown
+
+_DIFFERENTIALS = ("d", r"\partial")
+
+
+class Calculus(Ranged):
+    def first(self, factors: Factors) -> Taken:
+        node, rest = factors[0], factors[1:]
+        if node.kind == "FRAC" and (found := self._derivative(node, rest)):
+            return found
+        if node.kind == "BIG" and node.text in ("argmin", "argmax") and rest:
+            return self._minimiser(node, rest), ()
+        if node.kind == "BIG" and node.text == "int":
+            return self.context.beyond("it has an integral"), ()
+        return super().first(factors)
+
+    def written_out(self, factors: Factors) -> Factors:
+        """With a function that the paper defines, such as phi(B), replaced by its formula."""
+        if len(factors) < 2 or factors[0].kind != "SYMBOL" or not is_argument(factors[1]):
+            return factors
+        glossary, (node, argument) = self.context.glossary, factors[:2]
+        below, inside = node.script("SUB"), argument.source[1:-1]
+        plain = Key(node.text, (shown(below),) if below else ())
+        entry = glossary.entry(plain._replace(argument=(ANY,)))
+        if entry is None or not (function := entry.read().function):
+            return factors
+        is_product = glossary.knows(plain) and len(argument.items[0].children) > 2
+        if is_product or glossary.knows(plain._replace(argument=(shown(inside),))):
+            return factors
+        if (above := shown(node.script("SUP"))) not in ("", "'", "-1"):
+            return factors
+        self.context.remarks.entries.add(entry)
+        value = inside if len(inside) == 1 else group(inside, node.line)
+        lexemes = replaced(function[1], function[0], value)
+        if above == "'":
+            d, line = (Lexeme("SYMBOL", "d", node.line),), node.line
+            at = Lexeme("SUB", "_", line, (*function[0], Lexeme("REL", "=", line), *inside))
+            sign = (Lexeme("FRAC", r"\frac", line), *group(d, line), *group(d + function[0], line))
+            lexemes = (*sign, *group(function[1], line), Lexeme("SYMBOL", AT, line), at)
+        body = parse(group(lexemes, node.line)).factors()[0]
+        inverse = tuple(x for x in node.scripts if x.kind == "SUP" and above == "-1")
+        return (replace(body, scripts=inverse + argument.scripts), *factors[2:])
+
+    def _function_of(self, variable: Lexemes, body: Lexemes) -> tuple[e.Expr, e.Expr]:
+        """The tree of `body`, and what stands in it for the `variable`."""
+        context, line = self.context, variable[0].line
+        if VARIABLE in context.bound or not Head.of(parse(variable)):
+            raise Unreadable(f"'{shown(variable)}' is not read as a variable here", line)
+        x, guesses = e.index(context.setting.integers[VARIABLE]), len(context.remarks.guesses)
+        with context.binding(VARIABLE, x):
+            tree = self.read(replaced(body, variable, (Lexeme("SYMBOL", VARIABLE, line),)))
+        nodes = list(e.walk(context.compile(tree, line)))
+        fixed = (y for y in trees.calls(tree, *trees.MOMENTS) if x not in e.walk(y))
+        if any(isinstance(y, e.Named) and not y.series for y in nodes) or any(fixed):
+            guesses = -1
+        if guesses != len(context.remarks.guesses):
+            context.beyond(f"it is not said what else changes with {shown(variable)}")
+        return tree, x
+
+    def _derivative(self, node: Node, rest: Factors) -> Taken | None:
+        r"""``\frac{d}{dx} f``, ``\frac{d^2 f}{dx^2}``, and ``|_{x = a}`` after either."""
+        above, below = (x.source[1:-1] for x in node.children)
+        if not all(x[0].text in _DIFFERENTIALS for x in (above, below)) or not below[1:]:
+            return None
+        if self.context.glossary.knows(Key(above[0].text)):
+            return None
+        second = shown(above[1:2]) == shown(below[-1:]) == "^{2}"
+        variable, body = below[1 : -1 if second else None], above[1 + second :]
+        end = 0 if body else next((i for i, x in enumerate(rest) if x.text == AT), len(rest))
+        body, rest = body or tuple(y for x in rest[:end] for y in x.lexemes), rest[end:]
+        point = variable
+        if rest and rest[0].text == AT:
+            sides, _ = split(rest[0].script("SUB"), "REL")
+            if len(sides) != 2 or shown(sides[0]) != shown(variable) or rest[0].script("SUP"):
+                raise Unreadable("the bar does not give the variable one value", node.line)
+            point, rest = sides[1], rest[1:]
+        tree, x = self._function_of(variable, body)
+        slope = trees.derivative(tree, x)
+        slope = slope and trees.derivative(slope, x) if second else slope
+        if slope is None:
+            return self.context.beyond("this derivative is not derived"), rest
+        return trees.put(slope, x, self.read(point)), rest
+
+    def _minimiser(self, node: Node, body: Factors) -> e.Expr:
+        """Of a mean or a sum of squares that are linear in one variable."""
+        variable = split(node.script("SUB"), "REL")[0][0]
+        if not variable or len(split(variable, "COMMA")[0]) > 1:
+            return self.context.beyond("only a minimiser over one variable is derived")
+        tree, x = self._function_of(variable, tuple(y for f in body for y in f.lexemes))
+        slope = trees.derivative(tree, x)
+        curvature = slope and trees.derivative(slope, x)
+        is_free = len(node.script("SUB")) == len(variable) or "R" in shown(node.script("SUB")[-1:])
+        is_simple = node.text == "argmin" and is_free and _is_sum_of_squares(tree)
+        if not (slope and curvature and is_simple) or x in e.walk(curvature):
+            return self.context.beyond("only the minimiser of a quadratic is derived")
+        return -trees.put(slope, x, trees.ZERO) / curvature
+
+
+def _is_sum_of_squares(tree: e.Expr) -> bool:
+    match tree:
+        case e.Pow(_, e.Num(2)) | e.Pow(e.N, _):
+            return True
+        case e.Num(value):
+            return value > 0
+        case e.Sum(body) | e.Call("mean", (body,)):
+            return _is_sum_of_squares(body)
+    return isinstance(tree, e.Add | e.Mul) and all(map(_is_sum_of_squares, tree.children))

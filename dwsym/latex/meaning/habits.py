@@ -1,0 +1,158 @@
+"""What a symbol means by the habit of the field, in a paper that comes with no derivation file."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import pairwise
+
+from dwsym.formula import expr as e
+from dwsym.formula.printing import text as printed
+from dwsym.latex.meaning import trees
+from dwsym.latex.meaning.setting import SPARE, Setting
+from dwsym.latex.meaning.symbols import SLOT, Key, Meaning
+from dwsym.latex.meaning.trees import call
+from dwsym.latex.parse.lexemes import Lexemes, shown
+
+#: For each letter, what it stands for, and the words by which a paper confirms that.
+_USUAL = {
+    r"\gamma": ("autocovariance", r"covarian|acvf|yule"),
+    r"\rho": ("autocorrelation", r"correlation|correlogram|\bacf|yule"),
+    r"\mu": ("mean", r"\bmean\b|expect"),
+    r"\sigma": ("variance", r"variance|deviation|noise"),
+    r"\psi": ("moving-average weight", "weight"),
+}
+_LAGS = (*"hijklms", r"\ell", r"\tau")
+_H, _S, _T = map(e.index, "hst")
+
+
+class Habits:
+    """`sentences` are the paper's words, each with the formulas that stand among them."""
+
+    def __init__(self, sentences: Iterable[tuple[str, list[Lexemes]]]) -> None:
+        self._confirmed: set[tuple[str, bool]] = set()
+        self._sequences: set[str] = set()
+        for (before, _), (prose, formulas) in pairwise([("", []), *sentences]):
+            for lexemes in formulas:
+                for i, x in ((i, x) for i, x in enumerate(lexemes) if x.text in _USUAL):
+                    after = lexemes[i + 1 : i + 3]
+                    if any(y.kind == "SUB" and shown(y.inner) in _LAGS for y in after):
+                        self._sequences.add(x.text)
+                    called = any(y[:2] == ("OPEN", "(") for y in after)
+                    if re.search(_USUAL[x.text][1], f"{before} {prose}"):
+                        self._confirmed.add((x.text, called and x.text in (r"\gamma", r"\rho")))
+
+    def meaning(self, key: Key, setting: Setting) -> Meaning | None:
+        if key.mark or not setting.facts.subject:
+            return None
+        for what, meaning in self._meanings(key, setting):
+            letters = meaning.formals or ("n" if "size" in meaning.roles else "t",)
+            symbol = key.filled(letters).latex(meaning.power)
+            guess = f"${symbol}$ was taken for {what}"
+            is_sure = key.base not in _USUAL or (key.base, bool(key.argument)) in self._confirmed
+            doubts = () if is_sure else (f"{guess}, but the text does not say so",)
+            if key.base == r"\psi":
+                doubts = (f"{guess}, but it may be that of any linear process",)
+            value = meaning.at([e.index(x) for x in letters])
+            setting.habits[symbol] = printed(value)
+            return replace(
+                meaning, guesses=(f"{guess}.",), doubts=doubts, is_derived=not meaning.name
+            )
+        return None
+
+    def _meanings(self, key: Key, setting: Setting) -> Iterator[tuple[str, Meaning]]:
+        (accent, letter), facts = key.accent, setting.facts
+        named = _series(key.below[0], setting) if key.below else None
+        x, parts = named or facts.subject, key.parts[bool(named) :]
+        if not accent and key.below == key.parts == (SLOT,) and (twin := _series(letter, setting)):
+            yield f"the observed value of {twin}", setting.describe(twin, ("index",), 1)
+        if accent == "bar" and key.parts in ((), (SLOT,)) and (own := _series(letter, setting)):
+            yield "the sample mean", Meaning(_average(own), ("size",) * len(parts), is_rough=True)
+        if coefficient := _only_coefficient(key, setting):
+            yield coefficient.name, coefficient
+        fit = _least_squares(key, setting) if accent == "hat" else None
+        if fit:
+            sized = ("size",) * key.parts.count(SLOT)
+            yield "the least-squares estimate", Meaning(fit, sized, is_rough=True)
+        if letter not in _USUAL or set(parts) - {SLOT}:
+            return
+        is_taken = setting.own_name(Key(letter), True) and letter not in self._sequences
+        if letter == r"\sigma" and not (named or parts) and len(facts.noises) == 1:
+            x = facts.noises[0]
+        elif is_taken and letter in (r"\gamma", r"\rho", r"\psi") and not (key.argument or named):
+            return
+        if found := _moment(accent, letter, x, len(parts), setting):
+            yield f"the {'sample ' * bool(accent)}{_USUAL[letter][0]} of {x}", found
+
+
+def _series(letter: str, setting: Setting) -> str | None:
+    """The series that a letter names. Its capital or its small form will do."""
+    for spelling in (letter, letter.swapcase()) if letter != SLOT else ():
+        found = setting.own_name(Key(spelling, (SLOT,)), True)
+        if found and found.name in setting.scope.series and found.power == 1:
+            return found.name
+    return None
+
+
+def _only_coefficient(key: Key, setting: Setting) -> Meaning | None:
+    """Where there is no phi_2, authors write phi and phi_1 for each other."""
+    forms = [Key(key.base, below) for below in ((), ("1",), ("2",))]
+    bare, first, second = (setting.own_name(x, True) for x in forms)
+    if key not in forms[:2] or second or key.base in _USUAL:
+        return None
+    return bare or first
+
+
+def _average(x: str) -> e.Expr:
+    return e.Sum(e.Value(x, e.K), "k", e.index(1), e.N) / e.N
+
+
+def _moment(accent: str, letter: str, x: str, slots: int, setting: Setting) -> Meaning | None:
+    noises = setting.facts.noises
+    operator = {r"\gamma": "cov", r"\rho": "corr", r"\mu": "mean", r"\sigma": "var"}.get(letter)
+    is_steady = setting.facts.is_stationary or x in noises
+    now, power = e.Value(x, e.K), 1 + (operator == "var")
+    match accent, operator, slots:
+        case "", "cov" | "corr" as name, 1 if is_steady:
+            return Meaning(call(name, now, e.Value(x, e.K.plus(_H))), formals=("h",))
+        case "", "cov" | "corr" as name, 2:
+            return Meaning(call(name, e.Value(x, _S), e.Value(x, _T)), formals=("s", "t"))
+        case "", "mean" | "var" as name, 0 if is_steady:
+            return Meaning(call(name, now), power=power)
+        case "", "mean" | "var" as name, 1:
+            return Meaning(call(name, e.Value(x, _T)), power=power, formals=("t",))
+        case "", None, 1 if is_steady and len(noises) == 1:
+            shock = e.Value(noises[0], e.K.plus(_H, -1))
+            return Meaning(call("cov", now, shock) / call("var", shock), formals=("h",))
+        case "hat", "cov" | "corr", 1:
+            u = e.index(var := setting.integers[SPARE])
+            early, late = (e.Value(x, time) - _average(x) for time in (u, u.plus(_H)))
+            total = e.Sum(early * late, var, e.index(1), e.N.plus(_H, -1))
+            scale = e.N if operator == "cov" else e.Sum(early**2, var, e.index(1), e.N)
+            return Meaning(total / scale, formals=("h",), is_rough=True)
+    return None
+
+
+def _least_squares(key: Key, setting: Setting) -> e.Expr | None:
+    """For a coefficient of an equation that is a regression: each term has one parameter."""
+    bare = Key(key.accent[1], key.below[: -1 if key.below[-1:] == (SLOT,) else None])
+    parameter = None if key.argument else setting.own_name(bare, True)
+    for equation in setting.facts.equations if parameter else ():
+        target, right = equation.children
+        regressors = {}
+        for term in right.terms if isinstance(right, e.Add) else (right,):
+            first, *rest = term.factors if isinstance(term, e.Mul) else (term,)
+            if isinstance(first, e.Param) and not e.parameters(e.mul(*rest)):
+                regressors[first] = e.mul(*rest)
+            elif not (isinstance(term, e.Value) and term.time is e.K):
+                return None
+        noisy = (
+            trees.names(*regressors.values()) & set(setting.facts.noises) - setting.facts.unknown
+        )
+        if parameter and parameter.value in regressors and not (noisy or e.parameters(target)):
+            start = max(1, *(-x.time.offset for x in trees.values(equation)))
+            row = e.Matrix(((target, *regressors.values()),))
+            fit = e.Fit(row, "k", e.index(start), e.N)
+            return call("entry", fit, list(regressors).index(parameter.value) + 1)
+    return None

@@ -1,0 +1,50 @@
+"""What one relation of a formula comes to."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+
+from dwsym.formula import expr as e
+from dwsym.latex.meaning.context import Remarks
+from dwsym.latex.meaning.meanings import Definition
+from dwsym.latex.meaning.setting import Setting
+from dwsym.latex.parse.lexemes import Lexemes, Unreadable
+
+
+@dataclass
+class Link:
+    """A statement, a definition or a fault, under one model. `row` is the row that it stands in.
+
+    The other readings are worked out only if a verdict calls for them:
+
+    - `also` are as faithful to the text, so one proof among them all will do;
+    - `rivals` may be what the author meant, so a proof of one forbids a refutation;
+    - `orders` are the same statement at other values of a free order.
+    """
+
+    row: int
+    setting: Setting
+    remarks: Remarks = field(default_factory=Remarks)
+    says: e.Expr | None = None
+    where: list[e.Expr] = field(default_factory=list)
+    definition: str | None = None
+    fault: Unreadable | None = None
+    #: What it defines, if it does.
+    defines: Definition | None = None
+    also: list[Callable[[], Iterable[Link]]] = field(default_factory=list)
+    rivals: list[Callable[[], Iterable[tuple[str, Link]]]] = field(default_factory=list)
+    orders: Callable[[], list[Link]] | None = None
+    #: Whether the formula has a free order in it, and so is meant for all of its values.
+    is_general: bool = False
+    #: Reads a formula of the prose around it as statements.
+    premise: Callable[[Lexemes], list[Link]] = lambda _: []
+
+    def variant(self, *where: e.Expr, says: e.Expr | None = None) -> Link:
+        """With more conditions, or another statement."""
+        return replace(
+            self, says=says or self.says, where=[*self.where, *where], also=[], rivals=[]
+        )
+
+    def rival(self, what: str, link: Link) -> None:
+        self.rivals.append(lambda: [(what, link)])

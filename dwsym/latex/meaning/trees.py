@@ -1,0 +1,109 @@
+"""Formulas as the paper writes them: names are not looked up, and matrices not multiplied out.
+
+A name is a `Param`, or a `Value` if it has an index. `Setting.compile` resolves such a tree.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from fractions import Fraction
+
+from dwsym.formula import expr as e
+
+ZERO, ONE = e.lift(0), e.lift(1)
+MOMENTS = ("mean", "var", "cov", "corr")
+LIMITS = ("limit", "plim", "limsup", "liminf")
+ORDER_TERMS = ("o", "O", "op", "Op")
+LAWS = ("normal", "chi2")
+
+
+def call(name: str, *args: e.Operand) -> e.Expr:
+    return e.Call(name, tuple(map(e.lift, args)))
+
+
+def added(terms: Iterable[tuple[str, e.Expr]]) -> e.Expr:
+    return e.add(*(x if sign == "+" else -x for sign, x in terms))
+
+
+def raised(base: e.Expr, exponent: e.Operand) -> e.Expr:
+    """A written ^{-1} may invert a matrix, so it does not become a division."""
+    if e.lift(exponent) is e.lift(-1):
+        return e.Pow(base, e.index(-1))
+    return e.power(base, exponent)
+
+
+def joined(op: str, statements: Iterable[e.Expr]) -> e.Expr:
+    first, *others = statements
+    return e.Logic(op, (first, *others)) if others else first
+
+
+def calls(tree: e.Expr, *names: str) -> list[e.Call]:
+    return [x for x in e.walk(tree) if isinstance(x, e.Call) and x.name in names]
+
+
+def values(*trees: e.Expr) -> Iterator[e.Value]:
+    return (x for tree in trees for x in e.walk(tree) if isinstance(x, e.Value))
+
+
+def names(*trees: e.Expr) -> set[str]:
+    """Of parameters, series, definitions and integers."""
+    nodes = [x for tree in trees for x in e.walk(tree)]
+    found = {x.name for x in nodes if isinstance(x, e.Param | e.Value)}
+    return found.union(*(x.free for x in nodes if isinstance(x, e.Index)))
+
+
+def moved(tree: e.Expr, integers: Mapping[str, e.Index]) -> e.Expr:
+    """With all these integers replaced at once."""
+
+    def rule(x: e.Expr) -> e.Expr | None:
+        if isinstance(x, e.Index):
+            total = e.index(x.offset)
+            for name, slope in x.terms:
+                total = total.plus(integers.get(name, e.index(name)), slope)
+            return total
+        if isinstance(x, e.Ranged):  # its own letter must not catch one that is put in
+            var = e.fresh_variable(x.var, frozenset().union(*(y.free for y in integers.values())))
+            body = moved(x.body, {**integers, x.var: e.index(var)})
+            low, high = (y and e.as_index(moved(y, integers)) for y in (x.lo, x.hi))
+            return type(x)(body, var, low or x.lo, high)
+        return integers.get(x.name) if isinstance(x, e.Param) else None
+
+    return e.rewrite(tree, rule)
+
+
+def put(tree: e.Expr, old: e.Expr, new: e.Expr) -> e.Expr:
+    return e.rewrite(tree, lambda x: new if x is old else None)
+
+
+def derivative(tree: e.Expr, variable: e.Expr) -> e.Expr | None:
+    """None if it has a function whose derivative is not listed here."""
+    if variable not in e.walk(tree):
+        return ZERO
+    if tree is variable:
+        return ONE
+    inner = [x for child in tree.children if (x := derivative(child, variable)) is not None]
+    if len(inner) < len(tree.children):
+        return None
+    match tree:
+        case e.Add():
+            return e.add(*inner)
+        case e.Mul(factors):
+            moving = [i for i, x in enumerate(inner) if x is not ZERO]
+            return e.add(*(e.mul(*factors[:i], inner[i], *factors[i + 1 :]) for i in moving))
+        case e.Pow(base, exponent) if inner[1] is ZERO:
+            return exponent * raised(base, exponent - 1) * inner[0]
+        case e.Sum(_, var, low, high):
+            return e.Sum(inner[0], var, low, high)
+        case e.Call("mean"):
+            return call("mean", inner[0])
+        case e.Call("exp"):
+            return tree * inner[0]
+        case e.Call("log", (x,)):
+            return inner[0] / x
+        case e.Call("abs", (x,)):
+            return tree / x * inner[0]
+    return None
+
+
+def share(exponent: e.Expr, root: int) -> e.Expr:
+    return exponent * Fraction(1, root)

@@ -1,0 +1,245 @@
+"""From the equations that the text states, and what it says around them, to a model."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+from dwsym.errors import DwsymError
+from dwsym.formula import expr as e
+from dwsym.formula.bounds import number
+from dwsym.formula.printing import text as printed
+from dwsym.latex.meaning import trees
+from dwsym.latex.meaning.conditions import comparisons
+from dwsym.latex.meaning.glossary import Glossary
+from dwsym.latex.meaning.setting import Facts
+from dwsym.latex.meaning.symbols import Key, replaced
+from dwsym.latex.models import kinds
+from dwsym.latex.models.equations import Equation, formula, opened, scalar_equations, series_name
+from dwsym.latex.models.model import Model, Variant
+from dwsym.latex.models.noises import USUAL, Noises, Said
+from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable
+from dwsym.latex.source.document import Formula
+
+#: The values at which one free order is tried, and two or more. A model is read at the first.
+_ONE_ORDER = ((3,), (1,), (2,), (4,))
+_TWO_ORDERS = ((2, 2), (1, 1), (2, 1), (1, 2))
+_VECTORS = re.compile(r"\b(vectors?|matri(x|ces)|multivariate|var ?\( ?[0-9p] ?\)|state.space)")
+
+
+def orders_to_try(letters: Sequence[str]) -> list[dict[str, int]]:
+    values = _ONE_ORDER if len(letters) == 1 else _TWO_ORDERS if letters else ((),)
+    return [{x: row[i % len(row)] for i, x in enumerate(letters)} for row in values]
+
+
+@dataclass
+class Assembly:
+    """`conditions` stand in the model's own sentence, which has this number and these `words`."""
+
+    glossary: Glossary
+    said: Noises
+    sentence: int
+    words: str
+    formula: Formula
+    equations: list[Equation] = field(default_factory=list)
+    conditions: list[Lexemes] = field(default_factory=list)
+
+    @property
+    def series(self) -> dict[str, Key]:
+        return {name: key for x in self.equations for name, key in x.series.items()}
+
+    def is_noise(self, key: Key) -> bool:
+        """By habit, or by the text. An old description does not hold for a series of a model."""
+        setting = self.glossary.setting
+        is_process = series_name(key) in {*setting.origin.series} - {*setting.facts.noises}
+        where = self.said.near if is_process and not setting.is_open else self.said.anywhere
+        return not key.mark and (key.base in USUAL or bool(where(key.base, self.sentence)))
+
+    def model(self) -> Model:
+        model = Model(self.glossary.paper, [], self.formula, self.equations)
+        model.symbols = {x: key.latex(1 + x.startswith("sigma2")) for x, key in self.series.items()}
+        letters = sorted({x for equation in self.equations for x in equation.orders})
+        for orders in orders_to_try(letters):
+            with opened(self.glossary, self.series, orders) as setting:
+                try:
+                    model.variants.append(self._variant(model, orders))
+                except (Unreadable, DwsymError) as error:
+                    refusal = f"{model.name} is not read: {error.cause.rstrip('.')}"
+                    names = tuple(setting.symbols)
+                    facts = Facts(subject=self.equations[0].left, orders=orders, refusal=refusal)
+                    model.variants = model.variants or [Variant({}, facts, names, (*self.series,))]
+                model.symbols |= setting.symbols
+        model.guesses = list(dict.fromkeys(model.guesses))
+        return model
+
+    def _variant(self, model: Model, orders: Mapping[str, int]) -> Variant:
+        line = self.formula.first.line
+        found: list[e.Expr] = [
+            y for x in self.equations for y in scalar_equations(self.glossary, x)
+        ]
+        is_bold = any("mathbf" in x.written for x in self.equations)
+        if (is_bold or _VECTORS.search(self.words)) and len(found) == 1:
+            raise Unreadable("it has vectors or matrices of no stated size", line)
+        if not all(x.is_finite for x in self.equations):
+            raise Unreadable("it has infinitely many terms", line)
+        processes = [next(trees.values(x)).name for x in found]
+        inputs = [x for x in self.series if x not in processes]
+        unknown = self._unknown(inputs, found)
+        noise = {x: self._noise(model, x, len(inputs) > 1, x in unknown) for x in inputs}
+        variances = [x for x, _ in noise.values()]
+        table = {x: _noise_table(*law) for x, law in noise.items()}
+        self._correlate(model, noise, table, variances)
+        for _ in found:  # what an unknown series drives is unknown too
+            unknown |= {
+                x for x, y in zip(processes, found, strict=True) if trees.names(y) & unknown
+            }
+        is_steady = not any(kinds.has_unit_root(x) and kinds.is_linear(x) for x in found)
+        is_steady &= not any(e.K in e.walk(x, lambda y: not isinstance(y, e.Value)) for x in found)
+        facts = Facts(tuple(found), (*inputs,), processes[0], is_steady, frozenset(unknown), orders)
+        parameters = tuple(dict.fromkeys(e.parameters(e.Add((*found, *variances)))))
+        scales = [x.base for x in variances if isinstance(x, e.Pow) and isinstance(x.base, e.Param)]
+        assume = [
+            *self._assumed(parameters, orders),
+            *(e.Relation(">", x, trees.ZERO) for x in scales),
+        ]
+        for x in _present_weights(found, set(inputs) - unknown):
+            assume.append(e.Relation("=", x, trees.ONE))
+            model.guesses.append(f"{printed(x)} was taken to be 1.")
+        values = {
+            "model": list(map(printed, _without_leads(found, table))),
+            "noise": table,
+            "assume": list(dict.fromkeys(map(printed, assume))),
+        }
+        if is_steady and any(x.p != 0 for x in (kinds.of_equation(y, inputs) for y in found)):
+            model.guesses.append("The model was taken to be stable, and its moments stationary.")
+        return Variant(values, facts, parameters, (*self.series,))
+
+    def _unknown(self, inputs: list[str], equations: list[e.Expr]) -> set[str]:
+        """Those that are no noises. Of several that only habit speaks for, the last one is."""
+        said = {x: self.said.anywhere(self.series[x].base, self.sentence) for x in inputs}
+        near = {x: self.said.near(self.series[x].base, self.sentence) for x in inputs}
+        usual = [x for x in inputs if self.is_noise(self.series[x])]
+        lasts = {
+            [x.name for x in trees.values(y) if x.name in usual][-1:][0]
+            for y in equations
+            if trees.names(y) & set(usual)
+        }
+        noises = {x for x in usual if near[x] or x in lasts}
+        return {
+            x
+            for x in inputs
+            if x not in noises or any(y.is_dependent for y in near[x] or said[x][:1])
+        }
+
+    def _noise(
+        self, model: Model, name: str, several: bool, is_unknown: bool
+    ) -> tuple[e.Expr, bool]:
+        """Its variance, and whether it is normal. A number counts only if it is stated near."""
+        key = self.series[name]
+        symbol = f"${key.filled('t').latex()}$"
+        near = [x for x in self.said.near(key.base, self.sentence) if not x.other]
+        stated = [x for x in self.said.anywhere(key.base, self.sentence) if not x.other]
+        stated = [] if len(key.below) > 1 else stated
+        variance, source = next(self._variances(stated, near), (None, None))
+        is_normal = any(x.is_normal for x in near[:1] or stated[:1]) or bool(
+            source and source.is_normal
+        )
+        if variance is None:
+            is_scaled = any(x.startswith("sigma2") for x in self.series)
+            variance = (
+                trees.ONE if is_scaled else e.Param(f"sigma_{name}" if several else "sigma") ** 2
+            )
+        if is_unknown:
+            return variance, False
+        law = "i.i.d. normal" if is_normal else "i.i.d."
+        model.guesses.append(
+            f"{symbol} was taken to be {law}, with mean 0 and variance {printed(variance)}."
+        )
+        is_scale = isinstance(variance, e.Pow) and isinstance(variance.base, e.Param)
+        numbers = (x for x in stated if [y.text for y in x.variance] == ["1"])
+        if is_scale and (source is None or any(numbers)):
+            model.special_cases.append(
+                ("for a noise of variance 1", e.Relation("=", variance.children[0], trees.ONE))
+            )
+        if variance is e.Param("sigma"):
+            model.doubts.append(f"the sigma in the law of {symbol} may be its standard deviation")
+        return variance, is_normal
+
+    def _variances(self, stated: list[Said], near: list[Said]) -> Iterator[tuple[e.Expr, Said]]:
+        for said in (x for x in stated if x.variance):
+            with suppress(Unreadable, DwsymError):
+                tree = formula(self.glossary, said.variance)
+                is_plain = not (tree.series or tree.free or isinstance(tree, e.Matrix))
+                if is_plain and (said in near or number(tree) is None) and number(tree) != 0:
+                    yield tree, said
+
+    def _correlate(
+        self,
+        model: Model,
+        noise: Mapping[str, tuple[e.Expr, bool]],
+        table: dict[str, Any],
+        variances: list[e.Expr],
+    ) -> None:
+        """Two noises with a stated covariance become one vector."""
+        letters = {self.series[x].base.replace(r"\var", "\\"): x for x in noise}
+        pairs = [
+            (x, y) for x in letters for y in self.said.near(x, self.sentence) if y.other in letters
+        ]
+        for letter, said in pairs[:1]:
+            a, b, cross = (
+                letters[letter],
+                letters[said.other],
+                formula(self.glossary, said.variance),
+            )
+            if cross is not trees.ZERO:
+                variances.append(cross)
+                matrix = e.Matrix(((noise[a][0], cross), (cross, noise[b][0])))
+                law = {"law": "normal"} if noise[a][1] and noise[b][1] else {}
+                table[f"{a}, {b}"] = {"covariance": printed(matrix), **law}
+                del table[a], table[b]
+        if len(noise) > 1 and not pairs:
+            model.guesses.append("The noises were taken to be independent of each other.")
+            if not re.search(r"independent|uncorrelated|orthogonal", self.words):
+                model.doubts.append("the text does not say there that the noises are independent")
+
+    def _assumed(self, parameters: Sequence[str], orders: Mapping[str, int]) -> Iterator[e.Expr]:
+        """The bounds on its parameters. One on a_j is one on each of them."""
+        for lexemes in self.conditions:
+            letters = [y for x in lexemes if x.kind == "SUB" for y in x.inner if y.text in "ij"]
+            for j in range(1, max(orders.values(), default=0) + 1) if letters else (0,):
+                value = (Lexeme("NUMBER", str(j), lexemes[0].line),)
+                one = replaced(lexemes, (letters[0],), value) if letters else lexemes
+                with suppress(Unreadable, DwsymError, ValueError):
+                    for (x,) in comparisons(one):
+                        sides = [formula(self.glossary, side) for side in (x.left, x.right)]
+                        names = trees.names(*sides)
+                        if names and names <= set(parameters) and x.op != "=":
+                            yield e.Relation(x.op, *sides)
+
+
+def _present_weights(equations: list[e.Expr], noises: set[str]) -> Iterator[e.Expr]:
+    """The theta_0 of a sum of theta_j u_{t-j} that starts at j = 0."""
+    for node in (x for equation in equations for x in e.walk(equation)):
+        match node:
+            case e.Mul((e.Param(name) as weight, e.Value(noise, e.K))) if noise in noises:
+                yield from [weight] * name.endswith("_0")
+
+
+def _noise_table(variance: e.Expr, is_normal: bool) -> Any:
+    return {"variance": printed(variance), "law": "normal"} if is_normal else printed(variance)
+
+
+def _without_leads(equations: list[e.Expr], table: dict[str, Any]) -> list[e.Expr]:
+    """A centred average looks ahead. Its noise is then the past of another, named with a _."""
+    for name in list(table):
+        lead = max((x.time.offset for x in trees.values(*equations) if x.name == name), default=0)
+        if lead > 0:
+            table[f"{name}_"] = table.pop(name)
+            values = [e.Value(name, e.K), *(x for x in trees.values(*equations) if x.name == name)]
+            new = {x: e.Value(f"{name}_", x.time.plus(-lead)) for x in values}
+            equations = [e.rewrite(x, new.get) for x in equations]  # type: ignore[arg-type]
+            equations.append(e.Relation("=", values[0], new[values[0]]))
+    return equations

@@ -1,0 +1,135 @@
+"""An equation between series, read with no model: each symbol in it is taken to be new."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import pairwise, takewhile
+
+from dwsym.formula import expr as e
+from dwsym.language.scope import Scope
+from dwsym.latex.meaning import trees
+from dwsym.latex.meaning.conditions import scripted_letters
+from dwsym.latex.meaning.context import Context
+from dwsym.latex.meaning.glossary import Glossary
+from dwsym.latex.meaning.operators import Translator
+from dwsym.latex.meaning.setting import Facts, Setting
+from dwsym.latex.meaning.symbols import ANY, SLOT, Key
+from dwsym.latex.parse.brackets import split
+from dwsym.latex.parse.indices import SIZES
+from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable, shown
+
+_DIFFERENCES = (r"\nabla", r"\Delta")
+_TIMES = ("t", "n", "k")
+_NO_MODEL = (*trees.MOMENTS, *trees.LIMITS, "E", "probability", "sup", "inf", "argmin", "o", "O")
+
+
+@dataclass(frozen=True)
+class Equation:
+    """`series` map a name to its symbol, the left side's first. `orders` are letters such as p.
+
+    One that is not `is_finite` has a sum over all of the past.
+    """
+
+    sides: tuple[Lexemes, Lexemes]
+    time: str
+    series: Mapping[str, Key]
+    orders: tuple[str, ...]
+    is_finite: bool
+
+    @property
+    def left(self) -> str:
+        return next(iter(self.series))
+
+    @property
+    def written(self) -> str:
+        return "=".join(map(shown, self.sides))
+
+
+def series_name(key: Key) -> str:
+    """A volatility is known by its square."""
+    return key.name(1 + (key.base == r"\sigma"))
+
+
+def _scripted(lexemes: Lexemes) -> Iterator[tuple[Lexeme, Lexemes, Lexemes]]:
+    """Each symbol or operator, with what stands below it and above it."""
+    for i, x in enumerate(lexemes):
+        scripts = list(takewhile(lambda y: y.kind in ("SUB", "SUP"), lexemes[i + 1 : i + 4]))
+        below, above = (sum((y.inner for y in scripts if y.kind == z), ()) for z in ("SUB", "SUP"))
+        if x.kind in ("SYMBOL", "BIG", "CLOSE"):
+            yield x, below, above
+
+
+def _values(lexemes: Lexemes, time: str) -> Iterator[tuple[Key, Lexemes]]:
+    """Each value of a series, with its time."""
+    for x, below, above in _scripted(lexemes):
+        *labels, last = split(below, "COMMA")[0]
+        if [y.text for y in last[1:2]] == [time] and last[0].kind != "SIGN":  # X_{1t}
+            labels, last = [last[:1]], last[1:]
+        if x.kind == "SYMBOL" and last and last[0].text == time:
+            mark = "*" * (shown(above[:1]) == "*")
+            yield Key(x.text, (*map(shown, labels), SLOT), mark), last
+
+
+def as_equation(glossary: Glossary, lexemes: Lexemes) -> Equation | None:
+    """The first link of a chain, if it has series on both sides and no moment, limit or hat."""
+    sides, links = split(lexemes, "REL")
+    if not links or links[0].text not in ("=", ":="):
+        return None
+    both = sides[0] + sides[1]
+    time = next((x for x in _TIMES if all(any(_values(side, x)) for side in sides[:2])), None)
+    if time is None or any(x.text in _NO_MODEL or x.kind == "MID" for x in both):
+        return None
+    values = list(_values(both, time))
+    is_forecast = any(x.kind in ("BAR", "MID") for _, at in values for x in at)
+    if is_forecast or any(key.accent[0] in ("hat", "bar") for key, _ in values):
+        return None
+    for x, after in pairwise(both):  # the orders of phi(B) stand in its definition
+        entry = glossary.entry(Key(x.text, argument=(ANY,))) if after.kind == "OPEN" else None
+        function = entry.read().function if entry else None
+        both += function[1] if function else ()
+    ends = [y for x, _, above in _scripted(both) if x.kind == "BIG" for y in above]
+    powers = [y for x, _, above in _scripted(both) if x.text in ("B", "L", "z") for y in above]
+    bound = {below[0].text for x, below, _ in _scripted(both) if x.kind == "BIG" and below}
+    powers += [y for x, _, above in _scripted(both) if x.text in _DIFFERENCES for y in above]
+    letters = (*ends, *powers, *(x for _, at in values for x in at))
+    orders = {x.text for x in letters if x.kind == "SYMBOL"} - {time, *bound}
+    is_open = both[-1].kind == "DOTS" or sides[1][-1].kind == "DOTS" or time in bound
+    is_finite = not is_open and not any(x.text in (time, "oo", *SIZES) for x in ends)
+    series = {series_name(key): key for key, _ in values}
+    return Equation((sides[0], sides[1]), time, series, tuple(sorted(orders)), is_finite)
+
+
+@contextmanager
+def opened(
+    glossary: Glossary, series: Mapping[str, Key], orders: Mapping[str, int]
+) -> Iterator[Setting]:
+    """Read with these series, and take any other symbol for a parameter."""
+    scope = Scope((), series, ())
+    setting = Setting(scope, glossary.paper, Facts(orders=orders), is_open=True)
+    with glossary.at(glossary.here._replace(setting=setting)):
+        yield setting
+
+
+def formula(glossary: Glossary, lexemes: Lexemes, time: str = "t") -> e.Expr:
+    """For use inside `opened`."""
+    context = Context(glossary, {time: "k"}, scripted_letters(glossary, lexemes))
+    tree = Translator(context).read(lexemes)
+    context.require_meanings()
+    for reason in context.remarks.beyond:
+        raise Unreadable(reason, lexemes[0].line)
+    return context.compile(tree, lexemes[0].line)
+
+
+def scalar_equations(glossary: Glossary, equation: Equation) -> Iterator[e.Relation]:
+    """One for each entry, shifted so that the latest value on its left is at time k."""
+    line = equation.sides[0][0].line
+    lefts, rights = (e.entries(formula(glossary, x, equation.time)) for x in equation.sides)
+    if len(lefts) != len(rights) or not all(x.series for x in lefts):
+        raise Unreadable("its two sides do not fit together", line)
+    for left, right in zip(lefts, rights, strict=True):
+        if any(x.time.terms != e.K.terms for x in trees.values(left, right)):
+            raise Unreadable("its lags are not fixed", line)
+        shift = {"k": e.K.plus(-max(x.time.offset for x in trees.values(left)))}
+        yield e.Relation("=", trees.moved(left, shift), trees.moved(right, shift))

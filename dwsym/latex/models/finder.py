@@ -1,0 +1,372 @@
+"""Which equations state a model, and which models a formula may be about."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+
+from dwsym.errors import DwsymError
+from dwsym.formula import expr as e
+from dwsym.latex.meaning import trees
+from dwsym.latex.meaning.glossary import Glossary
+from dwsym.latex.meaning.symbols import Key
+from dwsym.latex.models import kinds
+from dwsym.latex.models.assembly import Assembly, orders_to_try
+from dwsym.latex.models.equations import Equation, as_equation, opened, scalar_equations
+from dwsym.latex.models.model import Model, Variant, no_model
+from dwsym.latex.models.noises import Noises
+from dwsym.latex.parse.layout import Clause
+from dwsym.latex.parse.lexemes import Lexemes, Unreadable, shown
+from dwsym.latex.prose import cues
+from dwsym.latex.source.document import Formula, Sentence
+
+#: How many of the paper's models a formula is tried under.
+_TRIED = 6
+_CONDITION = re.compile(
+    r"[ ,]*((where|with|and|for|assuming|assume)\b(?!.*\b(if|when|only|not)\b).*)?"
+)
+
+
+class Role(Enum):
+    CLAIM = auto()
+    MODEL = auto()
+    #: It may be either, so it is checked as a claim and then taken for a model.
+    BOTH = auto()
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A model, with the variants that are meant. `doubt` is why it may not be the right one."""
+
+    model: Model
+    variants: tuple[Variant, ...]
+    doubt: str | None = None
+
+
+@dataclass
+class Passage:
+    """A sentence as the finder sees it. `words` lead to each formula, with short ones spelled."""
+
+    sentence: Sentence
+    number: int
+    found: list[tuple[Formula, Clause]]
+    words: dict[Formula, str]
+    all_words: str
+    last_words: str
+    #: Whether a clause is proved under a model, or None if it cannot be read under it.
+    follows: Callable[[Formula, Clause, Model], bool | None]
+
+
+@dataclass
+class Finder:
+    """With a `given` model, another one that the text turns to is only noted, as `elsewhere`.
+
+    `stated` has the model that each clause of the sentence states. For a clause that may be a claim
+    instead, `before` has the model that it would be about.
+    """
+
+    glossary: Glossary
+    said: Noises
+    given: Model | None
+    stated: dict[Clause, Model] = field(default_factory=dict)
+    before: dict[Clause, Model] = field(default_factory=dict)
+    elsewhere: Model | None = None
+
+    def __post_init__(self) -> None:
+        self.none = no_model(self.glossary.paper)
+        self.current = self.given or self.none
+        #: All that were found, the one last spoken of first.
+        self.models: list[Model] = []
+        self._named: list[Candidate] = []
+        self._recalled: set[Model] = set()
+        #: The name of a kind of model that the passage or the heading has, and the text has not.
+        self.foreign: str | None = None
+        self._heading_kind: str | None = None
+        self._stated_in: int | None = None
+        self._passage, self._is_near, self._has_met_given = 0, False, False
+
+    def read(self, text: Passage) -> None:
+        self._follow_names(text)
+        self.stated, self.before = {}, {}
+        assembly: Assembly | None = None
+        lines: list[Clause] = []
+        for formula, clause in text.found:
+            self.glossary.move_to(formula)
+            self.glossary.setting = self.current.setting()
+            equation = None if clause.aside else as_equation(self.glossary, clause.lexemes)
+            if equation is None:
+                continue
+            new = Assembly(self.glossary, self.said, text.number, text.all_words, formula)
+            role = self._role(text, clause, equation, new, assembly)
+            if role is Role.CLAIM:
+                continue
+            if role is Role.BOTH:
+                self.before[clause] = self.current
+            if role is Role.BOTH and not self._trees(equation):
+                self.stated[clause] = self.current
+                continue
+            if assembly is None or any(x.left == equation.left for x in assembly.equations):
+                assembly, lines = new, []
+                assembly.conditions = list(_conditions(text, formula, clause))
+            else:  # the model so far was only the first lines of this one
+                self.models = [x for x in self.models if x.formula is not assembly.formula]
+            self._add(assembly, equation, text)
+            lines.append(clause)
+            self._adopt(assembly.model(), lines)
+
+    def _add(self, assembly: Assembly, equation: Equation, text: Passage) -> None:
+        """With the equations of the last model that it leans on, or that lean on it."""
+        assembly.equations = [*assembly.equations, equation]
+        words = text.words[assembly.formula][-200:]
+        is_part = equation.left.startswith(("sigma2", "h")) or self._stated_in == self._passage
+        is_part |= bool(
+            re.search(r"error|noise|disturbance|residual|innovation|regressor|where", words)
+        )
+        is_part |= equation.left in self.current.variants[0].facts.unknown
+        for old in self.current.written if self._is_near else ():
+            lefts = [x.left for x in assembly.equations]
+            is_noise = any(
+                x.sentence == text.number
+                for x in self.said.near(old.series[old.left].base, text.number)
+            )
+            if old.left not in lefts and equation.left in old.series and is_part:
+                assembly.equations.insert(0, old)
+            elif old.left not in lefts and old.left in assembly.series and not is_noise:
+                assembly.equations.append(old)
+
+    def _adopt(self, model: Model, clauses: list[Clause]) -> None:
+        values = [x.values for x in model.variants]
+        same = (x for x in self.models if values[0] and [y.values for y in x.variants] == values)
+        model = next(same, model)
+        self.stated |= dict.fromkeys(clauses, model)
+        self._stated_in = self._passage
+        self._named, self.foreign, self._heading_kind = [], None, None
+        self._recalled = set()
+        self._turn_to(model)
+
+    def _turn_to(self, model: Model) -> None:
+        self.models = [model, *(x for x in self.models if x is not model)]
+        self._is_near = True
+        if self.given:
+            self.elsewhere = None if model is self.given else model
+        else:
+            self.current = model
+
+    def _role(
+        self,
+        text: Passage,
+        clause: Clause,
+        equation: Equation,
+        new: Assembly,
+        open_: Assembly | None,
+    ) -> Role:
+        formula, current = new.formula, self.current
+        facts, known = current.variants[0].facts, current.setting().origin.series
+        words = text.words[formula]
+        words = words if len(words.split()) > 5 else f"{text.last_words} {words}"
+        introduces, derives = cues.introduces(words), cues.derives(text.words[formula])
+        if self._has_met_given and self.given and not (introduces or self.elsewhere):
+            return Role.CLAIM
+        if any(self.glossary.entry(x) for x in equation.series.values()) and equation.time != "t":
+            return Role.CLAIM  # it is about sums that the paper has named
+        follows = text.follows(formula, clause, current)
+        inputs = {x: key for x, key in equation.series.items() if x != equation.left}
+        noises = [
+            x
+            for x, key in inputs.items()
+            if x in facts.noises or (x not in known and new.is_noise(key))
+        ]
+        described = any(
+            x.sentence == text.number
+            for y in inputs.values()
+            for x in self.said.near(y.base, text.number)
+        )
+        if follows and (
+            self.given or derives or open_ or not (introduces and (described or not self._is_near))
+        ):
+            self._has_met_given = True
+            self._turn_to(current) if self.given else None
+            return Role.CLAIM
+        if not equation.is_finite:
+            is_new = introduces and not derives and follows is None and bool(noises) and not open_
+            return Role.MODEL if is_new and not self.given else Role.CLAIM
+        old = next(
+            (x for x in self.models if any(y.written == equation.written for y in x.written)), None
+        )
+        if old and not described and len(old.written) == 1:
+            self._named, self.foreign = [], None
+            self._turn_to(old)
+            return Role.CLAIM
+        found = self._trees(equation)
+        is_process = equation.left in known and equation.left not in facts.noises
+        if found and not _is_solved(found, equation):
+            return Role.CLAIM
+        if self.given:
+            kind = found and kinds.of_equation(found[0], noises)
+            is_other = self._has_met_given or (kind and kind not in current.variants[0].kinds)
+            is_model = is_process or not set(inputs) & set(known) - set(noises)
+            is_plain = (
+                introduces
+                and not derives
+                and noises
+                and is_model
+                and equation.left not in facts.noises
+            )
+            return Role.BOTH if is_other and is_plain else Role.CLAIM
+        is_known = any(x in known and x not in facts.noises for x in inputs)
+        fresh = [x for x in noises if x not in known]
+        if equation.left in facts.noises and (self._is_near or (is_known and not fresh)):
+            is_input = equation.left in facts.unknown and not derives
+            return Role.MODEL if fresh or is_input else Role.CLAIM
+        is_scale = is_process and equation.left.startswith(("sigma2", "h")) and is_known
+        if not (
+            noises or is_scale or any(new.is_noise(x) and not is_process for x in inputs.values())
+        ):
+            return (
+                Role.MODEL
+                if is_process and introduces and follows is None and not derives
+                else Role.CLAIM
+            )
+        if not is_process:
+            is_defined = (
+                is_known
+                and not fresh
+                and not (
+                    introduces and any(map(new.is_noise, inputs.values())) and not self._is_near
+                )
+            )
+            is_named = follows is None and not introduces and not fresh and formula.kind is None
+            return Role.CLAIM if is_defined or is_named else Role.MODEL
+        is_new = follows is None and not self._is_defined_here(text, found, current)
+        is_simple = bool(found) and all(map(_is_simple, found))
+        if open_:
+            return Role.BOTH if is_new or is_simple else Role.CLAIM
+        if derives and not introduces:
+            return Role.BOTH if is_new else Role.CLAIM
+        named = list(kinds.named(text.words[formula]))[-1:]
+        own = found and kinds.of_equation(found[0], noises)
+        is_misnamed = bool(
+            own and named and named[0].is_exact and not equation.orders and not named[0].admits(own)
+        )
+        if is_new or (
+            not derives and not is_misnamed and ((is_simple and introduces) or not self._is_near)
+        ):
+            return Role.MODEL
+        return Role.BOTH if introduces or is_simple else Role.CLAIM
+
+    def _trees(self, equation: Equation) -> list[e.Relation]:
+        orders = orders_to_try(equation.orders)[0]
+        with suppress(Unreadable, DwsymError), opened(self.glossary, equation.series, orders):
+            return list(scalar_equations(self.glossary, equation))
+        return []
+
+    def _is_defined_here(self, text: Passage, found: list[e.Relation], model: Model) -> bool:
+        """Whether the sentence has a formula for each parameter that the model has not."""
+        new = set(e.parameters(e.Add((*found,)))) - set(model.variants[0].parameters)
+        for _, clause in text.found:
+            signs = [i for i, x in enumerate(clause.lexemes) if x.kind == "REL"]
+            left, right = (
+                clause.lexemes[: min(signs, default=0)],
+                clause.lexemes[min(signs, default=0) :],
+            )
+            if left and right[0].text in ("=", ":=") and any(x.kind == "SYMBOL" for x in right):
+                new -= {Key(left[0].text, tuple(shown(x.inner) for x in left[1:2])).name()}
+        return bool(found) and not new
+
+    def _follow_names(self, text: Passage) -> None:
+        """A reference to a model's equation, or the name of its kind, turns to that model."""
+        sentence = text.sentence
+        if sentence.is_heading:
+            self._is_near, self._heading_kind = False, None
+        passage = -sentence.slide or sentence.passage
+        if sentence.is_heading or passage != self._passage:
+            self._named, self.foreign = [], self._heading_kind
+        self._passage = passage
+        wanted = set(sentence.references)
+        referred = [x for x in self.models if x.formula and wanted & set(x.formula.names)]
+        named = [Candidate(x, (*x.variants,)) for x in referred]
+        for kind in kinds.named(text.all_words):
+            found = self._of_kind(kind)
+            named += found[:1]
+            self.foreign = None if found else kind.name
+        for x in named:
+            self.models = [x.model, *(y for y in self.models if y is not x.model)]
+            self._recalled.add(x.model)
+        self._named = [*reversed(named), *self._named][:_TRIED]
+        if sentence.is_heading:
+            self._heading_kind = self.foreign
+        if named and (sentence.is_heading or named[-1].model is self.given):
+            self._turn_to(named[-1].model)
+
+    def _of_kind(self, kind: kinds.Kind) -> list[Candidate]:
+        """AR(2) is rather a model of that order than one of free order, and AR(p) the other way."""
+        found = []
+        for model in dict.fromkeys((self.current, *self.models, *filter(None, [self.given]))):
+            fitting = [x for x in model.variants if any(map(kind.admits, x.kinds))]
+            is_free = len(model.variants) > 1
+            if fitting and (kind.is_exact or fitting == model.variants):
+                meant = fitting[:1] if kind.is_exact else model.variants
+                found.append((is_free == kind.is_exact, Candidate(model, (*meant,))))
+        return [x for _, x in sorted(found, key=lambda x: x[0])]
+
+    def candidates(self, lexemes: Lexemes) -> list[Candidate]:
+        """The likeliest first. A formula with a free order in it is about all of its values."""
+        if self.given:
+            return [Candidate(self.given, (*self.given.variants,))]
+        letters = set(re.findall(r"\\?[A-Za-z]", shown(lexemes)))
+        found: dict[Model, Candidate] = {}
+        others = (Candidate(x, (*x.variants,)) for x in (self.current, *self.models[:_TRIED]))
+        for x in (*self._named, *others):
+            if letters & x.variants[0].facts.orders.keys():
+                x = replace(x, variants=(*x.model.variants,))
+            if x.model is not self.current and x.model not in self._recalled:
+                x = replace(
+                    x,
+                    doubt=f"it fits {x.model.name}, but the text has turned to {self.current.name}",
+                )
+            found.setdefault(x.model, x)
+        return list(found.values())
+
+    def is_near(self, model: Model) -> bool:
+        """Whether it has been stated or named since the last heading."""
+        return (model is self.current and self._is_near) or any(
+            x.model is model for x in self._named
+        )
+
+    def settle(self, candidate: Candidate) -> None:
+        """A display was read under this model, so the text is about it from here on."""
+        if not self.given and candidate.model is not self.current and candidate.doubt is None:
+            self._turn_to(candidate.model)
+
+
+def _conditions(text: Passage, formula: Formula, clause: Clause) -> Iterator[Lexemes]:
+    """Those beside the equation, and those that "where" or "with" adds to it."""
+    yield from clause.conditions
+    for other, later in text.found:
+        if other.position > formula.position:
+            if other.kind or not _CONDITION.fullmatch(other.before):
+                return
+            yield from (later.lexemes, *later.conditions)
+
+
+def _is_solved(found: list[e.Relation], equation: Equation) -> bool:
+    """Whether the newest value of its own series stands on the left alone."""
+    own = [x for y in found for x in trees.values(y.right) if x.name == next(trees.values(y)).name]
+    return not any(x.time.offset >= 0 for x in own) and bool(equation.series)
+
+
+def _is_simple(equation: e.Relation) -> bool:
+    """Whether it is as models are written: each value once, times one number or one parameter."""
+    terms = equation.right.terms if isinstance(equation.right, e.Add) else (equation.right,)
+    factors = [
+        [y for y in (x.factors if isinstance(x, e.Mul) else (x,)) if not isinstance(y, e.Num)]
+        for x in terms
+    ]
+    values = [y for x in factors for y in x if isinstance(y, e.Value)]
+    is_plain = all(
+        len(x) <= 2 and all(isinstance(y, e.Param | e.Value | e.Index) for y in x) for x in factors
+    )
+    return isinstance(equation.left, e.Value) and is_plain and len(set(values)) == len(values)

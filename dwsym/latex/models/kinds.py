@@ -1,0 +1,110 @@
+"""Kinds of model, by the names that the text calls them and by the form of their equations."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+from dwsym.formula import expr as e
+from dwsym.formula.bounds import number
+from dwsym.latex.meaning import trees
+
+KIND = re.compile(
+    r"\b(?P<family>s?arima|arma|ima|ar|ma|var(?= ?\( ?[0-9p] ?\))|g?arch)"
+    r"(?: ?\( ?(?P<orders>[0-9a-z]{1,2}(?: ?, ?[0-9a-z]{1,2})*) ?\)|(?P<digit>[0-9])\b"
+    r"|(?= (?:model|process)))"
+    r"|(?P<walk>random walk)"
+    r"|(?P<average>moving.average(?! (?:repr|term|part|coef|weight|form|poly)))"
+    r"|(?P<white>(?:\bfor|\bof|\bconsider) (?:a )?white noise(?! (?:sequence |process |series )?§))"
+)
+#: "Written as an MA model" and "like an AR(1)" do not turn to another model.
+_LIKENS = re.compile(
+    r"\b(like|(written|expressed|represented|viewed) as) an? (\S+ ){0,2}$"
+    r"|(infinite.order|infty ?\)) $"
+)
+
+
+@dataclass(frozen=True)
+class Kind:
+    """`p` lags of the series and `q` of the noise; None is any number. `name` is as typed."""
+
+    family: str
+    p: int | None = None
+    q: int | None = None
+    name: str = ""
+
+    def admits(self, other: Kind) -> bool:
+        orders = ((self.p, other.p), (self.q, other.q))
+        return self.family == other.family and all(a in (None, b) for a, b in orders)
+
+    @property
+    def is_exact(self) -> bool:
+        return self.p is not None and self.q is not None
+
+
+def named(words: str) -> Iterator[Kind]:
+    """White noise counts only if nothing else is named, since most models are made of it."""
+    found = [x for x in KIND.finditer(words) if not _LIKENS.search(words[: x.start()][-40:])]
+    for x in [x for x in found if not x["white"]] or found:
+        listed = (x["orders"] or x["digit"] or "").split(",")
+        a, b, c = [*(int(y) if y.strip().isdigit() else None for y in listed), None, None][:3]
+        family, p, q = {
+            "ar": ("steady", a, 0),
+            "ma": ("steady", 0, a),
+            "arma": ("steady", a, b),
+            "arima": ("integrated", a + b if a is not None and b else None, c)
+            if b != 0
+            else ("steady", a, c),
+            "ima": ("integrated", a, b),
+            "arch": ("nonlinear", None, None),
+            "garch": ("nonlinear", None, None),
+            "walk": ("integrated", 1, 0),
+            "average": ("steady", 0, None),
+            "white": ("steady", 0, 0),
+        }.get(x["family"] or x.lastgroup or "", ("other", None, None))
+        yield Kind(family, p, q, x[0].upper() if x["family"] else x[0])
+
+
+def of_equation(equation: e.Expr, noises: Iterable[str]) -> Kind:
+    own, values = next(trees.values(equation)).name, list(trees.values(equation))
+    if not is_linear(equation):
+        return Kind("nonlinear")
+    spans = [[x.time.offset for x in values if x.name in names] or [0] for names in ([own], noises)]
+    p, q = (max(x) - min(x) for x in spans)
+    return Kind("integrated" if has_unit_root(equation) else "steady", p, q)
+
+
+def is_linear(equation: e.Expr) -> bool:
+    def is_random(x: e.Expr) -> bool:
+        return any(trees.values(x))
+
+    for x in e.walk(equation):
+        is_product = isinstance(x, e.Mul) and sum(map(is_random, x.factors)) > 1
+        if is_product or (isinstance(x, e.Pow | e.Call) and is_random(x)):
+            return False
+    return True
+
+
+def persistence(equation: e.Expr) -> e.Expr:
+    """Its lag polynomial at 1: what is left of it when its own series is 1, less what is at 0."""
+    own = next(trees.values(equation)).name
+
+    def at(level: int) -> e.Expr:
+        def rule(x: e.Expr) -> e.Expr | None:
+            if isinstance(x, e.Value | e.Index):
+                return e.lift(level * (isinstance(x, e.Value) and x.name == own))
+            return None
+
+        left, right = (e.rewrite(x, rule) for x in equation.children)
+        return left - right
+
+    return at(1) - at(0)
+
+
+def has_unit_root(equation: e.Expr) -> bool:
+    """For all values of its parameters, which one crooked point is enough to tell."""
+    gap = persistence(equation)
+    point = {x: e.lift(Fraction(7 + i * i, 101 + i)) for i, x in enumerate(e.parameters(gap))}
+    return number(e.rewrite(gap, lambda x: point[x.name] if isinstance(x, e.Param) else None)) == 0

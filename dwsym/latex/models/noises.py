@@ -1,0 +1,154 @@
+"""What the text says about a noise, in formulas and in words."""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from dwsym.latex.meaning.noises import one_series, read_law
+from dwsym.latex.parse.brackets import split
+from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable, shown
+from dwsym.latex.prose import cues
+from dwsym.latex.source.document import Formula, Sentence
+
+#: The letters that are noises by habit.
+USUAL = frozenset(
+    {*"aeuvwzUVWZ", *(rf"\{x}" for x in ("epsilon", "varepsilon", "eta", "nu", "xi"))}
+)
+_WORDS = (
+    r"(noises?|i\.?i\.?d|innovations?|shocks?|disturbances?|errors?|identically distributed"
+    r"|martingale difference|uncorrelated random|independent (normal|gaussian|random)|\bwn\b)"
+)
+_BEFORE = re.compile(
+    rf"{_WORDS}(?!.*\b(with|of|from|and|than|to the|then|in|is|are)\b)[a-z ,]{{0,45}}$"
+)
+_AFTER = re.compile(
+    rf"[ ,]*((is|are|be|denotes?|being|an?|the|forms?) )+([-\w.,]+ ){{0,7}}{_WORDS}"
+)
+_DEPENDENT = re.compile(
+    r"(?<!not )(?<!no )(?<!non-)\b(serially correlated|auto-?correlated|heteros[ck]edastic|mixing"
+    r"|stationary (process|series|sequence|error)|linear process|i\(0\))"
+)
+_VARIANCE = re.compile(r"variances?( of| is| equal to| given by)?$")
+_MOMENT = re.compile(r"(?:var|V)[(\[](?P<x>.*)[)\]]|(?:mean|E)[(\[]?(?P<y>.*)\^\{2\}[)\]]?")
+_PRODUCT = re.compile(r"(cov|mean|E)[(\[](\\?[A-Za-z]+)_\{t\},?(\\?[A-Za-z]+)_\{t\}[)\]]")
+#: How many sentences after a model still describe it.
+_NEAR = 3
+
+
+@dataclass(frozen=True)
+class Said:
+    """What one sentence says of a letter. With an `other` noise, `variance` is a covariance."""
+
+    sentence: int
+    line: int
+    variance: Lexemes = ()
+    is_normal: bool = False
+    is_dependent: bool = False
+    other: str = ""
+
+
+class Noises:
+    def __init__(self, sentences: Sequence[tuple[Sentence, list[tuple[Formula, Lexemes]]]]) -> None:
+        self._said: dict[str, list[Said]] = defaultdict(list)
+        for i, (sentence, formulas) in enumerate(sentences):
+            with suppress(Unreadable):
+                for letter, said in (*_in_formulas(i, formulas), *_in_words(i, sentence, formulas)):
+                    self._said[_plain(letter)].append(said)
+
+    def near(self, letter: str, sentence: int) -> list[Said]:
+        """In that sentence and the next few, or else in the last one."""
+        said = self._said[_plain(letter)]
+        start = bisect_left(said, sentence - 1, key=lambda x: x.sentence)
+        found = [x for x in said[start : start + 20] if x.sentence <= sentence + _NEAR]
+        return sorted(found, key=lambda x: (x.sentence < sentence, x.sentence))
+
+    def anywhere(self, letter: str, sentence: int) -> list[Said]:
+        """Near that sentence, then ever further before it, then after it."""
+        said = self._said[_plain(letter)]
+        start = bisect_left(said, sentence, key=lambda x: x.sentence)
+        return [
+            *self.near(letter, sentence),
+            *reversed(said[max(start - 50, 0) : start]),
+            *said[start : start + 50],
+        ]
+
+
+def _plain(letter: str) -> str:
+    return letter.replace(r"\var", "\\")
+
+
+def _statements(lexemes: Lexemes) -> Iterator[tuple[list[Lexemes], list[Lexeme]]]:
+    for part in split(lexemes, "COMMA", "SEMICOLON", "PERIOD", "GAP", "ROW", "WORD")[0]:
+        yield split(tuple(x for x in part if x.kind != "AMP"), "REL")
+
+
+def _in_formulas(i: int, formulas: list[tuple[Formula, Lexemes]]) -> Iterator[tuple[str, Said]]:
+    for sides, links in (x for _, lexemes in formulas for x in _statements(lexemes)):
+        if not links or not all(sides):
+            continue
+        line = links[0].line
+        if links[0].text == "~" and (symbol := one_series(sides[0])):
+            law = read_law(links[0], sides[1])
+            if law and (law.is_white or symbol.text in USUAL):
+                is_centred = shown(law.mean) in ("", "0")
+                yield symbol.text, Said(i, line, law.variance, law.is_normal, not is_centred)
+        for moment, value in (sides[:2], sides[1::-1]) if links[0].text in ("=", ":=") else ():
+            found, pair = _MOMENT.fullmatch(shown(moment)), _PRODUCT.fullmatch(shown(moment))
+            name = found and re.fullmatch(
+                r"(\\?[A-Za-z]+)(_\{[tnk01]\})?", found["x"] or found["y"]
+            )
+            if any(x.kind == "FUNCTION" or x.text == "E" for x in value):
+                continue
+            if name and name[1] in USUAL:
+                yield name[1], Said(i, line, value)
+            elif pair and pair[2] != pair[3] and {pair[2], pair[3]} <= USUAL:
+                yield pair[2], Said(i, line, value, other=_plain(pair[3]))
+
+
+def _in_words(
+    i: int, sentence: Sentence, formulas: list[tuple[Formula, Lexemes]]
+) -> Iterator[tuple[str, Said]]:
+    """A noise is described from its symbol on, up to the next symbol of a series."""
+    symbols = [_lone_series(x, lexemes) for x, lexemes in formulas]
+    for j, symbol in enumerate(symbols):
+        if symbol is None:
+            continue
+        rest = list(zip(formulas[j + 1 : j + 7], symbols[j + 1 : j + 7], strict=True))
+        end = next((k for k, (x, y) in enumerate(rest) if y or x[0].kind), len(rest))
+        formula, later = formulas[j][0], [x for x, _ in rest[:end]]
+        texts = [cues.after(sentence, x) for x in (formula, *(x for x, _ in later))]
+        if texts[0] == "and" and rest and rest[0][1]:  # "u and v are ..."
+            texts = [cues.after(sentence, rest[0][0][0])]
+        after = next((x for x in texts if x.strip(" ,")), "")
+        laws = [x for _, y in later if (x := read_law(Lexeme("REL", "~", 0), y)) and x.variance]
+        is_given = formula.before == "for" and j and _is_scale(formulas[j - 1][1])
+        is_law = bool(laws) and symbol.text in USUAL
+        if not (_BEFORE.search(formula.before) or _AFTER.match(after) or is_given or is_law):
+            continue
+        words = " ".join([formula.before[-40:], *texts])
+        stated = [split(y, "REL")[0][0] for x, y in later if _VARIANCE.search(x.before)]
+        stated = [formulas[j - 1][1]] if is_given else stated + [x.variance for x in laws]
+        if re.search(r"unit variance|variance (one|1\b)|standard (normal|gaussian)", words):
+            stated.append((Lexeme("NUMBER", "1", symbol.line),))
+        is_normal = any(x.is_normal for x in laws) or bool(
+            re.search(r"(?<!non-)(normal|gaussian)", words)
+        )
+        is_dependent = _DEPENDENT.search(" ".join([formula.before[-25:], after])) is not None
+        yield (
+            symbol.text,
+            Said(i, symbol.line, stated[0] if stated else (), is_normal, is_dependent),
+        )
+
+
+def _lone_series(formula: Formula, lexemes: Lexemes) -> Lexeme | None:
+    times = [y.text for x in lexemes if x.kind == "SUB" for y in x.inner[:1]]
+    return one_series(lexemes) if not formula.kind and set(times) & set("tnk") else None
+
+
+def _is_scale(lexemes: Lexemes) -> bool:
+    return shown(lexemes).endswith("^{2}") and len(lexemes) <= 3

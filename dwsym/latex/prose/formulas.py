@@ -1,0 +1,246 @@
+"""One formula with all that governs it, which can be read under any of the paper's models."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
+
+from dwsym.errors import DwsymError
+from dwsym.formula import expr as e
+from dwsym.formula.printing import text as printed
+from dwsym.latex.meaning import trees
+from dwsym.latex.meaning.chains import Chain, Wording
+from dwsym.latex.meaning.conditions import scripted_letters
+from dwsym.latex.meaning.context import Context
+from dwsym.latex.meaning.glossary import Glossary, Standpoint
+from dwsym.latex.meaning.links import Link
+from dwsym.latex.meaning.meanings import Definition
+from dwsym.latex.meaning.operators import Translator
+from dwsym.latex.meaning.provisos import Hypothesis
+from dwsym.latex.meaning.setting import Setting
+from dwsym.latex.models import kinds
+from dwsym.latex.models.finder import Candidate
+from dwsym.latex.models.model import Model, Variant
+from dwsym.latex.parse.brackets import mended, relations
+from dwsym.latex.parse.formula import everything
+from dwsym.latex.parse.layout import Clause
+from dwsym.latex.parse.lexemes import Lexemes, Unreadable
+
+#: The same link under another setting, if it can be read there.
+Reread = Callable[[Setting], list[Link]]
+
+
+@dataclass
+class Governed:
+    """`settled` are the clauses that state a model or a condition, with what to say of each.
+
+    `doubts` and `gaps` are those of the whole formula, and `unsure` has those of single clauses.
+    `start` is the initial values in force, and `centred` whether words have set the mean to 0.
+    """
+
+    glossary: Glossary
+    standpoint: Standpoint
+    clauses: list[Clause]
+    hypotheses: Mapping[Clause, Sequence[Hypothesis]]
+    wording: Wording = field(default_factory=Wording)
+    definitions: Sequence[Definition] = ()
+    settled: Mapping[Clause, str] = field(default_factory=dict)
+    unsure: Mapping[Clause, str] = field(default_factory=dict)
+    doubts: list[str] = field(default_factory=list)
+    gaps: list[str] = field(default_factory=list)
+    start: Mapping[Model, tuple[str, ...]] = field(default_factory=dict)
+    centred: bool = False
+    #: Whether a displayed condition may be claimed to be the right one, as for stationarity.
+    is_criterion: bool = False
+
+    def under(self, setting: Setting, only: Container[Clause] | None = None) -> list[Link]:
+        links = []
+        with self.glossary.at(self.standpoint._replace(setting=setting)):
+            for clause in (x for x in self.clauses if only is None or x in only):
+                first = clause.lexemes[0]
+                try:
+                    links += self._clause(clause, setting)
+                except (Unreadable, DwsymError) as error:
+                    fault = Unreadable(error.cause.rstrip("."), getattr(error, "line", first.line))
+                    links.append(Link(first.row, setting, fault=fault))
+        return links
+
+    def _clause(self, clause: Clause, setting: Setting) -> list[Link]:
+        first = clause.lexemes[0]
+        own = [x for x in self.definitions if x.clause is clause]
+        if clause.follows("or") and clause not in self.settled:
+            raise Unreadable("alternatives joined by 'or' are not read", first.line)
+        notes: list[str] = []
+        lexemes = mended(clause.lexemes, notes.append)
+        chain = Chain(self.glossary, clause, self.hypotheses.get(clause, ()), self.wording)
+        said = self.settled.get(clause, "")
+        if said and not own and not said.startswith("the model"):
+            link = Link(first.row, setting, definition=said)
+            if self.is_criterion and said.startswith("a condition"):
+                link.remarks.beyond.append(
+                    "it is a condition, and may be claimed to be the right one"
+                )
+            return [link]
+        links = chain.links(lexemes) if relations(lexemes) else [self._alone(lexemes, setting)]
+        if said.startswith("the model"):
+            links[0] = Link(first.row, setting, definition=said)
+            links[0].remarks.beyond += (
+                [] if setting.facts.equations else [setting.facts.refusal or ""]
+            )
+        for x in (x for x in own if x.position < len(links)):
+            x.meaning()
+            remarks = replace(x.worked.remarks, notes=[*x.worked.remarks.notes], beyond=[])
+            links[x.position] = Link(
+                links[x.position].row, setting, remarks, None, [], x.worked.text, x.worked.fault, x
+            )
+        for link in links:
+            link.remarks.notes += notes
+            link.premise = partial(self._premise, setting)
+            if link.says:
+                link.remarks.doubt(*self.doubts, *filter(None, [self.unsure.get(clause)]))
+                link.remarks.gaps += self.gaps
+        return links
+
+    def _premise(self, setting: Setting, lexemes: Lexemes) -> list[Link]:
+        return Governed(self.glossary, self.standpoint, [Clause(lexemes)], {}).under(setting)
+
+    def _alone(self, lexemes: Lexemes, setting: Setting) -> Link:
+        link = Link(lexemes[0].row, setting)
+        scripted = scripted_letters(self.glossary, lexemes)
+        context = Context(self.glossary, scripted=scripted, remarks=link.remarks)
+        try:
+            Translator(context).read(lexemes)
+            context.require_meanings()
+            context.beyond("it is an expression on its own, and any claim is in the words")
+        except Unreadable as error:
+            link.fault = error
+        return link
+
+    def best(self, candidates: list[Candidate]) -> tuple[Candidate, list[Link]]:
+        """Under the first model that gives all its symbols a meaning."""
+
+        @cache
+        def lacks(candidate: Candidate) -> int:
+            links = self.under(candidate.model.setting(candidate.variants[0]))
+            return (
+                max(2 if x.remarks.missing else bool(x.fault or x.remarks.is_worded) for x in links)
+                if links
+                else 0
+            )
+
+        tried = candidates if candidates[1:] else ()
+        fitting = (x for most in (0, 1) for x in tried if lacks(x) <= most)
+        chosen = next(fitting, candidates[0])
+        others = [x for x in candidates if x is not chosen]
+        return chosen, self.equipped(chosen, others)
+
+    def equipped(
+        self, chosen: Candidate, others: list[Candidate], only: Container[Clause] | None = None
+    ) -> list[Link]:
+        """Its links, each with the other readings that its verdict may call for."""
+        letters = {x.text for clause in self.clauses for x in everything(clause.lexemes)}
+        read = cache(partial(self.under, only=only))
+
+        @cache
+        def at_order(variant: Variant) -> list[Link]:
+            links = list(read(chosen.model.setting(variant)))
+
+            def same(setting: Setting, i: int) -> list[Link]:
+                found = read(setting)
+                return [found[i]] if len(found) == len(links) and found[i].says else []
+
+            for i, link in enumerate(links):
+                if link.says:
+                    links[i] = link = self._started(link, chosen.model, variant, partial(same, i=i))
+                    link.remarks.doubt(*filter(None, [chosen.doubt]))
+                    link.is_general = bool(letters & variant.facts.orders.keys())
+                    link.rivals.append(partial(self._special_cases, link, chosen.model, variant))
+                    link.rivals.append(partial(_under_others, others, partial(same, i=i)))
+            return links
+
+        def at_all_orders(i: int) -> list[Link]:
+            ordered = sorted(chosen.variants, key=lambda x: sum(x.facts.orders.values()))
+            return [x[i] for x in map(at_order, ordered) if len(x) == len(links) and x[i].says]
+
+        links = at_order(chosen.variants[0])
+        for i, link in enumerate(links if chosen.variants[1:] else ()):
+            is_idle = isinstance(link.says, e.Relation) and link.says.left is link.says.right
+            link.orders = None if is_idle and not link.is_general else partial(at_all_orders, i)
+        return links
+
+    def _started(self, link: Link, model: Model, variant: Variant, same: Reread) -> Link:
+        """A moment is taken from the stated start. An identity may hold from any."""
+        assert link.says is not None
+        statement, start = link.setting.statement(link.says), self.start.get(model, model.start)
+        moments = trees.calls(statement, *trees.MOMENTS)
+        if start:
+            reread = partial(same, model.setting(variant, start))
+            if not moments or _is_asymptotic(link.says):
+                link.also.append(reread)
+                return link
+            for started in reread():
+                started.rival("in the stationary state", link)
+                return started
+        if moments and link.setting.facts.is_stationary and _counts_time(statement):
+            link.remarks.doubt("it depends on the time since a start that the text does not give")
+        if not start and (statement.series or not link.setting.facts.is_stationary):
+            own = [next(trees.values(x)).name for x in variant.facts.equations]
+            zero = tuple(f"{x}[{-j}] = 0" for x in own for j in range(max(variant.facts.depth, 1)))
+            if self.glossary.habits or not link.setting.facts.is_stationary:
+                link.rivals.append(
+                    lambda: [("from a start at 0", x) for x in same(model.setting(variant, zero))]
+                )
+        return link
+
+    def _special_cases(
+        self, link: Link, model: Model, variant: Variant
+    ) -> Iterator[tuple[str, Link]]:
+        """What words that were not read may have assumed."""
+        if not self.glossary.habits or link.says is None:
+            return
+        constants, zero = link.setting.origin.constants, trees.ZERO
+        cumulants = [
+            x for name, x in constants.items() if name.startswith("kappa") and x is not zero
+        ]
+        cases = [(what, [x]) for what, x in model.special_cases]
+        cases.append(("for a normal noise", [e.Relation("=", x, zero) for x in cumulants]))
+        for equation in filter(kinds.is_linear, variant.facts.equations[:1]):
+            level = e.rewrite(equation.children[1] - equation.children[0], _without_series)
+            cases += [("for a series of mean 0", [e.Relation("=", level, zero)])] * self.centred
+            if link.setting.statement(link.says).series:
+                cases.append(
+                    ("with a unit root", [e.Relation("=", kinds.persistence(equation), zero)])
+                )
+        for what, where in cases:
+            if where and all(e.parameters(x) and not x.free for x in where):
+                yield what, link.variant(*where)
+
+
+def _without_series(x: e.Expr) -> e.Expr | None:
+    return trees.ZERO if isinstance(x, e.Value) else None
+
+
+def _under_others(others: list[Candidate], same: Reread) -> Iterator[tuple[str, Link]]:
+    for other in others:
+        for link in same(other.model.setting(other.variants[0])):
+            yield (
+                f"under {other.model.name}, {printed(other.variants[0].facts.equations[0])}"
+                if other.variants[0].facts.equations
+                else f"under {other.model.name}",
+                link,
+            )
+
+
+def _is_asymptotic(tree: e.Expr) -> bool:
+    converges = isinstance(tree, e.Relation) and tree.op == "->"
+    return converges or bool(trees.calls(tree, *trees.LIMITS, *trees.ORDER_TERMS))
+
+
+def _counts_time(statement: e.Expr) -> bool:
+    """Whether the time of a stationary moment also stands outside it, or a fixed time does."""
+    moments = trees.calls(statement, *trees.MOMENTS)
+    idle = {name for x in moments for arg in x.args for name in arg.free - x.free} & {"n", "k"}
+    outer = list(e.walk(statement, lambda x: x not in moments and not isinstance(x, e.Value)))
+    at_start = any(isinstance(x, e.Value) and not x.time.terms for x in outer)
+    return at_start or any(isinstance(x, e.Index) and idle & x.free for x in outer)
