@@ -15,7 +15,7 @@ from dwsym.checking.statement import Statement, has_laws
 from dwsym.errors import DwsymError
 from dwsym.exact.conditions import Sign
 from dwsym.exact.frac import Frac
-from dwsym.exact.refusals import Analytic, Divergent, RandomDivisor, Undefined, Unsupported
+from dwsym.exact.refusals import Analytic, RandomDivisor, Undefined, Unsupported
 from dwsym.formula import expr as e
 from dwsym.formula.matrices import entrywise
 from dwsym.formula.printing import text
@@ -198,8 +198,8 @@ def _valueless(statement: Statement) -> Iterable[Frac] | None:
                     has_no_limit(engine.process, x.args[0]) for x in calls
                 ):
                     return unseen(engine, entries)
-        except Undefined as refusal:
-            return None if isinstance(refusal, Divergent) else unseen(engine, entries)
+        except Undefined:
+            return unseen(engine, entries)
         except Unsupported:
             pass
     return None

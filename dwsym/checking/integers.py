@@ -80,15 +80,31 @@ class Ranges:
         return found
 
     def first(self, engine: Engine, statement: e.Expr, variable: str) -> int | None:
-        """The first time that a statement is about. A stated range takes over from the default."""
-        if any(variable in x.free and x.free - {"n", "k"} for x in self.statements):
-            least = self.least(engine, e.index(variable))  # another integer bounds it
-            return None if least == inf else 0 if least == -inf else int(least)
-        if not any(x.free == {variable} for x in self.statements):
+        """The first time that a statement is about, or None if there is none.
+
+        A stated range takes over from the default, unless it has no lower end.
+        """
+        if not self.mentions(variable):
             return first_sensible(statement, variable)
+        if (least := self.lowest(engine, variable)) == -inf:
+            return 0 if self.on(variable).statements else first_sensible(statement, variable)
+        return None if least == inf else int(least)
+
+    def lowest(self, engine: Engine, variable: str) -> float:
+        """As `least`, but without a solver where no other integer is tied to this one."""
+        if any(variable in x.free and len(x.free) > 1 for x in self.statements):
+            return self.least(engine, e.index(variable))
         far = self.horizon(engine, variable) + 1
-        low = 0 if self.admits(engine, {variable: -far}) else -far
-        return next((x for x in range(low, far + 1) if self.admits(engine, {variable: x})), None)
+        first = next((x for x in range(-far, far + 1) if self.admits(engine, {variable: x})), inf)
+        return -inf if first == -far else first
+
+    def only_bounds(self, variable: str) -> bool:
+        """Whether all that is said of a variable is plain inequalities, as in ``k <= n``."""
+        return all(
+            isinstance(x, e.Relation) and x.op[0] in "<>" and e.as_index(x.left - x.right)
+            for x in self.statements
+            if variable in x.free
+        )
 
     def last(self, engine: Engine, variable: str) -> int | None:
         """A bound on the admitted values, if there is one."""
@@ -131,16 +147,21 @@ def first_sensible(expr: e.Expr, variable: str) -> int:
         elif (
             isinstance(node, e.Value)
             and variable in expr.free
+            and node.time.terms == ((variable, 1),)
             and _is_outside(expr, node, variable)
         ):
             needs.append(-node.time.offset)
+        elif isinstance(node, e.Call) and node.name == "given":
+            time = node.args[1]
+            if isinstance(time, e.Index) and time.terms == ((variable, 1),):
+                needs += [-time.offset] if _is_outside(expr, node, variable) else []
         elif isinstance(node, e.Ranged) and node.hi:
             length = node.hi.plus(node.lo, -1)
             needs += [-1 - length.offset] if length.terms == ((variable, 1),) else []
     return max(needs)
 
 
-def _is_outside(expr: e.Expr, value: e.Value, variable: str) -> bool:
+def _is_outside(expr: e.Expr, value: e.Expr, variable: str) -> bool:
     """Whether `value` occurs at the free `variable`, and not just inside a sum over that letter."""
     nodes = e.walk(expr, lambda x: not (isinstance(x, e.Ranged) and x.var == variable))
-    return value.time.terms == ((variable, 1),) and value in nodes
+    return value in nodes

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 from dwsym.checking.outcome import Finding
 from dwsym.checking.questions.question import Question
@@ -46,6 +47,8 @@ class Attempt:
 
     def proof(self) -> Proof | None:
         engine, region = self._engine, self._engine.region
+        if any(map(self._is_thick, self.divisors)):
+            return None
         for condition in (*self._real, self._sufficient):
             plainly = not region.variables(condition) and region.holds(condition, {})
             if not (plainly or region.excludes(every(self.valid, Not(condition)))):
@@ -69,12 +72,23 @@ class Attempt:
     def obstacle(self) -> str:
         if not self._somewhere(self.valid):
             return "a divisor vanishes, or a moment does not exist, on the whole assumed region."
+        if any(map(self._is_thick, self.divisors)):
+            return "a divisor vanishes on a whole part of the region; narrow it with where."
         if self._real and self._somewhere(Not(every(*self._real))):
             return (
                 "a root is not real, or a sum diverges, on part of the region;"
                 " narrow it with where."
             )
         return "the algebra gave no proof, and no exact counterexample was found."
+
+    def _is_thick(self, divisor: Frac) -> bool:
+        """A proviso may set aside only a thin set, but abs(b) + b is zero on half a line."""
+        functions = self._engine.functions
+        signs = [
+            x for x in divisor.names if x in functions.atoms and functions.atoms[x].kind == "sign"
+        ]
+        sides = product((1, -1), repeat=len(signs))
+        return not all(divisor.subs(dict(zip(signs, x, strict=True))) for x in sides)
 
     def _somewhere(self, condition: Condition) -> bool:
         return next(self._engine.region.search(condition), None) is not None

@@ -55,10 +55,6 @@ def selected(claims: Sequence[Claim], only: Sequence[str], origin: str) -> list[
 def _read(file: DerivationFile, claim: Claim) -> tuple[e.Expr, list[e.Expr]]:
     """What a claim says, and its hypotheses. This does no algebra."""
     assert claim.says is not None
-    formula = file.scope.statement(claim.says.text, claim.says.place)
-    with located(replace(claim.says.place, text=claim.says.text.strip().partition("\n")[0])):
-        for link, _ in Statement(formula, file.engine).links():
-            question(link)
     hypotheses = []
     for item in claim.where:
         hypotheses.append(found := file.scope.statement(item.text, item.place))
@@ -66,6 +62,11 @@ def _read(file: DerivationFile, claim: Claim) -> tuple[e.Expr, list[e.Expr]]:
             raise DwsymError(
                 "where takes conditions on parameters and integers, not on the path.", item.place
             )
+    pinned = sorted({v for x in hypotheses for v in x.free})
+    formula = file.scope.statement(claim.says.text, claim.says.place, pinned)
+    with located(replace(claim.says.place, text=claim.says.text.strip().partition("\n")[0])):
+        for link, _ in Statement(formula, file.engine).links():
+            question(link)
     return formula, hypotheses
 
 

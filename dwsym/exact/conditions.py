@@ -120,6 +120,17 @@ def poles(entries: Iterable[Entry]) -> list[Pole]:
     return [x for x in entries if isinstance(x, Pole)]
 
 
+def real(entries: Iterable[Entry]) -> list[Condition]:
+    """What must hold for roots and logarithms to be real."""
+    return [x for x in domain(entries) if not isinstance(x, Stable)]
+
+
+def sufficient(entries: Iterable[Entry]) -> list[Condition]:
+    """Conditions of convergence. A formula may have a value where one of them fails."""
+    entries = list(entries)
+    return [*(x for x in entries if isinstance(x, Stable)), *finite(entries)]
+
+
 def blind_spots(entries: Iterable[Entry]) -> list[Sign]:
     """The derivation's own divisors."""
     return [x for x in entries if type(x) is Sign and x.op == "!="]

@@ -48,10 +48,13 @@ class Scalars(Protocol):
     def is_possible(self, condition: Condition) -> bool: ...
 
     def closed(self, expr: e.Expr) -> Frac: ...
-    def conditional(self, call: e.Call) -> e.Expr: ...
+    def conditional(self, call: e.Call, is_stationary: bool = False) -> e.Expr: ...
 
 
 class Evaluator(ABC, Generic[T]):
+    #: Whether the model's equations hold at all times, and not just from time 1.
+    is_stationary = False
+
     def __init__(self, scalars: Scalars) -> None:
         self.scalars = scalars
         self._values: dict[e.Expr, Any] = {}
@@ -98,7 +101,7 @@ class Evaluator(ABC, Generic[T]):
                     f"{text(whole)} is a function of a square matrix, which is not covered."
                 )
             case e.Call("given"):
-                return self(self.scalars.conditional(expr))
+                return self(self.scalars.conditional(expr, self.is_stationary))
             case e.Cases(time, special, general) if not time.terms:
                 return self(dict(special).get(time.offset, general))
             case e.Sum() if (terms_ := unrolled(expr)) is not None:
@@ -150,6 +153,8 @@ class Evaluator(ABC, Generic[T]):
                 continue
             if isinstance(node, e.Call) and node.name == "given":
                 first = self.past_overrides(self.scalars.conditional(node), var, first)
+                if isinstance(time := node.args[1], e.Index) and time.terms == ((var, 1),):
+                    first = max(first, -time.offset)
             elif isinstance(node, e.Sum) and (terms := unrolled(node)):
                 first = self.past_overrides(e.add(*terms), var, first)
             elif isinstance(node, e.Cases) and node.time.terms == ((var, 1),):

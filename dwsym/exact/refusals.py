@@ -13,10 +13,6 @@ class NotReal(Undefined):
     """A root or logarithm of a negative number."""
 
 
-class Divergent(NotReal):
-    """An infinite sum that does not converge."""
-
-
 class Unsupported(DwsymError):
     """The expression may well have a value, but this algebra does not reach it."""
 
@@ -35,6 +31,10 @@ class HighDegree(Analytic):
 
 class TooFewMoments(Analytic):
     """The step needs more moments of a noise than the model gives it."""
+
+
+class Divergent(Unsupported):
+    """An infinite sum that does not converge, except perhaps where its terms vanish."""
 
 
 class NoMoment(Unsupported):

@@ -201,7 +201,7 @@ class Bridge:
             case e.Value(name, time):
                 return sp.Indexed(self._series.setdefault(name, sp.IndexedBase(name)), of[time])
             case e.Add() | e.Mul() | e.Pow():
-                return {e.Add: sp.Add, e.Mul: sp.Mul, e.Pow: sp.Pow}[type(node)](*args)
+                return {e.Add: sp.Add, e.Mul: sp.Mul}.get(type(node), sp.Pow)(*args)
             case e.Named(_, _, body):
                 return of[body]
             case e.Matrix(rows):

@@ -145,6 +145,11 @@ class Pow(Expr):
 
 
 @dataclass(frozen=True, eq=False)
+class SignDivisor(Pow):
+    """The 1/abs(x) in sign(x) = x/abs(x). Unlike a written divisor, it may be zero."""
+
+
+@dataclass(frozen=True, eq=False)
 class Call(Expr):
     """A function such as ``abs`` or ``log``, or an operator such as ``limit``."""
 
@@ -433,6 +438,11 @@ def times(expr: Expr) -> set[Index]:
             moves = [end.plus(index(node.var), -1) for end in (node.lo, node.hi or node.lo)]
             found |= {t.plus(move, t.slope(node.var)) for t in times(node.body) for move in moves}
     return found
+
+
+def lead(expr: Expr) -> int:
+    """How far past time n the latest value lies that moves with n."""
+    return max((time.offset for time in times(expr) if time.slope("n")), default=0)
 
 
 def anchored(call: Call) -> Call:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from dwsym.errors import DwsymError
 from dwsym.formula import expr as e
@@ -19,6 +19,24 @@ def apply(name: str, *args: e.Expr) -> e.Expr:
     if operator.kind is Kind.ORDER:
         return e.Call(name, tuple(map(m.scalar, args)))
     return _each(name, *args)
+
+
+def dated(name: str, args: Sequence[e.Expr], variable: str) -> e.Expr:
+    """A moment at a time that a sum or a range pins down, so that overrides at that time count."""
+    special = sorted(
+        {
+            time - x.time.offset
+            for x in e.walk(e.Call(name, tuple(args)))
+            if isinstance(x, e.Cases) and x.time.terms == ((variable, 1),)
+            for time, _ in x.special
+        }
+    )
+    early = [apply(name, *(e.substitute(x, variable, time) for x in args)) for time in special]
+
+    def cases(general: e.Expr, *values: e.Expr) -> e.Expr:
+        return e.Cases(e.index(variable), tuple(zip(special, values, strict=True)), general)
+
+    return m.entrywise(cases, apply(name, *args), *early) if special else apply(name, *args)
 
 
 def _each(name: str, *args: e.Expr) -> e.Expr:
@@ -60,10 +78,11 @@ def _cov(a: e.Expr, b: e.Expr) -> e.Expr:
 def _covariation(first: e.Expr, second: e.Expr) -> e.Expr:
     """<first, second> at time n: the sum of the conditional covariances of their steps."""
     var = e.index(e.fresh_variable("k", first.free | second.free))
-    before = var.plus(-1)
-    a, b = (e.substitute(x, "n", var) - e.substitute(x, "n", before) for x in (first, second))
+    lead = e.lead(first + second)  # M[n-1] takes its step at time n - 1
+    before = var.plus(lead - 1)
+    a, b = (e.substitute(x, "n", var) - e.substitute(x, "n", var.plus(-1)) for x in (first, second))
     both, mean_a, mean_b = (e.Call("given", (x, before)) for x in (a * b, a, b))
-    return e.Sum(both - mean_a * mean_b, min(var.free), e.index(1), e.N)
+    return e.Sum(both - mean_a * mean_b, min(var.free), e.index(max(1, 1 - lead)), e.N)
 
 
 cov, qv = _pairs(_cov), _pairs(_covariation)
@@ -87,7 +106,7 @@ def sqrt(x: e.Expr) -> e.Expr:
 
 
 def sign(x: e.Expr) -> e.Expr:
-    return m.scalar(x) / e.Call("abs", (x,))
+    return m.scalar(x) * e.SignDivisor(e.Call("abs", (x,)), e.lift(-1))
 
 
 def normal(centre: e.Expr, variance: e.Expr) -> e.Expr:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Protocol
 
 from dwsym.errors import DwsymError, located, nearest
 from dwsym.formula import expr as e
 from dwsym.formula import matrices as m
-from dwsym.formula.operators import apply, least_squares
+from dwsym.formula.operators import apply, dated, least_squares
 from dwsym.formula.table import OPERATORS, Kind, named
 from dwsym.language.builder import RANGED, Bound, Builder
 from dwsym.language.syntax import Node, Source, head, subtrees
@@ -23,8 +23,10 @@ class Names(Protocol):
 
 
 class Resolver(Builder):
-    def __init__(self, source: Source, scope: Names) -> None:
+    def __init__(self, source: Source, scope: Names, pinned: Iterable[str] = ()) -> None:
+        """`pinned` are the times that have a stated range. Others may lie any distance ahead."""
         super().__init__(source)
+        self._pinned = list(pinned)
         self._scope = scope
 
     def add(self, terms: list[e.Expr]) -> e.Expr:
@@ -96,7 +98,11 @@ class Resolver(Builder):
         if operator.binds_n or name in e.ASYMPTOTIC:
             size, bound = bound["n"], {**bound, "n": e.N}
             return e.substitute(apply(name, *(self.formula(x, bound) for x in args)), "n", size)
-        built = apply(name, *(self.formula(arg, bound) for arg in args))
+        built = apply(name, *(values := [self.formula(arg, bound) for arg in args]))
+        moments = (x for x in e.walk(built) if isinstance(x, e.Call) and x.name in e.STATIONARY)
+        pinned = [v for v in self._pinned if v in ("n", "k") and any(v in x.free for x in values)]
+        if pinned and any(moments):
+            return dated(name, values, pinned[-1])
         if operator.kind is Kind.LAW:
             return e.Draw(name, built.children, f"{node.meta.start_pos} in {self.source.text}")
         return built
@@ -117,7 +123,9 @@ class Resolver(Builder):
         var = str(head(letter))
         if var == "n":  # definitions used in the summand keep their own n
             var = e.fresh_variable("n_", frozenset(bound))
+        self._pinned.append(var)
         values = [self.formula(x, {**bound, str(head(letter)): e.index(var)}) for x in operands]
+        self._pinned.pop()
         if name == "ols":
             if hi is None:
                 raise DwsymError("ols needs a finite range.", self.source.at(last))

@@ -87,9 +87,9 @@ class Scope:
         tree, source = parse(text, origin)
         return Resolver(source, self).formula(tree, self._bound())
 
-    def statement(self, text: str, origin: Place) -> e.Expr:
+    def statement(self, text: str, origin: Place, pinned: Iterable[str] = ()) -> e.Expr:
         tree, source = parse(text, origin)
-        return Resolver(source, self).statement(tree, self._bound())
+        return Resolver(source, self, pinned).statement(tree, self._bound())
 
     def _bound(self) -> dict[str, e.Index]:
         return {name: e.index(name) for name in ("n", "k", *self.integers)}

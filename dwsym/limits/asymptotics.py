@@ -249,7 +249,7 @@ class Asymptotics:
 
     def bracket(self, x: e.Expr, y: e.Expr) -> Frac:
         """The limit of <x, y>/n. For martingales, that is the covariance of their normal limit."""
-        latest = max((t.offset for t in e.times(x + y) if t.slope("n")), default=0)
+        latest = e.lead(x + y)
         for z in dict.fromkeys((x, y)):
             step = e.Call("given", (z - e.substitute(z, "n", e.N.plus(-1)), e.N.plus(latest - 1)))
             if Generic(self._process).numerator(step):

@@ -21,7 +21,7 @@ from dwsym.limits.asymptotics import Asymptotics
 from dwsym.limits.shortcut import Shortcut
 from dwsym.process.hypotheses import require_consistent_noise
 from dwsym.process.lag_formula import lag_formula
-from dwsym.process.provisos import provisos, to_have_a_value, vanishing
+from dwsym.process.provisos import is_seen_everywhere, provisos, to_have_a_value, vanishing
 from dwsym.process.setting import Setting
 from dwsym.process.spec import Spec
 from dwsym.process.stationary import converged
@@ -219,12 +219,15 @@ class Engine(Setting):
             return statement.args
         with self.ledger.page(apart=True) as entries:
             condition = self.condition(statement)
-        unseen = vanishing(self, blind_spots(entries))
-        for factor in unseen:
+        for factor in vanishing(self, blind_spots(entries)):
             zero, other = (self.comparison(op, factor) for op in ("=", "!="))
             if self._with(zero).values != self.values:  # only then is it derived anew there
                 return [e.Logic("and", (x, statement)) for x in (zero, other)]
-        if _is_equation(statement) and isinstance(condition, Sign) and not unseen:
+        if (
+            _is_equation(statement)
+            and isinstance(condition, Sign)
+            and is_seen_everywhere(self, entries)
+        ):
             _, factors = condition.value.numerator.factors()
             if sum(exponent for _, exponent in factors) > 1:
                 needs = to_have_a_value(self, entries)
@@ -238,7 +241,7 @@ class Engine(Setting):
             with self.ledger.page(apart=True) as entries, self.unconstrained():
                 gap = self.closed(statement.left - statement.right).numerator
             names = (*e.parameters(statement.left), *reversed(self.parameters))
-            if (solved := self._solved(gap, names)) and not vanishing(self, blind_spots(entries)):
+            if (solved := self._solved(gap, names)) and is_seen_everywhere(self, entries):
                 name, value, slope = solved
                 with self.unconstrained():
                     values = self.values | {name: self.present(value)}

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from fractions import Fraction
+from functools import cache
 from math import ceil
 
 from dwsym.exact.atoms import COUNT, is_random
@@ -89,40 +91,57 @@ def _require_never(process: Process, f: Frac, op: str, after: int, node: e.Expr)
 
 
 def require_moment(process: Process, *factors: e.Expr) -> None:
-    """That the single values in a product, such as X[n], have enough moments for its mean.
+    """That a product which holds single values, such as X[n], has enough moments for its mean.
 
     The mean of a smooth function of sample means is that of its expansion, by convention. A single
     value is no sample mean, so its powers must really have a mean.
     """
-    names: set[str] = set()
+    whole = e.Mul(factors)
 
-    def of(x: e.Expr, summed: frozenset[str]) -> int:
-        match x:
-            case _ if not x.series:
-                return 0
-            case e.Value(name, time) if summed.isdisjoint(time.free):
-                names.add(name)
-                return 1
-            case e.Ranged(body, var) if unrolled(x) is None:
-                return of(body, summed | {var})
-            case e.Ranged():
-                return max((of(term, summed) for term in unrolled(x) or ()), default=0)
-            case e.Mul(parts):
-                return sum(of(part, summed) for part in parts)
-            case e.Pow(base, exponent) if inner := of(base, summed):
-                power = process.scalars.closed(exponent).rational or 0
-                if power >= 0 and power.denominator == 1:
-                    return inner * int(power)
-                _require_a_mean(x)
-                return max(ceil(inner * power), 0)
-            case e.Call("log" | "exp", (argument,)) if inner := of(argument, summed):
-                _require_a_mean(x)
-                return inner
-        return max((of(child, summed) for child in x.children), default=0)
+    @cache
+    def of(x: e.Expr, summed: frozenset[str], with_sums: bool) -> Fraction:
+        return _degree(process, x, summed, with_sums, of)
 
-    degree = sum(of(x, frozenset()) for x in factors)
-    for name in sorted(names) if degree else ():
-        process.require(((name, 0),) * degree)
+    if single := of(whole, frozenset(), False):
+        degree = ceil(max(single, of(whole, frozenset(), True)))
+        for name in sorted(whole.series):
+            process.require(((name, 0),) * degree)
+
+
+def _degree(
+    process: Process,
+    x: e.Expr,
+    summed: frozenset[str],
+    with_sums: bool,
+    cached: Callable[..., Fraction],
+) -> Fraction:
+    """In the single values. Or `with_sums` in all values, where a divisor counts against it."""
+
+    def of(y: e.Expr, inside: frozenset[str] = summed) -> Fraction:
+        return cached(y, inside, with_sums)
+
+    match x:
+        case _ if not x.series or (with_sums and isinstance(x, e.Coefficient)):
+            return Fraction()
+        case e.Value(_, time):
+            return Fraction(with_sums or summed.isdisjoint(time.free))
+        case e.Ranged(body, var):
+            terms = unrolled(x)
+            return (
+                of(body, summed | {var})
+                if terms is None
+                else max(map(of, terms), default=Fraction())
+            )
+        case e.Mul(parts):
+            return sum(map(of, parts), Fraction())
+        case e.Pow(base, exponent) if inner := of(base):
+            power = process.scalars.closed(exponent).rational or Fraction()
+            if not with_sums and (power < 0 or power.denominator > 1):
+                _require_a_mean(x)
+            return inner * (power if with_sums else max(power, Fraction()))
+        case e.Call("log" | "exp", (argument,)) if not with_sums and of(argument):
+            _require_a_mean(x)
+    return max(map(of, x.children), default=Fraction())
 
 
 def _require_a_mean(x: e.Expr) -> None:

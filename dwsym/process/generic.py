@@ -109,6 +109,12 @@ class Generic(Postponing):
         self._atoms = {}
         self.valid_from: dict[str, int] = {}
 
+    def combine(self, expr: e.Expr) -> Frac:
+        match expr:
+            case e.Call("given", (_, e.Index(offset, ((variable, 1),)))):
+                self._at(ONE, variable, -offset)  # the equations hold from time 1
+        return super().combine(expr)
+
     def leaf(self, expr: e.Expr) -> Frac:
         match expr:
             case e.Index(offset, terms):

@@ -133,7 +133,8 @@ class Laws:
 
     def are_realised(self) -> bool:
         """With numbers for the cumulants: whether some law is known to have them."""
-        return all(
+        silent = self._spec.noises.keys() - self.active
+        return not any(x for key, x in self._cumulants.items() if silent & {*key}) and all(
             self._is_normal(vector)
             or (len(vector) == 1 and self.highest(vector[0]) == 4)  # `constraints` are enough
             or self._has_a_density(vector)

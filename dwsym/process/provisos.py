@@ -17,6 +17,8 @@ from dwsym.exact.conditions import (
     every,
     finite,
     poles,
+    real,
+    sufficient,
 )
 from dwsym.exact.frac import Frac
 from dwsym.formula import expr as e
@@ -69,10 +71,18 @@ def provisos(setting: Setting, entries: Entries) -> list[e.Expr]:
     return list(dict.fromkeys([*(x for x in entries if isinstance(x, e.Relation)), *relations]))
 
 
+def is_seen_everywhere(setting: Setting, entries: Entries) -> bool:
+    """Whether a derivation holds at every point of the region at which its formula has a value."""
+    entries = list(entries)
+    return not vanishing(setting, blind_spots(entries)) and all(
+        setting.region.implies([], x) for x in sufficient(entries)
+    )
+
+
 def to_have_a_value(setting: Setting, entries: Entries) -> list[e.Expr]:
     """What a formula needs in order to have a value at all, as statements."""
     entries = list(entries)
-    needs = [*poles(entries), *domain(entries), *finite(entries)]
+    needs = [*poles(entries), *real(entries)]
     return list(dict.fromkeys(setting.comparison(x.op, x.value) for c in needs for x in _signs(c)))
 
 

@@ -21,7 +21,9 @@ from dwsym.exact.conditions import (
     every,
     finite,
     poles,
+    real,
     some,
+    sufficient,
 )
 from dwsym.exact.evaluate import FUNCTIONS, Exact
 from dwsym.exact.frac import Frac
@@ -67,7 +69,10 @@ class Setting(ABC):
         """The value of a formula in the parameters alone."""
         return self._closed(expr)
 
-    def conditional(self, call: e.Call) -> e.Expr:
+    def conditional(self, call: e.Call, is_stationary: bool = False) -> e.Expr:
+        time = call.args[1]
+        if not (is_stationary or time.free) and isinstance(time, e.Index) and time.offset < 0:
+            raise Unsupported(f"{text(call)} conditions on a time before the equations hold.")
         if call not in self._lowered:
             self._lowered[call] = lower(call, self.dynamics, self.present)
         return self._lowered[call]
@@ -170,8 +175,8 @@ class Setting(ABC):
     def _possible(self, statement: e.Expr, truth: bool = True) -> Condition:
         """Where a hypothesis may be true, or with `truth` off, where it may be false.
 
-        It is neither where a side has no value. Where its derivation divides by zero it may be
-        either, and such points stay in the region.
+        It is neither where a side has no value. Where its derivation divides by zero or does not
+        converge it may be either, and such points stay in the region.
         """
 
         def part(x: e.Expr, wanted: bool) -> Condition:
@@ -191,13 +196,14 @@ class Setting(ABC):
                 return some(*(every(part(a, x), part(b, x == truth)) for x in (True, False)))
         with self.ledger.page(apart=True) as entries:
             condition = self.condition(statement)
-        defined = [*domain(entries), *poles(entries), *finite(entries)]
+        defined = [*real(entries), *poles(entries)]
         seen = every(*defined, condition if truth else Not(condition))
-        unseen = [
+        unseen: list[Condition] = [
             Sign("=", x.value)
             for x in blind_spots(entries)
             if self.process.gram_divisor_of(x.value) != 1
         ]
+        unseen += map(Not, sufficient(entries))
         return some(seen, *unseen) if unseen else seen
 
 
@@ -215,6 +221,9 @@ class _Closed(Exact):
         if not (isinstance(expr, e.Pow) or (isinstance(expr, e.Call) and expr.name in FUNCTIONS)):
             return super().combine(expr)
         ledger = self._setting.ledger
+        if isinstance(expr, e.SignDivisor):  # the sign of 0 is 0
+            size = self(expr.base)
+            return self._setting.functions.nonzero(size) ** -1 if size else size
         with ledger.page() as inside:
             for child in expr.children:
                 self(child)

@@ -39,6 +39,8 @@ def converged(
 class Stationary(Exact):
     """A formula's value is a polynomial in atoms, such as the state at fixed times."""
 
+    is_stationary = True
+
     def __init__(self, scalars: Scalars) -> None:
         super().__init__(scalars)
         self.recurrences = Recurrences(self.window)

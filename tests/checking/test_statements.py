@@ -21,6 +21,12 @@ PAIR = toml(
     "[]",
     "u = sum(U[k], k, 1, n)/sqrt(n)\nv = sum(V[k], k, 1, n)/sqrt(n)\nG = normal(0, 1)",
 )
+MORE = toml(
+    "X[k] = theta*X[k-1] + V[k]",
+    '{ V = "1" }',
+    '["abs(a) < 5", "abs(b) < 5"]',
+    "res[k] = X[k] - theta*X[k-1]\nres[0] = X[0]\nM[n] = sum(X[k-1]*V[k], k, 1, n)",
+)
 IV = "sum(X[k]*X[k-2], k, 2, n)/sum(X[k]*X[k-1], k, 1, n)"
 
 
@@ -60,6 +66,19 @@ def cases(*groups):
         "sum(V[k] - V[k-1], k, 1, n) = Op(1)",
     ),
     (
+        MORE,
+        "var(res[k]) = 1",
+        "var(res[k]) = 1 | k >= 1",
+        "sum(var(res[k]), k, 0, 3) = 3 + 1/(1 - theta^2)",
+        "sum(mean(res[k]^2), k, 1, n) = n",
+        "limit(qv(M[n-1])/n) = bracket(M[n-1])",
+        "qv(M[n-1]) = at(qv(M), n-1)",
+        "given(V[n], n-2) = 0",
+        "mean(given(X[k], k-2)^2) = theta^4/(1 - theta^2)",
+        "sign(0) = 0",
+        "sign(theta)*theta >= 0",
+    ),
+    (
         PAIR,
         "[u, v] -> [normal(0, 1), normal(0, 1)]",
         "[u, u + v] -> [G, G + normal(0, 1)]",
@@ -86,6 +105,15 @@ def test_true_claims_are_proved(model, claim):
         "limit(sum(V[k] - V[k-1], k, 1, n)) = 0",
     ),
     (HIDDEN, "theta < 0"),
+    (
+        MORE,
+        "X[n] = theta*X[n-1] + V[n] | n >= k, k >= 0",
+        "X[k] = theta*X[k-1] + V[k] | k = n, n = 0",
+        "sum(var(res[k]), k, 0, 3) = 4",
+        "var(res[k]) = 1 | k = 0",
+        "limit(qv(M[n-1])/n) = 0",
+        "sign(theta) != 0",
+    ),
     (ARMA, "X[n-h] = theta*X[n-h-1] + V[n-h] + m*V[n-h-1] | h >= 0, n >= h"),
     (
         PAIR,
@@ -116,7 +144,21 @@ def test_false_claims_are_refuted(model, claim):
         "bias(X[n]^5/n^2) = 0",
         "cov(V[n]^3/n, V[n]^2/n) = O(1/n)",
         "entry(log([[1, 0], [0, 1]] + [[1, 1], [1, 1]]), 1, 2) = 0",
-    )
+    ),
+    (
+        MORE,
+        "limit(b^n/n) = 0 implies abs(b) < 1",
+        "sum(a*b^j, j, 0, oo) = 0 implies abs(b) < 1",
+        "(sum(theta*2^j, j, 0, oo) = 0 or theta > 0) implies theta > 0",
+        "X[k] = theta*X[k-1] + V[k] | k <= -1 or k >= 1",
+        "X[k] = theta*X[k-1] + V[k] | k != 0",
+        "given(X[n], n-1) = theta*X[n-1] | n = 0",
+        "given(X[n], n-2) = theta^2*X[n-2] | n >= 1",
+        "given(X[1], -1) = theta^2*X[-1]",
+        "mean(V[n]^4*sum(V[k]^2, k, 1, n)/n^2) = O(1/n)",
+        "1 = O(abs(b) + b)",
+        "b >= 0 implies 1 = O(b)",
+    ),
 )
 def test_false_claims_are_never_proved(model, claim):
     assert check(model, claim)["verdict"] != "proved"
@@ -129,6 +171,13 @@ def test_false_claims_are_never_proved(model, claim):
         "theta = 5 | h >= 1, h <= 0",
         "X[n] = X[n-1] | n >= h, h >= 9, n <= 3",
         "theta >= 0 | not sqrt(theta) > 1/2",
+    ),
+    (
+        MORE,
+        "limit(X[0]^2 + 1 + 1/n) > 0",
+        "sum(b^j, j, 0, oo) >= 1 | b >= 0",
+        "V[n] -> V[1]",
+        "V[n]^2 = 1 | kappa4_V = -2",
     ),
     (AR1, "theta != 1/2 | sigma = (theta - 1/2)^2/(theta - 1/2) + 1"),
 )

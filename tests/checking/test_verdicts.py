@@ -227,7 +227,7 @@ def test_a_law_must_have_the_size_of_its_statistic(says):
     [
         ("sqrt(X[n])^2 = X[n]", "X[n] >= 0"),
         ("sqrt(theta*n)^2 = abs(theta)*n", "theta*n >= 0"),
-        ("S[k] - S[k-1] = X[k]^2*n/n | k <= n + 1", "k <= n"),
+        ("S[k] - S[k-1] = X[k]^2*n/n | k >= 1, k <= n + 1", "k <= n"),
     ],
 )
 def test_an_identity_names_what_it_takes_for_granted(says, condition):

@@ -49,12 +49,25 @@ class Comparison(Question):
         if isinstance(left, _Side) and isinstance(right, _Side):
             if truth(engine, _compared(engine, self._relation.op, left, right)):
                 return None
-        elif self._relation.op == "!=":
+        elif self._relation.op != "=":  # an equation also claims that its sides have values
             raise Unsupported("one side has no value.")
         return Clash(_described(engine, left), _described(engine, right))
 
     def derived(self, engine: Engine) -> e.Expr | None:
         return engine.derive(self._relation.left).value if self._relation.op == "=" else None
+
+
+class Approach(Comparison):
+    """``x -> y``, in law. That x - y tends to 0 is enough, and is needed if y has a limit."""
+
+    def __init__(self, left: e.Expr, right: e.Expr) -> None:
+        super().__init__(e.Relation("=", e.Call("plim", (left - right,)), e.lift(0)))
+        self._right = right
+
+    def clash(self, engine: Engine) -> Clash | None:
+        if (found := super().clash(engine)) and self._right.series:
+            engine.closed(e.Call("plim", (self._right,)))  # which refuses if that stays random
+        return found
 
 
 class Combination(Question):

@@ -10,7 +10,7 @@ from dwsym.checking.integers import Ranges
 from dwsym.checking.questions.question import Clash, shown, truth
 from dwsym.exact.conditions import Sign
 from dwsym.exact.frac import Frac
-from dwsym.exact.refusals import Undefined
+from dwsym.exact.refusals import Undefined, Unsupported
 from dwsym.formula import expr as e
 from dwsym.limits.engine import Engine
 from dwsym.process.paths import OnPath, Path
@@ -68,6 +68,9 @@ def _on_one_path(
     left, right = (evaluate(e.bind(side, integers)) for side in relation.children)
     if truth(engine, Sign(relation.op, engine.functions.tidy(left - right))):
         return None
+    noises = engine.dynamics.noises
+    if any(name in noises for name, _ in used) and not engine.dynamics.laws.have_a_density():
+        raise Unsupported("a noise with these cumulants may not be able to take these values.")
     order = sorted(used, key=lambda key: (engine.dynamics.series.index(key[0]), key[1]))
     path = {f"{name}[{time}]": shown(engine, used[name, time]) for name, time in order}
     return Clash(shown(engine, left), shown(engine, right), integers, path)

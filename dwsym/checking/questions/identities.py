@@ -35,10 +35,15 @@ class Identity(Question):
             if (first := self._ranges.first(engine, self._relation, variable)) is None:
                 raise Unsupported(f"no value of {variable} is in the stated range.")
             firsts[variable] = first
-            if first > 1 and not self._ranges.on(variable).statements:
+            is_stated = self._ranges.mentions(variable)
+            is_open = is_stated and self._ranges.lowest(engine, variable) < first
+            if is_open and not self._ranges.only_bounds(variable):
+                raise Unsupported(f"the stated range reaches back without end in {variable}.")
+            if is_open or (first > 1 and not is_stated):
                 engine.ledger.note(e.Relation(">=", e.index(variable), e.lift(first)))
-        if len(firsts) == 2 and any(x.free == firsts.keys() for x in self._ranges.statements):
-            engine.ledger.note(e.Relation("<=", e.K, e.N))  # whatever the stated range admits
+        is_stated = any(map(self._ranges.mentions, firsts))
+        if len(firsts) == 2 and is_stated and self._ranges.least(engine, e.N.plus(e.K, -1)) < 0:
+            engine.ledger.note(e.Relation("<=", e.K, e.N))  # the proof leaves out the rest
         for needed in _real(self._relation):
             engine.ledger.note(needed)
         prover = _Prover(engine, self._ranges)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dwsym.checking.questions.closed import Combination, Comparison
+from dwsym.checking.questions.closed import Approach, Combination, Comparison
 from dwsym.checking.questions.identities import Identity
 from dwsym.checking.questions.lagged_paths import LaggedIdentity
 from dwsym.checking.questions.lags import AtEveryLag
@@ -26,7 +26,7 @@ def question(statement: Statement) -> Question:
         if has_laws(right):
             return Law(left, right)
         if right.series or right.free:
-            left, right = left - right, e.lift(0)
+            return Approach(left, right)
         return Comparison(e.Relation("=", e.Call("plim", (left,)), right))
     if op == "=" and has_orders(formula):
         return Order(formula)

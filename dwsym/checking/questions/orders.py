@@ -6,8 +6,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from dwsym.checking.questions.question import Clash, Question, shown, truth, vanishes
-from dwsym.exact.conditions import TRUE, Condition, every, some
-from dwsym.exact.refusals import Unsupported
+from dwsym.exact.conditions import TRUE, Condition, Pole, Sign, every, some
+from dwsym.exact.frac import ONE
+from dwsym.exact.refusals import Undefined, Unsupported
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
 from dwsym.language.resolver import ORDERS
@@ -108,9 +109,7 @@ def _absorbed(engine: Engine, term: _Term, allowed: list[_Term]) -> Condition:
         engine.ledger.note(ITERATED_LOGARITHM if surely else CENTRAL_LIMIT)
         try:
             same = term.size is bound.size and term.name
-            lead = engine.asymptotics.rates(bound.sense).leading(
-                e.lift(1) if same else term.size / bound.size, 0
-            )
+            lead = Leading(FINITE, ONE) if same else _ratio(engine, term.size, bound, bound.sense)
         except Unsupported as error:
             refusal = error
             continue
@@ -123,10 +122,22 @@ def _absorbed(engine: Engine, term: _Term, allowed: list[_Term]) -> Condition:
     return some(*options)
 
 
+def _ratio(engine: Engine, size: e.Expr, bound: _Term, sense: Sense) -> Leading:
+    """It is the proof that divides by the bound. The claim has a meaning where that is zero."""
+    try:
+        with engine.ledger.page(apart=True) as entries:
+            lead = engine.asymptotics.rates(sense).leading(size / bound.size, 0)
+    except Undefined as error:
+        raise Unsupported(f"the ratio to {text(bound.size)} has no value: {error.cause}") from None
+    for x in entries:
+        engine.ledger.note(Sign("!=", x.value) if isinstance(x, Pole) else x)
+    return lead
+
+
 def _excess(engine: Engine, gap: e.Expr, bound: _Term) -> str | None:
     """How `gap` is surely larger than `bound` allows."""
     for sense in dict.fromkeys((Sense.IN_PROBABILITY, bound.sense)):
-        lead: Leading = engine.asymptotics.rates(sense).leading(gap / bound.size, 0)
+        lead = _ratio(engine, gap, bound, sense)
         if lead.scale >= FINITE and engine.process.is_nondegenerate(lead.coefficient):
             if lead.scale > FINITE:
                 return "is unbounded"
