@@ -74,7 +74,7 @@ def cases(*groups):
         "limit(qv(M[n-1])/n) = bracket(M[n-1])",
         "qv(M[n-1]) = at(qv(M), n-1)",
         "given(V[n], n-2) = 0",
-        "mean(given(X[k], k-2)^2) = theta^4/(1 - theta^2)",
+        "mean(given(X[0], -2)^2) = theta^4/(1 - theta^2)",
         "sign(0) = 0",
         "sign(theta)*theta >= 0",
     ),
