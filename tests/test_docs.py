@@ -18,11 +18,15 @@ import dwsym
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+#: What each release's manual showed must keep working.
+RELEASED = sorted((ROOT / "tests" / "released").glob("*.md"))
+#: These commands' sentences have changed since, but not their verdicts and numbers.
+REWORDED = ("--tex", "dwsym test")
 BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$', re.M | re.S)
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
-def run_console(block):
+def run_console(block, is_released=False):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     for step in re.split(r"^\$ ", block, flags=re.M)[1:]:
         command, _, expected = step.partition("\n")
@@ -32,6 +36,8 @@ def run_console(block):
         output = done.stdout + done.stderr
         expected = re.sub(r"^\.\.\.\n", "...", expected, flags=re.M)  # it may stand for no line
         assert "Traceback" not in output, output
+        if is_released and any(words in command for words in REWORDED):
+            expected = "...".join(["", *re.findall(r"proved|refuted|-?\d+\.\d+", expected), ""])
         assert doctest.OutputChecker().check_output(expected, output, FLAGS), f"{command}\n{output}"
         assert done.returncode == 0 or expected.strip(". \n"), f"{command}\n{output}"
 
@@ -50,7 +56,9 @@ def run_python(block, names):
 
 
 @pytest.mark.docs
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", PAGES + RELEASED, ids=lambda page: f"{page.parent.name}/{page.name}"
+)
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
@@ -60,7 +68,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
         elif language == "python":
             run_python(block, names)
         elif language == "console":
-            run_console(block)
+            run_console(block, page in RELEASED)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -96,7 +96,11 @@ class Setting(ABC):
         return self.is_possible(condition)
 
     def is_possible(self, condition: Condition) -> bool:
-        return self._stating or not self.region.excludes(condition)
+        """False only if it is proved to hold nowhere in the region."""
+        if not self._stating:
+            return not self.region.excludes(condition)
+        anywhere = Region((), (), self.functions)
+        return bool(anywhere.variables(condition)) or anywhere.holds(condition, {}) is not False
 
     @contextmanager
     def unconstrained(self) -> Iterator[None]:
