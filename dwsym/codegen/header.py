@@ -9,6 +9,7 @@ from dwsym.codegen.lowering.function import Function
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
 from dwsym.process.spec import Noise
+from dwsym.process.statements import assumptions
 
 
 def header(function: Function) -> Iterator[str]:
@@ -16,6 +17,8 @@ def header(function: Function) -> Iterator[str]:
     spec = engine.spec
     fixed = [f"{name} = {text(value)}" for name, value in engine.values.items()]
     assumed = [*fixed, *map(text, (*spec.assume, *engine.hypotheses))]
+    if not engine.dynamics.is_linear:  # such as the signs that keep a variance positive
+        assumed += map(text, assumptions(engine, set(engine.parameters) - set(engine.cumulants)))
     conditions = [text(x) for x in engine.conditions(function.result)]
     yield ""
     yield f"Model: {'; '.join(map(text, spec.equations))}"

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 
 from dwsym.errors import DwsymError, located
-from dwsym.exact.conditions import All, Condition, Entry, Not, Sign, Stable
+from dwsym.exact.conditions import Entry
 from dwsym.exact.refusals import Undefined, Unsupported
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
 from dwsym.limits.engine import Engine, Result
-from dwsym.process.provisos import moment_conditions
+from dwsym.process.statements import assumptions, existence
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def standard_error(engine: Engine, statistic: e.Expr) -> StandardError:
                     entries += _consistency(engine, name, estimators[name])
     conditions = engine.conditions(Result(avar.value, tuple(entries)))
     estimators = {name: engine.resolve(x) for name, x in estimators.items()}
-    conditions += [_statement(engine, x.condition) for x in engine.region.constraints]
+    conditions += assumptions(engine, estimators.keys())
     checkable = [
         x for x in conditions if not x.free and set() < set(e.parameters(x)) <= estimators.keys()
     ]
@@ -76,11 +76,6 @@ def with_standard_errors(engine: Engine, formula: e.Expr) -> e.Expr:
     return e.rewrite(formula, rule) if has_any else formula
 
 
-def existence(engine: Engine, entries: Iterable[Entry]) -> list[e.Expr]:
-    """The conditions under which the moments that a result used are finite."""
-    return [_statement(engine, x) for x in moment_conditions(engine, list(entries))]
-
-
 def _parameters(engine: Engine, formulas: Sequence[e.Expr], done: Container[str]) -> list[str]:
     used = {name for formula in formulas for name in e.parameters(formula)}
     return [name for name in engine.parameters if name in used and name not in done]
@@ -101,18 +96,6 @@ def _consistency(engine: Engine, name: str, estimator: e.Expr) -> tuple[Entry, .
             f"{about} it is not consistent: it tends to {text(engine.derive(limit).value)}."
         )
     return gap.entries
-
-
-def _statement(engine: Engine, condition: Condition) -> e.Expr:
-    match condition:
-        case Sign(op, value):
-            return e.Relation(op, engine.present(value), e.lift(0))
-        case Stable():
-            return _statement(engine, All(tuple(condition.signs())))
-        case Not(part):
-            return e.Logic("not", (_statement(engine, part),))
-        case All(parts):
-            return e.Logic("and", tuple(_statement(engine, x) for x in parts))
 
 
 def _plugged(formula: e.Expr, estimators: Mapping[str, e.Expr]) -> e.Expr:

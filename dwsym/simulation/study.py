@@ -153,8 +153,10 @@ class _Watched(Subject):
         self.tallies[n] = tallies[self.statistic.formula]
 
     def is_open(self) -> bool:
+        curable = not self._expected.infinite  # or else wild values come at every n
         return any(
-            self._verdict(quantity) is Verdict.SHORT or self._ladder(quantity)[-1].wild
+            self._verdict(quantity) is Verdict.SHORT
+            or (curable and self._ladder(quantity)[-1].wild)
             for quantity in self._expected.targets
         )
 

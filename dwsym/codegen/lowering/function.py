@@ -19,7 +19,8 @@ from dwsym.exact.refusals import Unsupported
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
 from dwsym.limits.engine import Engine, Result
-from dwsym.limits.plug_in import existence, standard_error, with_standard_errors
+from dwsym.limits.plug_in import standard_error, with_standard_errors
+from dwsym.process.statements import assumptions, existence
 
 _SHOWN = 1000  # characters of one formula in a comment
 _PRIMITIVES = ("where", "nan", "oo", "advanced", "terms")
@@ -66,7 +67,8 @@ def function(
             written, own = with_standard_errors(engine, entry), _of_standard_errors(engine, entry)
             with engine.ledger.page() as entries:
                 derived.append(_derived(engine, lags, written))
-            requires.append([*own, *existence(engine, entries)])
+            own += existence(engine, entries)
+            requires.append(own + _assumed(engine, written, [derived[-1], *own]))
     checked = [guarded(_branched(engine, x), own) for x, own in zip(derived, requires, strict=True)]
     whole = e.Matrix((tuple(checked),))
     _require_data(whole, supplied)
@@ -96,6 +98,17 @@ def _of_standard_errors(engine: Engine, entry: e.Expr) -> list[e.Expr]:
     errors = (x.args[0] for x in e.walk(entry) if isinstance(x, e.Call) and x.name == "se")
     found = (standard_error(engine, with_standard_errors(engine, x)).requires for x in errors)
     return [statement for own in found for statement in own]
+
+
+def _assumed(engine: Engine, entry: e.Expr, parts: Sequence[e.Expr]) -> list[e.Expr]:
+    """The assumptions about the parameters in `parts`, where they may stand for moment conditions.
+
+    A result leaves out the conditions that the model assumes. Code for a linear model checks none.
+    """
+    calls = {node.name for node in e.walk(entry) if isinstance(node, e.Call)}
+    if engine.dynamics.is_linear or not calls & (e.ASYMPTOTIC | e.STATIONARY):
+        return []
+    return assumptions(engine, {name for part in parts for name in e.parameters(part)})
 
 
 def _derived(engine: Engine, lags: Lags, entry: e.Expr) -> e.Expr:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from math import inf, sqrt
+from math import inf, nan, sqrt
 
 from dwsym.errors import DwsymError
-from dwsym.exact.refusals import Diverges, Undefined, Unsupported
+from dwsym.exact.refusals import Diverges, NoMoment, Undefined, Unsupported
 from dwsym.formula import expr as e
 from dwsym.limits.engine import Engine
 from dwsym.simulation.compare.laws import LimitLaw, Normal, law_targets, limit_law
@@ -21,12 +21,14 @@ from dwsym.simulation.sampling.values import value_of
 class Expected:
     """A statistic has a limit, avar and bias, or else a `law` with a mean, variance and tail.
 
-    A quantity without a target has a reason.
+    A quantity without a target has a reason. Those in `infinite` need a moment that may not exist:
+    the paths would still give a figure for them, and it would mean nothing.
     """
 
     targets: Mapping[str, Target] = field(default_factory=dict)
     reasons: Mapping[str, str] = field(default_factory=dict)
     law: LimitLaw | None = None
+    infinite: frozenset[str] = frozenset()
 
     @property
     def quantities(self) -> tuple[str, ...]:
@@ -41,6 +43,8 @@ class Expected:
         return Normal(0, avar.value) if avar and avar.value else None
 
     def estimate(self, quantity: str, tally: Tally) -> Estimate:
+        if quantity in self.infinite:
+            return Estimate(tally.n, nan, nan)
         match quantity:
             case "limit" | "mean":
                 return tally.mean()
@@ -61,7 +65,7 @@ def expect(experiment: Experiment, statistic: e.Expr) -> Expected:
     if "limit" in targets and not experiment.is_stationary:
         targets.pop("bias", None)
         reasons["bias"] = "the derived bias is for a stationary start."
-    return Expected(targets, reasons, found.law)
+    return replace(found, targets=targets, reasons=reasons)
 
 
 def _derive(engine: Engine, statistic: e.Expr) -> Expected:
@@ -71,7 +75,7 @@ def _derive(engine: Engine, statistic: e.Expr) -> Expected:
         return Expected(reasons={"limit": "it diverges, so its mean should grow with n."})
     except (Unsupported, Undefined) as refusal:
         return _in_law(engine, statistic, refusal)
-    values, reasons = {}, {}
+    values, reasons, infinite = {}, {}, set()
     for quantity, call in (
         ("avar", e.Call("acov", (statistic, statistic))),
         ("bias", e.Call("bias", (statistic,))),
@@ -80,6 +84,7 @@ def _derive(engine: Engine, statistic: e.Expr) -> Expected:
             values[quantity] = value_of(engine, call)
         except (Unsupported, Undefined) as refusal:
             reasons[quantity] = refusal.cause
+            infinite |= {quantity} if isinstance(refusal, NoMoment) else set()
     spread, bias = sqrt(values.get("avar", 0)), values.get("bias", 0)
     rounding = 1e-12 * max(abs(limit), spread or 1)
     targets = {
@@ -93,7 +98,8 @@ def _derive(engine: Engine, statistic: e.Expr) -> Expected:
         "avar": Target(spread**2, size=spread**2 / 4 or inf, slack=rounding**2 * 1e7),
         "bias": Target(bias, size=max(abs(bias), spread) or inf, slack=rounding * 1e4),
     }
-    return Expected({q: target for q, target in targets.items() if q not in reasons}, reasons)
+    derived = {q: target for q, target in targets.items() if q not in reasons}
+    return Expected(derived, reasons, infinite=frozenset(infinite))
 
 
 def _in_law(engine: Engine, statistic: e.Expr, refusal: DwsymError) -> Expected:
@@ -102,7 +108,8 @@ def _in_law(engine: Engine, statistic: e.Expr, refusal: DwsymError) -> Expected:
     except (Unsupported, Undefined) as error:
         law, refusal = None, error
     if law is None:
-        return Expected(reasons={"limit": refusal.cause})
+        infinite = frozenset(("mean", "variance") if isinstance(refusal, NoMoment) else ())
+        return Expected(reasons={"limit": refusal.cause}, infinite=infinite)
     return Expected(
         law_targets(law), {"limit": f"it has no limit, but tends in law to {law}."}, law
     )

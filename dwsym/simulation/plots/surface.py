@@ -16,6 +16,7 @@ from dwsym.exact.conditions import SIGNS, All, Condition, Not, Sign, Stable
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
 from dwsym.limits.engine import Engine
+from dwsym.process.provisos import moment_conditions
 from dwsym.simulation.plots.figures import equations, frame, symbol
 from dwsym.simulation.sampling.values import fixed
 from dwsym.support.arrays import Floats
@@ -33,16 +34,19 @@ def parameter_map(
         raise DwsymError(
             "a map needs one formula in the parameters, such as limit(...) or avar(...)."
         )
-    exact = engine.closed(formula)
-    ranges = _axes(engine, text(formula), engine.functions.variables(exact), over)
+    with engine.ledger.page() as entries:
+        exact = engine.closed(formula)
+    finite = moment_conditions(engine, entries)
+    used = engine.functions.variables(exact).union(*map(engine.region.variables, finite))
+    ranges = _axes(engine, text(formula), used, over)
     names = list(ranges)
     probe = _grid({x: span or (-_WIDEST, _WIDEST) for x, span in ranges.items()}, 2 * _CELLS)
-    if not (inside := _inside(engine, probe)).any():
+    if not (inside := _inside(engine, finite, probe)).any():
         raise DwsymError(f"no values of {' and '.join(names)} there satisfy the assumptions.")
     spans = {x: ranges[x] or _extent(probe[x][inside]) for x in names}
     grid = _grid(spans, _CELLS)
     values = np.ma.masked_invalid(_evaluate(engine, engine.present(exact), grid))
-    values[~_inside(engine, grid)] = np.ma.masked
+    values[~_inside(engine, finite, grid)] = np.ma.masked
     if not values.count():
         raise DwsymError(f"{text(formula)} has no real value there.")
     figure, (panel,) = frame(1, 1, ", ".join(equations(fixed(engine))), (6.0, 4.6))
@@ -100,7 +104,9 @@ def _evaluate(engine: Engine, formula: e.Expr, grid: Mapping[str, Floats]) -> Fl
         return np.asarray(f(*(grid[name] for name in f.parameters)) + 0 * sum(grid.values()))
 
 
-def _inside(engine: Engine, grid: Mapping[str, Floats]) -> NDArray[np.bool_]:
+def _inside(
+    engine: Engine, more: Iterable[Condition], grid: Mapping[str, Floats]
+) -> NDArray[np.bool_]:
     def every(parts: Iterable[Condition]) -> NDArray[np.bool_]:
         found = np.ones(next(iter(grid.values())).shape, dtype=bool)
         for part in parts:
@@ -119,7 +125,7 @@ def _inside(engine: Engine, grid: Mapping[str, Floats]) -> NDArray[np.bool_]:
             case All(parts):
                 return every(parts)
 
-    conditions = [constraint.condition for constraint in engine.region.constraints]
+    conditions = [*(constraint.condition for constraint in engine.region.constraints), *more]
     return every(x for x in conditions if engine.region.variables(x) <= grid.keys())
 
 

@@ -51,14 +51,18 @@ class Equations:
         steps, paths = next(iter(noises.values())).shape
         series = {name: np.empty((steps, paths)) for name in self.rules} | dict(noises)
         values: Values = dict(zip(self.slots, state, strict=True))
+        older = [((name, lag + 1), (name, lag)) for name, lag in reversed(self.slots)]
+        drawn, made = ([((x, 0), series[x]) for x in names] for names in (noises, self.rules))
         with np.errstate(all="ignore"):
             for k in range(steps):
-                values = {(name, lag + 1): values[name, lag] for name, lag in self.slots}
-                values |= {(name, 0): x[k] for name, x in noises.items()}
+                for target, source in older:
+                    values[target] = values[source]
+                for slot, rows in drawn:
+                    values[slot] = rows[k]
                 for solve in self._steps:
                     solve(values)
-                for name in self.rules:
-                    series[name][k] = values[name, 0]
+                for slot, rows in made:
+                    rows[k] = values[slot]
         return series, np.array([np.broadcast_to(values[slot], paths) for slot in self.slots])
 
     @cached_property
@@ -115,7 +119,7 @@ def _slots(expr: e.Expr) -> list[Slot]:
 def _compiled(expr: e.Expr) -> _Formula:
     match expr:
         case e.Num(value):
-            number = float(value)
+            number = np.array(float(value))  # NumPy would convert a float at every step
             return lambda _: number
         case e.Value(name, time):
             return operator.itemgetter((name, -time.offset))
@@ -128,6 +132,9 @@ def _compiled(expr: e.Expr) -> _Formula:
         case e.Pow(base, e.Num(e.HALF)):
             inner = _compiled(base)
             return lambda v: np.sqrt(inner(v))
+        case e.Pow(base, e.Num(2)):
+            inner = _compiled(base)
+            return lambda v: np.square(inner(v))
         case e.Pow(base, e.Num(value)):
             inner, power = _compiled(base), float(value)
             return lambda v: np.asarray(inner(v)) ** power

@@ -53,6 +53,13 @@ class Experiment:
         if not is_linear(engine):
             equations = _equations(engine)
             first, described = _start(equations.slots, start)
+            for (name, lag), value in zip(
+                equations.slots, () if first is None else first, strict=False
+            ):
+                if value < 0 and name in engine.dynamics.nonnegative:
+                    raise DwsymError(
+                        f"{name}[{-lag}] is a variance, so it cannot start below zero."
+                    )
             return Experiment(engine, SteppedSampler(equations, shocks, first), described)
         model = _recurrence(engine, shocks)
         first, described = _start(model.slots, start)

@@ -30,7 +30,7 @@ class SteppedSampler:
     first: Floats | None
 
     #: A step has its price however few paths take it, so a block is wider than a linear model's.
-    BLOCK: ClassVar[int] = 2**22
+    BLOCK: ClassVar[int] = 2**23
 
     @property
     def is_stationary(self) -> bool:
