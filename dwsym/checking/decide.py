@@ -9,7 +9,7 @@ from itertools import chain, islice
 
 from dwsym.checking.outcome import Finding
 from dwsym.checking.proof import Attempt, Proof
-from dwsym.checking.questions.kinds import question
+from dwsym.checking.questions.functionals import question
 from dwsym.checking.refutation import Search
 from dwsym.checking.statement import Statement, has_laws
 from dwsym.errors import DwsymError
@@ -138,7 +138,7 @@ def _one(statement: Statement) -> _Result:
                 return _Open(Unsupported("a side is undefined on every path that was tried."))
             on_divisors = () if asked.needs_a_sample else _on_divisors(region, attempt.divisors)
             rest = attempt.unseen() if statement.is_about_where else ()
-            return search.refutation(on_divisors) or _together(
+            return search.refutation(on_divisors, beside_a_proof=True) or _together(
                 chain([proof], _where_zero(statement, rest))
             )
         suspects, obstacle = region.search(attempt.failure()), Unsupported(attempt.obstacle())

@@ -11,7 +11,7 @@ from lark import Token, Tree
 
 from dwsym.checking.decide import decide
 from dwsym.checking.outcome import Counterexample, Edit
-from dwsym.checking.questions.kinds import question
+from dwsym.checking.questions.functionals import question
 from dwsym.checking.statement import Statement
 from dwsym.errors import DwsymError
 from dwsym.formula import expr as e

@@ -10,6 +10,7 @@ from dwsym.checking.questions.question import Clash, Question
 from dwsym.checking.statement import Statement
 from dwsym.exact.refusals import Undefined, Unsupported
 from dwsym.formula import expr as e
+from dwsym.limits.brownian.fallback import RANDOM_DIVISOR
 from dwsym.region.sampling import Point
 
 
@@ -20,9 +21,10 @@ class Search:
         self._statement, self._asked = statement, asked
         self.agreed: list[Point] = []
 
-    def refutation(self, points: Iterable[Point]) -> Finding | None:
+    def refutation(self, points: Iterable[Point], beside_a_proof: bool = False) -> Finding | None:
+        """A proof sets aside the points at which a divisor stays random: they do not count."""
         for point in points:
-            if clash := self._clash(point):
+            if clash := self._clash(point, beside_a_proof):
                 there = self._statement.engine.at(point)
                 values = {x: there.closed(e.Param(x)).rational for x in self.relevant(point)}
                 exact = {name: value for name, value in values.items() if value is not None}
@@ -30,13 +32,17 @@ class Search:
                 return Finding("refuted", counterexample=example)
         return None
 
-    def _clash(self, point: Point) -> Clash | None:
+    def _clash(self, point: Point, beside_a_proof: bool) -> Clash | None:
         """Only one that lies inside every hypothesis and range, which are tested anew here."""
         with suppress(Unsupported, Undefined):
             there = self._statement.engine.at(point)
             if point in self.agreed or not there.dynamics.laws.are_realised():
                 return None
-            if (found := self._asked.clash(there)) is None:
+            with there.ledger.page(apart=True) as entries:
+                found = self._asked.clash(there)
+            if beside_a_proof and RANDOM_DIVISOR in entries:
+                return None
+            if found is None:
                 self.agreed.append(point)
             elif self._statement.ranges.reach(there, found.integers):
                 return found

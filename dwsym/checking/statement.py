@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 from dwsym.checking.integers import Ranges
+from dwsym.exact.running import drifting
 from dwsym.formula import expr as e
 from dwsym.formula.matrices import rows
 from dwsym.limits.engine import Engine
@@ -28,7 +29,11 @@ class Statement:
     @staticmethod
     def of(formula: e.Expr, engine: Engine, where: Iterable[e.Expr] = ()) -> Statement:
         ranges = Ranges(tuple(x for x in engine.spec.assume if x.free))
-        return Statement(formula, engine, ranges).under(where)
+        parts = [drifting(x) for whole in where for x in e.conjuncts(whole)]
+        there = engine.assuming(x for x in parts if not x.free)
+        return Statement(there.written_out(formula), there, ranges).under(
+            x for x in parts if x.free
+        )
 
     @property
     def is_stationary(self) -> bool:
@@ -57,7 +62,7 @@ class Statement:
         parts = [x for whole in hypotheses for x in e.conjuncts(whole)]
         ranges = Ranges((*self.ranges.statements, *(x for x in parts if x.free)))
         return replace(
-            self, engine=self.engine.assuming(x for x in parts if not x.free), ranges=ranges
+            self, engine=self.engine.narrowed(x for x in parts if not x.free), ranges=ranges
         )
 
     def links(self) -> list[tuple[Statement, str | None]]:

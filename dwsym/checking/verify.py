@@ -8,7 +8,7 @@ from dataclasses import replace
 from dwsym.checking.decide import decide, derived
 from dwsym.checking.edits import Mender
 from dwsym.checking.outcome import Finding, Outcome
-from dwsym.checking.questions.kinds import question
+from dwsym.checking.questions.functionals import question
 from dwsym.checking.report.report import Report, display_of
 from dwsym.checking.statement import Statement
 from dwsym.errors import DwsymError, Place, located, nearest

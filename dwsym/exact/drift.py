@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import reduce
 from itertools import count
-from math import factorial
+from math import factorial, inf
 
 from dwsym.exact.atoms import COUNT
+from dwsym.exact.conditions import Condition, Sign, every, some
 from dwsym.exact.frac import ONE, ZERO, Frac
 from dwsym.exact.functions import Functions
 from dwsym.exact.refusals import Imprecise, Unsupported
@@ -52,6 +53,20 @@ def limit(x: Frac, functions: Functions) -> Frac:
     if series.order < 0 or series.error <= 0:
         raise Unsupported("a value that drifts with n must tend to a limit.")
     return functions.tidy(series.terms.get(CONSTANT, ZERO))
+
+
+def eventually(op: str, x: Frac, functions: Functions) -> Condition:
+    """That ``x op 0`` for all large n: the first term that is not zero decides."""
+    if not drifts(x, functions):
+        return Sign(op, x)
+    series = expanded(x, functions)
+    *earlier, last = [series.terms[j] for j in sorted(series.terms)] or [ZERO]
+    if series.error < inf and not any(c.rational for c in (*earlier, last)):
+        raise Unsupported("the sign of a value that drifts with n is not settled.")
+    found: Condition = Sign(op, last)
+    for c in reversed(earlier):
+        found = some(every(Sign("!=", c), Sign(op, c)), every(Sign("=", c), found))
+    return found
 
 
 def leading(x: Series) -> Frac:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from dwsym.exact.atoms import Atom, is_random
+from dwsym.exact.atoms import COUNT, Atom, is_random
 from dwsym.exact.frac import ONE, Frac
 from dwsym.exact.functions import Functions
 from dwsym.formula import expr as e
@@ -99,6 +99,7 @@ class Presenter:
     def _symbol(self, name: str, atom: Callable[[str], e.Expr]) -> e.Expr:
         found = self._functions.atoms.get(name.sign if isinstance(name, _Absolute) else name)
         if found is None:
+            name = "n" if name == COUNT and atom is e.Param else name
             return atom(name) if is_random(name) else e.Param(name)
         if found.kind == "sign":
             return e.Call("abs", (self(self.factor(found.argument), atom),))

@@ -41,6 +41,10 @@ class NoMoment(Unsupported):
     """At these parameter values a moment that the step needs is not known to exist."""
 
 
+class NotStationary(Unsupported):
+    """The step is for stationary series, and this one has a trend, a unit root or a start."""
+
+
 class RandomDivisor(Unsupported):
     """A divisor, or the argument of a root or logarithm, does not settle at a number."""
 

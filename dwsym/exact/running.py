@@ -26,6 +26,14 @@ def with_size(x: e.Expr) -> e.Expr:
     return e.rewrite(x, rule)
 
 
+def drifting(statement: e.Expr) -> e.Expr:
+    """``rho = 2/sqrt(n)`` as a statement about parameters. Any other stays as it is."""
+    match statement:
+        case e.Relation("=", e.Param(), value) if value.free == {"n"} and not value.series:
+            return with_size(statement)
+    return statement
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Partial(Atom):
     """The series whose value at time t is the sum of a product from `first` to t."""

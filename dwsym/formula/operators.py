@@ -109,6 +109,33 @@ def sign(x: e.Expr) -> e.Expr:
     return m.scalar(x) * e.SignDivisor(e.Call("abs", (x,)), e.lift(-1))
 
 
+def _distance(a: e.Expr, b: e.Expr) -> e.Expr:
+    gap = m.scalar(a) - m.scalar(b)
+    return e.Call("abs", (e.lift(e.as_index(gap) or gap),))
+
+
+def least(a: e.Expr, b: e.Expr) -> e.Expr:
+    return (a + b - _distance(a, b)) / 2
+
+
+def greatest(a: e.Expr, b: e.Expr) -> e.Expr:
+    return (a + b + _distance(a, b)) / 2
+
+
+def indicator(statement: e.Expr) -> e.Expr:
+    """For integers, |a - b| - |a - b - 1| is 1 if a > b, and otherwise -1."""
+    match statement:
+        case e.Logic("and", args):
+            return e.mul(*map(indicator, args))
+        case e.Relation(op, a, b) if op != "->" and e.as_index(a - b):
+            above, below = (
+                (_distance(x, y) - _distance(x, y + 1) + 1) / 2 for x, y in ((a, b), (b, a))
+            )
+            true = {">": above, "<": below, "!=": above + below}
+            return true.get(op) or e.lift(1) - true[{"<=": ">", ">=": "<", "=": "!="}[op]]
+    raise DwsymError("indicator takes a comparison of integers, as in indicator(h = 0).")
+
+
 def normal(centre: e.Expr, variance: e.Expr) -> e.Expr:
     centre = m.zeros_like(centre, m.column(row[0] for row in m.rows(variance)))
     if len(m.vector(centre)) != len(m.rows(variance)):
@@ -116,8 +143,12 @@ def normal(centre: e.Expr, variance: e.Expr) -> e.Expr:
     return e.Call("normal", (centre, variance))
 
 
-def chi2(df: e.Expr) -> e.Expr:
-    return e.Call("chi2", (m.scalar(df),))
+def chi2(*df_and_noncentrality: e.Expr) -> e.Expr:
+    return e.Call("chi2", tuple(map(m.scalar, df_and_noncentrality)))
+
+
+def cauchy(location: e.Expr, scale: e.Expr) -> e.Expr:
+    return e.Call("cauchy", (m.scalar(location), m.scalar(scale)))
 
 
 def loading(statistics: e.Expr, martingales: e.Expr) -> e.Expr:

@@ -9,6 +9,7 @@ from contextvars import ContextVar
 from fractions import Fraction
 
 from dwsym.formula import expr as e
+from dwsym.formula.brownian import Continuous, Integral, Ito, Motion, Supremum
 from dwsym.formula.infix import ATOM, POWER, PRODUCT, SUM, Infix, Quotient, Shown
 from dwsym.formula.table import OPERATORS, Kind
 
@@ -134,6 +135,11 @@ class _Text(Infix):
                 return f"avar({self.listed(x)})", ATOM
             case e.Call(name, args):
                 return f"{name}({self.listed(*args)})", ATOM
+            case Motion(name, time):
+                return f"{name}({self.time(time)})", ATOM
+            case Integral(body, var, lo, e.Index() as hi) | Ito(body, var, lo, e.Index() as hi):
+                parts = body.children if isinstance(expr, Ito) else (body, e.index(var))
+                return f"integral({self.listed(*parts, lo, hi)})", ATOM
             case e.Ranged(body, var, lo, hi):
                 ends = f"{var}, {self.time(lo)}, {self.time(hi or e.INFINITY)}"
                 if isinstance(expr, e.Fit):
@@ -158,7 +164,7 @@ def _index_order(term: tuple[str, int]) -> tuple[bool, bool]:
 
 class _Latex(_Text):
     def parenthesised(self, shown: str) -> str:
-        tall = any(macro in shown for macro in (r"\frac", r"\sum", r"\begin", r"\left"))
+        tall = any(macro in shown for macro in (r"\frac", r"\sum", r"\int", r"\begin", r"\left"))
         return rf"\left({shown}\right)" if tall else f"({shown})"
 
     def sign(self, op: str) -> str:
@@ -203,6 +209,10 @@ class _Latex(_Text):
                 regressors = self.listed(*expr.regressors)
                 inside = self.parenthesised(rf"{self.listed(expr.target)} \mid {regressors}")
                 return rf"\mathrm{{ols}}{self.ends(expr)}{inside}", POWER
+            case Motion(name, time):
+                return f"{latex_name(name)}({self.time(time)})", ATOM
+            case Continuous():
+                return self.continuous(expr), PRODUCT
             case e.Ranged(body):
                 symbol = r"\sum" if isinstance(expr, e.Sum) else r"\sup"
                 return f"{symbol}{self.ends(expr)} {self.at(body, PRODUCT)}", PRODUCT
@@ -212,6 +222,15 @@ class _Latex(_Text):
                 lines = r" \\ ".join(" & ".join(self.listed(x) for x in row) for row in rows)
                 return rf"\begin{{pmatrix}} {lines} \end{{pmatrix}}", ATOM
         raise TypeError(expr)
+
+    def continuous(self, node: Continuous) -> str:
+        var, first, last = latex_name(node.var), self.time(node.lo), self.time(node.hi or node.lo)
+        if isinstance(node, Supremum):
+            return rf"\sup_{{{first} \leq {var} \leq {last}}} {self.at(node.body, PRODUCT)}"
+        body, against = (
+            node.body.children if isinstance(node, Ito) else (node.body, e.index(node.var))
+        )
+        return rf"\int_{{{first}}}^{{{last}}} {self.at(body, PRODUCT)} \, d{self.at(against)}"
 
     def ends(self, node: e.Ranged) -> str:
         first, last = self.time(node.lo), self.time(node.hi or e.INFINITY)

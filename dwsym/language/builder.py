@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import reduce
 from typing import TypeAlias
@@ -10,6 +10,8 @@ from typing import TypeAlias
 from dwsym.errors import DwsymError, Place, located
 from dwsym.formula import bounds
 from dwsym.formula import expr as e
+from dwsym.formula.brownian import Integral, Ito, Motion
+from dwsym.formula.matrices import entrywise
 from dwsym.language.syntax import Node, Source, head, parse, subtrees
 
 #: The integer variables in force, and what each stands for.
@@ -152,8 +154,29 @@ class Builder:
             body = e.Matrix((tuple(parts),)) if name == "ols" else self.formula(args[0], bound)
             ends = self.time(args[-2], bound), self.end(args[-1], bound)
             return RANGED[name](body, str(head(args[-3])), *ends)
-        values = tuple(self.formula(arg, bound) for arg in args)
+        if name == "integral" and len(args) == 4:
+            return self.integral(args, bound)
+        values = tuple(
+            (self.build if name == "indicator" else self.formula)(x, bound) for x in args
+        )
         return values[0] ** e.HALF if name == "sqrt" else e.Call(name, values)
+
+    def integral(self, args: Sequence[Node], bound: Bound) -> e.Expr:
+        """Against a letter such as r, or against a motion at that letter, such as W(r)."""
+        body, against, first, last = args
+        letter, *others = subtrees(against) if against.data == "call" else [against]
+        if others or letter.data != "name" or head(letter) in ("n", "oo"):
+            cause = "integral runs against a letter or a motion, as in integral(W(r), W(r), 0, 1)."
+            raise DwsymError(cause, self.source.at(against))
+        var, ends = str(head(letter)), (self.time(first, bound), self.time(last, bound))
+        inside = {**bound, var: e.index(var)}
+        if letter is against:
+            return entrywise(lambda x: Integral(x, var, *ends), self.formula(body, inside))
+        motion = self.formula(against, inside)
+        if motion.free and not isinstance(motion, Motion):
+            raise DwsymError(f"{head(against)} is no Brownian motion.", self.source.at(against))
+        integrand = self.formula(body, inside)
+        return entrywise(lambda x: Ito(e.Matrix(((x, motion),)), var, *ends), integrand)
 
 
 def _number(digits: str) -> Fraction:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from dwsym.errors import DwsymError, Place, located
+from dwsym.exact.running import drifting
 from dwsym.formula import expr as e
 from dwsym.language.claims import Claim, read_claims, read_remarks
 from dwsym.language.document import Table, Text
@@ -23,7 +24,7 @@ FORMAT = 1
 SIZE = 1_000_000
 _KEYS = (
     "format", "title", "about", "model", "noise", "observed", "assume", "integers", "define",
-    "plug_in", "emit", "claim", "remark", "notation", "symbols",
+    "start", "brownian", "plug_in", "emit", "claim", "remark", "notation", "symbols",
 )  # fmt: skip
 
 
@@ -61,7 +62,7 @@ class DerivationFile:
             if "=" in item and name.isidentifier() and name not in self.engine.spec.parameters:
                 with located(Place(origin)):
                     self.engine.at({name: 0})
-            statements.append(self.scope.statement(item, Place(origin)))
+            statements.append(drifting(self.scope.statement(item, Place(origin))))
             if statements[-1].free or statements[-1].series:
                 raise DwsymError("only parameters can be given values.", Place(origin, None, item))
         with located(Place(origin)):

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Protocol
 
 from dwsym.errors import DwsymError, located, nearest
 from dwsym.formula import expr as e
 from dwsym.formula import matrices as m
+from dwsym.formula.brownian import Motion, Supremum, is_functional
 from dwsym.formula.operators import apply, dated, least_squares
 from dwsym.formula.table import OPERATORS, Kind, named
 from dwsym.language.builder import RANGED, Bound, Builder
@@ -19,6 +20,8 @@ ORDERS = named(Kind.ORDER)
 class Names(Protocol):
     @property
     def known(self) -> list[str]: ...
+    @property
+    def motions(self) -> Mapping[str, str]: ...
     def use(self, name: str, time: e.Index | None) -> e.Expr: ...
 
 
@@ -74,8 +77,12 @@ class Resolver(Builder):
 
     def call(self, node: Node, bound: Bound) -> e.Expr:
         name, args = str(head(node)), subtrees(node)
+        if name in self._scope.motions and len(args) == 1:
+            return Motion(name, self.time(args[0], bound), self._scope.motions[name], None)
         if name not in OPERATORS:
-            hint = nearest(name, OPERATORS)
+            hint = nearest(name, [*OPERATORS, *self._scope.motions])
+            if name[0] == "W" and not self._scope.motions:
+                hint = f' To name a motion, write brownian = {{ {name[:60]} = "V" }}.'
             if name in (*self._scope.known, *bound):
                 hint = f" Write {name}*(...) for a product, or {name}[...] for a time."
             raise DwsymError(f"unknown function '{name[:60]}'.{hint}", self.source.at(head(node)))
@@ -87,6 +94,10 @@ class Resolver(Builder):
             raise DwsymError(f"{name} takes {counts} argument(s){shape if name in RANGED else ''}.")
         if name in RANGED:
             return self._ranged(name, args, bound)
+        if name == "integral":
+            return self.integral(args, bound)
+        if name == "indicator":
+            return apply(name, self.statement(args[0], bound))
         if name in ("at", "given"):
             value, time = (
                 self.formula(args[0], {**bound, "n": e.N} if name == "at" else bound),
@@ -130,4 +141,5 @@ class Resolver(Builder):
             if hi is None:
                 raise DwsymError("ols needs a finite range.", self.source.at(last))
             return least_squares(values[0], values[1], var, lo, hi)
-        return m.entrywise(lambda body: RANGED[name](body, var, lo, hi), values[0])
+        kind = Supremum if name == "sup" and is_functional(values[0]) else RANGED[name]
+        return m.entrywise(lambda body: kind(body, var, lo, hi), values[0])

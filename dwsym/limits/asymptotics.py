@@ -47,6 +47,8 @@ def _dearer(entries: Iterable[Entry]) -> list[Fraction]:
 
 
 class Asymptotics:
+    central_limit = CENTRAL_LIMIT
+
     def __init__(self, process: Process) -> None:
         self._process, self._scalars = process, process.scalars
         self._functions = process.scalars.functions
@@ -55,6 +57,7 @@ class Asymptotics:
 
     def expansions(self, x: e.Expr, sense: Sense, beyond: Fraction = CONSTANT) -> Iterator[Series]:
         """Ever longer expansions, so that a question asks no more terms or moments than needed."""
+        self._process.admit(x)
         wanted = [precision for precision in precisions(sense) if precision > beyond]
         is_free = sense is Sense.IN_MEAN or not self._process.cost(())
         budget: Order = inf if is_free else Fraction(-1)
@@ -99,7 +102,9 @@ class Asymptotics:
 
     def limit(self, x: e.Expr, sense: Sense = Sense.ALMOST_SURELY) -> Frac:
         announce("finding a limit")
-        self._scalars.ledger.note(STRONG_LAW if sense is Sense.ALMOST_SURELY else CENTRAL_LIMIT)
+        self._scalars.ledger.note(
+            STRONG_LAW if sense is Sense.ALMOST_SURELY else self.central_limit
+        )
         return self.settled(self.rates(sense).leading(x, CONSTANT), x)
 
     def plim(self, x: e.Expr) -> Frac:
@@ -223,6 +228,7 @@ class Asymptotics:
             f"{text(x)} is not a smooth function of sample means, "
             "so its expansion does not give its bias."
         )
+        self._process.admit(x, in_mean=True)
         require_moment(self._process, x)
         try:
             series = self._expansion(Sense.IN_MEAN, Fraction(3, 2))(x)
@@ -278,7 +284,7 @@ class Asymptotics:
 
     def in_law(self, x: e.Expr) -> Leading:
         announce("finding a limit in law")
-        self._scalars.ledger.note(CENTRAL_LIMIT)
+        self._scalars.ledger.note(self.central_limit)
         lead = self.rates(Sense.IN_PROBABILITY).leading(x, CONSTANT)
         if lead.scale > FINITE and not lead.coefficient:
             self.settled(lead, x)

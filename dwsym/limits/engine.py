@@ -2,32 +2,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from typing import TypeVar
 
 from dwsym.errors import DwsymError, located, nearest
 from dwsym.exact.conditions import Entry, Not, Sign, blind_spots, every
 from dwsym.exact.frac import Frac
 from dwsym.exact.recurrences import Recurrences, absorbed_sum
 from dwsym.exact.refusals import Diverges, Undefined, Unsupported
+from dwsym.exact.running import SIZE, drifting
 from dwsym.formula import expr as e
+from dwsym.formula.brownian import is_functional
 from dwsym.formula.matrices import entrywise
 from dwsym.formula.printing import text
 from dwsym.formula.table import OPERATORS, loaded
 from dwsym.limits.asymptotics import Asymptotics
+from dwsym.limits.brownian.asymptotics import Brownian
+from dwsym.limits.brownian.fallback import first_answer
 from dwsym.limits.shortcut import Shortcut
 from dwsym.process.hypotheses import require_consistent_noise
+from dwsym.process.integrated.integrated import Integrated
+from dwsym.process.integrated.summation import Summation
 from dwsym.process.lag_formula import lag_formula
 from dwsym.process.provisos import is_seen_everywhere, provisos, to_have_a_value, vanishing
+from dwsym.process.roots import unstable_advice
 from dwsym.process.setting import Setting
 from dwsym.process.spec import Spec
 from dwsym.process.stationary import converged
 from dwsym.region.region import Region
 from dwsym.support.progress import announce
 
+T = TypeVar("T")
 _KEPT = 64  # specialised engines; a search for counterexamples makes many
 
 
@@ -76,6 +85,38 @@ class Engine(Setting):
         return Asymptotics(self.process)
 
     @cached_property
+    def brownian(self) -> Brownian:
+        process = self.process
+        sums = process.sums if isinstance(process, Integrated) else Summation(self, self.dynamics)
+        return Brownian(process, sums, self.spec.brownian)
+
+    @property
+    def is_brownian(self) -> bool:
+        return isinstance(self.asymptotics, Brownian)
+
+    def first_answer(self, ask: Callable[[Engine], T]) -> T:
+        """What the algebra of stationary series says, or else that of Brownian motion."""
+        return first_answer(self.ledger, lambda: ask(self), lambda: ask(self._with_brownian()))
+
+    def _with_brownian(self) -> Engine:
+        view = Engine.__new__(type(self))
+        way = self.brownian
+        vars(view).update(vars(self), region=self.region, asymptotics=way, process=way.process)
+        return view
+
+    def written_out(self, x: e.Expr) -> e.Expr:
+        """With each parameter that drifts as its formula in n."""
+
+        def rule(node: e.Expr) -> e.Expr | None:
+            if not (isinstance(node, e.Param) and node.name in self.values):
+                return e.N if node is SIZE else None
+            value = self.written_out(self.values[node.name])
+            return value if value.free else node
+
+        has_size = any(SIZE.name in e.parameters(value) for value in self.values.values())
+        return e.rewrite(x, rule) if has_size else x
+
+    @cached_property
     def _shortcut(self) -> Shortcut | None:
         return Shortcut.of(self, Engine)
 
@@ -89,12 +130,16 @@ class Engine(Setting):
         assert isinstance(expr, e.Call)
         if not (evaluator := OPERATORS[expr.name].evaluator):
             raise Unsupported(f"{text(expr)} is no number, so it cannot be part of a formula.")
-        if expr.name in e.STATIONARY:
-            value: Frac = loaded(evaluator)(self.process.stationary, *e.anchored(expr).args)
+        if expr.name in e.STATIONARY and any(map(is_functional, expr.args)):
+            value = self.brownian.moment(expr)
+        elif expr.name in e.STATIONARY:
+            self.process.admit(e.Mul(expr.args), in_mean=True)
+            value = loaded(evaluator)(self.process.stationary, *e.anchored(expr).args)
         elif self._shortcut and (quick := self._shortcut.value(expr)) is not None:
             value = quick
         else:
-            value = loaded(evaluator)(self.asymptotics, *expr.args)
+            method, args = loaded(evaluator).__name__, list(map(self.written_out, expr.args))
+            value = self.first_answer(lambda way: getattr(way.asymptotics, method)(*args))
         return value
 
     def derive(self, expr: e.Expr) -> Result:
@@ -126,14 +171,16 @@ class Engine(Setting):
         return entrywise(one, expr)
 
     def _derived(self, expr: e.Expr) -> e.Expr:
-        inner = e.bare(expr)
+        inner = e.bare(expr := self.written_out(expr))
+        if is_functional(inner):
+            return self.brownian.shown(self.brownian.read(inner))
         if inner.series or inner.free & {"n"}:
             return _worked_out(self.resolve(inner))
         if inner.free:
             return lag_formula(self.process.stationary, inner)
         try:
             if isinstance(inner, e.Call) and inner.name == "law":
-                return self.asymptotics.law(inner.args[0])
+                return self.first_answer(lambda way: way.asymptotics.law(inner.args[0]))
             value = self.closed(expr)
         except Diverges as error:
             is_limit = isinstance(inner, e.Call) and inner.name in e.LIMITS | {"law"}
@@ -163,7 +210,7 @@ class Engine(Setting):
                 else node
             )
 
-        return e.rewrite(expr, rule)
+        return self.written_out(e.rewrite(expr, rule))
 
     def _is_derived(self, node: e.Expr) -> bool:
         if isinstance(node, e.Call):
@@ -190,7 +237,7 @@ class Engine(Setting):
 
     def assuming(self, statements: Iterable[e.Expr]) -> Engine:
         """Solvable equations are substituted, since they may change a statistic's order."""
-        key = tuple(x for statement in statements for x in e.conjuncts(statement))
+        key = tuple(drifting(x) for statement in statements for x in e.conjuncts(statement))
         if key not in self._special:
             if len(self._special) > _KEPT:  # the oldest are the sample points that all claims share
                 self._special.popitem()
@@ -202,6 +249,13 @@ class Engine(Setting):
             self._special[key] = engine
         return self._special[key]
 
+    def narrowed(self, statements: Iterable[e.Expr]) -> Engine:
+        """The part of this region where they hold. Unlike `assuming`, it brings no unit root."""
+        there = self.assuming(statements)
+        if there.regime.unit_roots > self.regime.unit_roots:
+            raise Undefined("the model is not stable there.")
+        return there
+
     def cases(self) -> list[Engine]:
         """Models that cover this one, by splitting a hypothesis such as ``theta*rho = 0``."""
         for statement in self.hypotheses:
@@ -210,7 +264,7 @@ class Engine(Setting):
                 wider, found = Engine(self.spec, self.values, others), []
                 for branch in branches:
                     with suppress(Undefined):  # no parameter values are left
-                        found.append(wider.assuming([branch]))
+                        found.append(wider.narrowed([branch]))
                 return found
         return []
 
@@ -236,6 +290,13 @@ class Engine(Setting):
 
     def _with(self, statement: e.Expr) -> Engine:
         """An equation that is linear in a parameter replaces it. What its sides need is kept."""
+        match statement:
+            case e.Relation("=", e.Param(name), course) if SIZE.name in e.parameters(course):
+                if name in (*self.values, *e.parameters(self.written_out(course))):
+                    raise DwsymError(f"{name} already has a value, so it cannot drift with n.")
+                return Engine(
+                    self.spec, self.values | {name: course}, self.hypotheses, self.implied
+                )
         if _is_equation(statement) and not (statement.series or statement.free):
             assert isinstance(statement, e.Relation)
             with self.ledger.page(apart=True) as entries, self.unconstrained():
@@ -281,9 +342,11 @@ class Engine(Setting):
         plain = [c for c in constraints if not self.region.variables(c.condition)]
         ordered = [*plain, *(c for c in constraints if c not in plain)]
         for i, culprit in enumerate(ordered):
-            if Region(self.parameters, ordered[:i], self.functions).excludes(culprit.condition):
+            before = Region(self.parameters, ordered[:i], self.functions)
+            if before.excludes(culprit.condition):
                 anywhere = "" if culprit in plain else " anywhere in the assumed region"
-                raise Undefined(f"{given}{culprit.complaint}{anywhere}.", culprit.place)
+                advice = unstable_advice(culprit.condition, before, self.present)
+                raise Undefined(f"{given}{culprit.complaint}{anywhere}.{advice}", culprit.place)
         raise Unsupported(
             f"{given}no rational parameter values were found that satisfy the assumptions."
         )

@@ -30,7 +30,7 @@ class Shortcut:
 
     @staticmethod
     def of(setting: Setting, build: Callable[[Spec], Setting]) -> Shortcut | None:
-        if not isinstance(setting.process, Linear):
+        if type(setting.process) is not Linear:
             return None
         solution = setting.process.solution
         source = solution.sources[0]

@@ -13,7 +13,7 @@ from dwsym.formula import expr as e
 from dwsym.formula.printing import text
 from dwsym.process.forms import Start
 from dwsym.process.paths import OnPath
-from dwsym.process.process import Process
+from dwsym.process.process import NormalForm, Process
 
 _WORTH_FACTORING = 300  # terms
 
@@ -103,11 +103,12 @@ class OnFreePath(Postponing, OnPath):
 class Generic(Postponing):
     """`valid_from` gives, for each free time, the value from which the result is exact."""
 
-    def __init__(self, process: Process) -> None:
+    def __init__(self, process: Process, normal: NormalForm | None = None) -> None:
         super().__init__(process.scalars)
-        self._path, self._normal = process.path, process.normal_form
+        self._path, self._normal = process.path, normal or process.normal_form
         self._atoms = {}
         self.valid_from: dict[str, int] = {}
+        self.formula = self._normal.formula
 
     def combine(self, expr: e.Expr) -> Frac:
         match expr:

@@ -118,6 +118,9 @@ class Process(ABC):
         """The higher this is, the more a finite variance of the product asks of the parameters."""
         return Fraction()
 
+    def admit(self, x: e.Expr, in_mean: bool = False) -> None:  # noqa: B027
+        """Refuses a formula in series that do not settle down, or `in_mean` that have a start."""
+
     def named_moments(self, martingales: Sequence[Martingale]) -> dict[Product, str]:
         """The moments that a reader needs for these martingales, each with a name."""
         return {}

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from dwsym.errors import Place
-from dwsym.exact.conditions import Stable
-from dwsym.exact.frac import Frac
+from dwsym.exact.conditions import Condition, Sign, Stable
+from dwsym.exact.frac import Frac, total
 from dwsym.exact.present import Presenter
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
+from dwsym.region.region import Region
 from dwsym.region.sampling import Constraint
 
 
@@ -17,6 +18,19 @@ def stable(block: Sequence[Frac], present: Presenter, place: Place | None) -> Co
     """`block` holds the coefficients of 1, B, B², ..., and the first is 1."""
     complaint = f"the model is not stable: {_roots(block, present)}"
     return Constraint(Stable(tuple(block)), complaint, place)
+
+
+def unstable_advice(condition: Condition, region: Region, present: Presenter) -> str:
+    """What to do about a lag polynomial that is stable nowhere in `region`."""
+    if not isinstance(condition, Stable):
+        return ""
+    block = condition.coefficients
+    if total(block).rational is None and not region.excludes(Sign("=", total(block))):
+        unit = text(e.Relation("=", present(1 - total(block)), e.lift(1)))
+        return f" For a unit root, assume {unit}. Explosive roots are not covered."
+    if len(block) == 2 and region.excludes(Sign("<=", block[1] ** 2 - 1)):
+        return " Explosive roots are not covered."
+    return " Explosive roots are not covered, nor are roots on the unit circle other than 1."
 
 
 def _roots(block: Sequence[Frac], present: Presenter) -> str:

@@ -25,6 +25,7 @@ from dwsym.exact.conditions import (
     some,
     sufficient,
 )
+from dwsym.exact.drift import eventually
 from dwsym.exact.evaluate import FUNCTIONS, Exact
 from dwsym.exact.frac import Frac
 from dwsym.exact.functions import Functions
@@ -34,9 +35,9 @@ from dwsym.formula import expr as e
 from dwsym.formula.printing import text
 from dwsym.process.conditional import lower
 from dwsym.process.dynamics import Dynamics
+from dwsym.process.integrated.integrated import Integrated
 from dwsym.process.integrated.regime import Regime
 from dwsym.process.linear.linear import Linear
-from dwsym.process.linear.sources import Solution
 from dwsym.process.polynomial.polynomial import Polynomial
 from dwsym.process.process import Process
 from dwsym.process.spec import Spec
@@ -117,11 +118,18 @@ class Setting(ABC):
             return Dynamics(self.spec, self._closed)
 
     @cached_property
+    def regime(self) -> Regime:
+        with self.unconstrained(), self.ledger.page(apart=True):
+            return Regime(self.dynamics)
+
+    @cached_property
     def process(self) -> Process:
         if not self.dynamics.is_linear:
+            self.regime.require_plain()
             return Polynomial(self, self.dynamics)
-        if not Regime(Solution(self.dynamics), self.functions).is_steady:
-            raise DwsymError("the equations must have constant coefficients.", self.dynamics.place)
+        if self.dynamics.start or not self.regime.is_steady:
+            with self.unconstrained(), self.ledger.page(apart=True):
+                return Integrated(self, self.dynamics, self.regime)
         return Linear(self, self.dynamics)
 
     def condition(self, statement: e.Expr) -> Condition:
@@ -149,7 +157,8 @@ class Setting(ABC):
             case e.Relation(op, left, right) if op != "->" and not (
                 statement.series or statement.free
             ):
-                return Sign(op, self.functions.tidy(self.closed(left) - self.closed(right)))
+                gap = self.functions.tidy(self.closed(left) - self.closed(right))
+                return eventually(op, gap, self.functions)
         raise Unsupported(f"{text(statement)} is not a statement about the parameters alone.")
 
     def comparison(self, op: str, x: Frac) -> e.Relation:

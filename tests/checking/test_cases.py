@@ -44,9 +44,9 @@ def test_derive_refuses_rather_than_answer_wrongly(run, file, expression, words)
     assert words in err
 
 
-def test_a_weighted_sum_has_its_law_or_is_refused_for_its_weights(run):
-    status, out, err = run("derive", "ar1", "-e", "law(sum(k*V[k], k, 1, n)/n^(3/2))")
-    assert "normal(0, sigma^2/3)" in out if status == 0 else "weights" in err
+def test_a_weighted_sum_has_its_law(run):
+    _, out, _ = run("derive", "ar1", "-e", "law(sum(k*V[k], k, 1, n)/n^(3/2))")
+    assert "normal(0, sigma^2/3)" in out
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,8 @@ from dwsym.exact.recurrences import Recurrences, is_polynomial
 from dwsym.exact.refusals import Analytic, Irregular, Undefined, Unsupported
 from dwsym.formula import expr as e
 from dwsym.limits.engine import Engine
-from dwsym.process.generic import Generic, OnFreePath
+from dwsym.process.generic import OnFreePath
+from dwsym.process.integrated.exactly import generic
 
 _LONGEST_CORRECTION, _LONGEST_PATH, _FEW = 12, 120, 6
 
@@ -59,10 +60,11 @@ class Identity(Question):
         if self._relation.op != "=" or len(self._gap.free) > 1:
             return None
         variable = min(self._gap.free, default="n")
-        missing = Generic(engine.process)(e.substitute(self._gap, variable, e.N))
+        exactly = generic(engine.process)
+        missing = exactly(e.substitute(self._gap, variable, e.N))
         if not missing or len(missing.num) > 20 * _LONGEST_CORRECTION:
             return None
-        formula = e.substitute(engine.process.normal_form.formula(missing), "n", e.index(variable))
+        formula = e.substitute(exactly.formula(missing), "n", e.index(variable))
         too_long = isinstance(formula, e.Add) and len(formula.terms) > _LONGEST_CORRECTION
         return None if too_long else self._relation.right + formula
 
@@ -79,20 +81,20 @@ class _Prover:
         if not firsts:
             return vanishes(self._engine, self._on_path.numerator(gap))
         try:
-            generic = Generic(self._engine.process)
-            conditions = [vanishes(self._engine, difference := generic.numerator(gap))]
+            exactly = generic(self._engine.process)
+            conditions = [vanishes(self._engine, difference := exactly.numerator(gap))]
         except Irregular as refusal:
             for way in (self._by_induction, self._by_recurrence) if len(firsts) == 1 else ():
                 with suppress(Unsupported):
                     return way(gap, *next(iter(firsts.items())))
             raise refusal from None
-        settled = max(*firsts.values(), *generic.valid_from.values(), 0)
+        settled = max(*firsts.values(), *exactly.valid_from.values(), 0)
         self.reach = max(self.reach, settled + len(difference.coefficients(COUNT)))
         for variable in firsts if difference else ():  # it may yet hold on a few stated sizes
             if (last := self._ranges.last(self._engine, variable)) is not None and last <= _FEW:
                 return every(*self._before(gap, firsts, variable, last + 1))
         for variable in firsts:
-            conditions += self._before(gap, firsts, variable, generic.valid_from.get(variable, 0))
+            conditions += self._before(gap, firsts, variable, exactly.valid_from.get(variable, 0))
         return every(*conditions)
 
     def _before(

@@ -99,7 +99,9 @@ def _deciding(ours: Gaussian, claimed: _Claimed) -> int:
     squares = len(claimed.chi_squares) + claimed.normal.size * (2 in claimed.normal.degrees)
     if not squares:
         return 4 if 2 in ours.degrees else 2
-    if 1 not in ours.degrees | claimed.normal.degrees:
+    if 1 not in ours.degrees | claimed.normal.degrees and not any(
+        x[2] for x in claimed.chi_squares
+    ):
         return 2 * squares + 2
     return 2 * (squares + ours.size * (2 in ours.degrees)) + 2
 
@@ -131,13 +133,18 @@ class _Claimed(Exact):
         )
         if mixed or not self.normal.degrees <= {0, 1, 2}:
             raise Unsupported(f"{text(law)} has a degree above two in normal variables.")
-        self.chi_squares = [(c, engine.closed(self._draw(m[0]).args[0])) for m, c in parts.items()]
+        self.chi_squares = [
+            (c, *map(engine.closed, (*self._draw(m[0]).args, e.lift(0))[:2]))
+            for m, c in parts.items()
+        ]
         #: A law with a negative variance, or an uneven matrix, is no law at all.
         self.valid: list[Condition] = []
         for draw in self._draws:
             spread = [[engine.closed(x) for x in row] for row in rows(draw.args[-1])]
+            if draw.name == "chi2":
+                self.valid.append(Sign(">", engine.closed(draw.args[0])))
             if draw.name == "chi2" or not named_law(law):
-                self.valid.append(Sign(">" if draw.name == "chi2" else ">=", spread[0][0]))
+                self.valid.append(Sign(">=", spread[0][0]))
             self.valid += [
                 vanishes(engine, x - spread[j][i])
                 for i, row in enumerate(spread)
@@ -176,8 +183,8 @@ class _Claimed(Exact):
         return self.scalars.closed(rows(self._draw(x).args[1])[x.entry][y.entry])
 
     def cumulants(self, count: int) -> list[Frac]:
-        """Scaled as those of a `Gaussian`, for which w chi2(df) adds df w^r."""
+        """Scaled as those of a `Gaussian`, for which w chi2(df, λ) adds (df + r λ) w^r."""
         return [
-            x + total(df * w**r for w, df in self.chi_squares)
+            x + total((df + r * shift) * w**r for w, df, shift in self.chi_squares)
             for r, x in enumerate(islice(self.normal.cumulants(), count), 1)
         ]

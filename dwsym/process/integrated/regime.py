@@ -5,32 +5,41 @@ from __future__ import annotations
 from dwsym.errors import located
 from dwsym.exact import drift
 from dwsym.exact.atoms import TIME
-from dwsym.exact.frac import Frac, total
+from dwsym.exact.frac import ONE, Frac, total
 from dwsym.exact.functions import Functions
 from dwsym.exact.refusals import Unsupported
-from dwsym.process.linear.sources import Solution
+from dwsym.process.dynamics import Dynamics
+from dwsym.process.linear.sources import LAG, Solution, monic
 
 
 class Regime:
     """`near` lists the roots 1 + c/n. `stable` has the limits of det A(B)'s other factors."""
 
-    def __init__(self, solution: Solution, functions: Functions) -> None:
-        dynamics = solution.dynamics
-        self.has_unit_root = False
+    def __init__(self, dynamics: Dynamics) -> None:
+        self._dynamics, functions = dynamics, dynamics.functions
+        self.unit_roots = 0
         self.near: list[Frac] = []
         self.stable: list[list[Frac]] = []
         self.has_trend = any(x == TIME for row in dynamics.rows for m in row for x, _ in m)
-        self.drifts = any(drift.drifts(c, functions) for row in dynamics.rows for c in row.values())
+        values = [*(c for row in dynamics.rows for c in row.values()), *dynamics.start.values()]
+        self.drifts = any(drift.drifts(c, functions) for c in values)
         with located(dynamics.place):
-            for block in solution.blocks:
-                self._place(block, functions)
+            laws = (c for law in dynamics.cumulants.values() for c in law.values())
+            if any(drift.drifts(c, functions) for c in laws):
+                raise Unsupported(
+                    "the law of a noise cannot drift with n. Give it a drifting weight."
+                )
+            determinant = Solution(dynamics).determinant if dynamics.is_linear else ONE
+            for factor, multiplicity in determinant.factors()[1]:
+                if LAG in factor.names:
+                    self._place(monic(factor), multiplicity, functions)
 
-    def _place(self, block: list[Frac], functions: Functions) -> None:
+    def _place(self, block: list[Frac], multiplicity: int, functions: Functions) -> None:
         limits = [drift.limit(c, functions) for c in block]
         if functions.tidy(total(limits)):
             self.stable.append(limits)
         elif not (gap := functions.tidy(total(block))):
-            self.has_unit_root = True
+            self.unit_roots += multiplicity
         elif len(block) == 2 and drift.expanded(gap, functions).order >= 1:
             self.near.append(-block[1])
         else:
@@ -39,6 +48,13 @@ class Regime:
                 " X[k] = (1 + c/n)*X[k-1] + u[k]. A slower approach is not covered."
             )
 
+    def require_plain(self) -> None:
+        if self._dynamics.start or not self.is_steady:
+            raise Unsupported(
+                "a nonlinear model cannot have a trend, a start, or a value that drifts with n.",
+                self._dynamics.place,
+            )
+
     @property
     def is_steady(self) -> bool:
-        return not (self.has_trend or self.drifts)
+        return not (self.unit_roots or self.has_trend or self.drifts)

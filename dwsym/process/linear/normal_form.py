@@ -79,9 +79,7 @@ class LinearForm:
         source = self._parts.sources[a]
         if source.noise:
             return end_atom(a, offset)
-        return dot(
-            _reduced_lag(source.phi, -offset), (end_atom(a, -i) for i in range(source.order))
-        )
+        return dot(reduced_lag(source.phi, -offset), (end_atom(a, -i) for i in range(source.order)))
 
     def dies_away(self, series: int) -> bool:
         return self._parts.sources[series].noise is None
@@ -155,7 +153,7 @@ class LinearForm:
         def reduced(a: int, lag: int) -> Form:
             if not self.dies_away(a):
                 return {((a, lag),): ONE}
-            weights = _reduced_lag(self._parts.sources[a].phi, lag - 1)
+            weights = reduced_lag(self._parts.sources[a].phi, lag - 1)
             return {((a, i),): w for i, w in enumerate(weights, 1)}
 
         past = multiply(*(reduced(a, lag) for a, lag in m.past))
@@ -188,7 +186,7 @@ class LinearForm:
         return process.scalars.present(x.subs(heads), atom)
 
 
-def _reduced_lag(phi: Sequence[Frac], lag: int) -> list[Frac]:
+def reduced_lag(phi: Sequence[Frac], lag: int) -> list[Frac]:
     """w[t - lag] in terms of w[t], ..., w[t - order + 1], when phi(B) w = 0 at all times."""
     weights = [ONE] + [ZERO] * (len(phi) - 2)
     for _ in range(lag):
@@ -213,7 +211,7 @@ class _Sources:
     def __call__(self, a: int, time: int) -> Frac:
         source = self._sources[a]
         if time <= -source.order and source.noise is None:
-            return dot(_reduced_lag(source.phi, -time), (self(a, -i) for i in range(source.order)))
+            return dot(reduced_lag(source.phi, -time), (self(a, -i) for i in range(source.order)))
         while self._time[a] < time:
             now = self._time[a] + 1
             shock = start_atom(source.noise, now) if source.noise and self._driven else ZERO

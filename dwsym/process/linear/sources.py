@@ -50,6 +50,10 @@ class Solution:
             total(c * B ** m[0][1] for m, c in row.items() if m and m[0][0] == x) for x in names
         ]
 
+    @property
+    def determinant(self) -> Frac:
+        return self._system.determinant
+
     @cached_property
     def blocks(self) -> list[list[Frac]]:
         """The irreducible factors of det A(B), each with the constant term 1."""

@@ -48,6 +48,8 @@ class Experiment:
         start: StartChoice = "stationary",
         statistics: Sequence[e.Expr] = (),
     ) -> Experiment:
+        if engine.dynamics.start or not engine.regime.is_steady:
+            raise DwsymError("a simulation needs a stable model, with no start.")
         _require_values(engine, statistics)
         shocks = shocks_for(engine, noise)
         if not is_linear(engine):

@@ -1,0 +1,1 @@
+"""Limits that are functionals of Brownian motion."""

@@ -1,0 +1,87 @@
+"""A linear model that has no stationary solution, or that does not start from it."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from copy import copy
+from functools import cached_property
+
+from dwsym.exact.atoms import TIME
+from dwsym.exact.evaluate import Scalars
+from dwsym.exact.frac import ONE, Frac
+from dwsym.exact.refusals import NotStationary
+from dwsym.exact.sequences import Recurrence
+from dwsym.formula import expr as e
+from dwsym.process.dynamics import Dynamics
+from dwsym.process.integrated.regime import Regime
+from dwsym.process.integrated.summation import Summation
+from dwsym.process.linear.linear import Linear
+from dwsym.process.linear.sources import Solution
+from dwsym.process.roots import stable
+from dwsym.region.sampling import Constraint
+
+
+class Integrated(Linear):
+    """As a `Linear`, it answers for the series that settle down, and refuses the others.
+
+    `Summation` covers them all.
+    """
+
+    def __init__(self, scalars: Scalars, dynamics: Dynamics, regime: Regime) -> None:
+        super().__init__(scalars, dynamics)
+        self.regime, self._whole = regime, self.solution
+        self.is_shift_invariant = not (regime.has_trend or regime.drifts or dynamics.start)
+        #: The series that each one depends on, itself among them.
+        self.causes = {name: _causes(dynamics, name) for name in dynamics.series}
+        steady = [
+            name
+            for name, causes in self.causes.items()
+            if Regime(_part(dynamics, causes)).is_steady
+        ]
+        self.solution = Solution(_part(dynamics, steady))
+        self.solution.means = _Means(self.solution.means)
+
+    @cached_property
+    def sums(self) -> Summation:
+        return Summation(self.scalars, self.dynamics)
+
+    def stability(self) -> Iterator[Constraint]:
+        return (stable(x, self.scalars.present, self.dynamics.place) for x in self.regime.stable)
+
+    def admit(self, x: e.Expr, in_mean: bool = False) -> None:
+        started = {name for name, _ in self.dynamics.start}
+        for name in sorted(x.series):
+            self.solution.means[name]
+            if in_mean and self.causes[name] & started:
+                raise NotStationary(f"{name} has a start, and this result is for a stationary one.")
+
+    def on_paths(self) -> Recurrence:
+        """A trend of degree d adds d + 1 roots at 1."""
+        degree = max(len(m) for row in self.dynamics.rows for m in row)
+        return Recurrence(self._whole.order + degree + 2, self._whole.settled + 1)
+
+
+class _Means(dict[str, Frac]):
+    def __missing__(self, name: str) -> Frac:
+        raise NotStationary(f"{name} has no stationary state.")
+
+
+def _causes(dynamics: Dynamics, name: str) -> set[str]:
+    found = [name]
+    for x in found:
+        inputs = (y for m in dynamics.rules.get(x, ()) for y, _ in m)
+        found += [y for y in dict.fromkeys(inputs) if y not in found and y != TIME]
+    return set(found)
+
+
+def _part(dynamics: Dynamics, names: Collection[str]) -> Dynamics:
+    """The equations of some series, which depend on no others."""
+    part = copy(dynamics)
+    part.rules = {name: rule for name, rule in dynamics.rules.items() if name in names}
+    part.processes = list(part.rules)
+    part.series = [x for x in dynamics.series if x in part.rules or x not in dynamics.rules]
+    part.rows = [
+        {((name, 0),): ONE} | {m: -c for m, c in rule.items()} for name, rule in part.rules.items()
+    ]
+    part.start = {key: x for key, x in dynamics.start.items() if key[0] in names}
+    return part
