@@ -200,3 +200,10 @@ def test_a_report_never_overwrites_its_input(run, tmp_path):
     (path := tmp_path / "m.toml").write_text(AR1)
     assert run("verify", path, "-o", path)[0] == 2
     assert path.read_text() == AR1
+
+
+def test_a_guess_is_repeated_only_for_a_refuted_claim():
+    guessed = {"guesses": ("It is $x^2$.",), "model": ("X[k] = V[k]",), "printed": "a"}
+    found = paper_report(*[(x, guessed) for x in ("proved", "undecided", "refuted", "proved")])
+    assert str(found).count("Guess: It is $x^2$.") == 2
+    assert found.html().count("Guess: It is <math><msup>") == 4

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from dwsym.checking.outcome import VERDICTS, Outcome
@@ -48,6 +48,12 @@ class Entry:
     def verdict(self) -> str:
         return self.outcome.finding.verdict
 
+    def without(self, guesses: Container[str]) -> Entry:
+        """For a report that has shown these already."""
+        claim = self.outcome.claim
+        kept = tuple(x for x in claim.guesses if x not in guesses)
+        return replace(self, outcome=replace(self.outcome, claim=replace(claim, guesses=kept)))
+
     @property
     def stands_out(self) -> bool:
         return self.fails or self.verdict == "refuted"
@@ -88,9 +94,9 @@ class Contents:
         return found
 
     @cached_property
-    def numbers(self) -> dict[Entry, int]:
-        """Of each claim's model, from 1."""
-        return {x: i for i, entries in enumerate(self.models.values(), 1) for x in entries}
+    def numbers(self) -> dict[Spec | None, int]:
+        """Of the models, from 1."""
+        return {x.spec: i for i, entries in enumerate(self.models.values(), 1) for x in entries}
 
     @contextmanager
     def spelling(self, entry: Entry | None = None) -> Iterator[None]:
@@ -119,6 +125,15 @@ class Contents:
         """As it was written."""
         heads = ((x.partition("=")[0].strip(), x) for x in self.definitions)
         return next((line for head, line in heads if head == name), None)
+
+
+def guessed_once(entries: Iterable[Entry]) -> Iterator[Entry]:
+    """Each guess about a model stands at its first claim, and again where one is refuted."""
+    seen: dict[tuple[str, ...], set[str]] = {}
+    for x in entries:
+        shown = seen.setdefault(x.outcome.claim.model, set())
+        yield x if x.verdict == "refuted" else x.without(shown)
+        shown.update(x.outcome.claim.guesses)
 
 
 def _parsed(text: str) -> e.Expr | None:

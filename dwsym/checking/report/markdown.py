@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from dwsym.checking.report import mathml, wording
-from dwsym.checking.report.contents import MEANINGS, Contents, Entry, display_of
+from dwsym.checking.report.contents import MEANINGS, Contents, Entry, display_of, guessed_once
 from dwsym.checking.report.typesetting import Typeset
 from dwsym.formula import expr as e
 from dwsym.formula.breaking import display, width
@@ -83,7 +83,7 @@ def whole(contents: Contents) -> str:
     blocks = [f"# {style.words(contents.title)}", wording.summary(contents), "\n".join(table)]
     blocks += [f"Warning: {style.words(warning)}" for warning in contents.warnings]
     errata = [x for x in contents.entries if x.verdict == "refuted"]
-    unsettled = [x for x in contents.failures if x.verdict != "refuted"]
+    unsettled = guessed_once(x for x in contents.failures if x.verdict != "refuted")
     sections = {
         "Errata": [block for x in errata for block in _in_full(x, style, "### {}")],
         "Reader's notes": list(_remarks(contents, style)),
@@ -145,7 +145,7 @@ def _result(x: Entry, style: _GitHub) -> list[str]:
 
 
 def _model(x: Entry, contents: Contents) -> list[str]:
-    return [f"Model {contents.numbers[x]}."] if len(contents.models) > 1 and x.spec else []
+    return [f"Model {contents.numbers[x.spec]}."] if len(contents.models) > 1 and x.spec else []
 
 
 def _tables(contents: Contents) -> Iterator[str]:
@@ -154,7 +154,8 @@ def _tables(contents: Contents) -> Iterator[str]:
     if seen := [x.outcome for x in contents.entries if x.verdict == "proved" and x.outcome.witness]:
         against = sum(x.contradicted for x in seen) or "none"
         yield f"There a simulation speaks to {len(seen)} proved claims, and contradicts {against}."
-    for section, entries in groupby(contents.entries, key=lambda x: x.outcome.claim.section):
+    listed = guessed_once(contents.entries)
+    for section, entries in groupby(listed, key=lambda x: x.outcome.claim.section):
         rows = ["| equation | verdict | statement | conditions and notes |", "|---|---|---|---|"]
         for name, links in groupby(entries, key=lambda x: display_of(x.outcome.claim.id)):
             columns = zip(*(_cells(x, style) for x in links), strict=True)

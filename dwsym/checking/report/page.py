@@ -130,24 +130,26 @@ def _section(title: str, displays: Sequence[Sequence[Entry]], style: _Html) -> s
 
 
 def _card(links: Sequence[Entry], style: _Html) -> str:
-    claim = links[0].outcome.claim
-    names = ", ".join(dict.fromkeys(display_of(x.outcome.claim.id) for x in links))
+    """What all its claims rest on stands once, under the display."""
+    claims = [x.outcome.claim for x in links]
+    claim = claims[0]
+    names = ", ".join(dict.fromkeys(display_of(x.id) for x in claims))
     place = f"{claim.file or ''}:{claim.lines[0]}" if claim.lines else claim.section or ""
     parts = [_tag("h3", f"{style.words(names)} {_tag('small', style.words(place))}")]
+    settings = [_setting(x, style) for x in links]
+    shared = {key: x for key, x in settings[0].items() if claim.printed}
+    shared = {key: x for key, x in shared.items() if all(key in other for other in settings)}
     if claim.printed:
-        shown = [_tag("h4", "As printed"), _block(_as_printed(claim.printed))]
+        shown = [_tag("h4", "As printed"), _block(_as_printed(claim.printed)), *shared.values()]
         parts.append(_tag("div", shown, kind="printed"))
     if claim.no_model:
         return _tag("article", parts, kind="other")
-    models = [_model(x, style) for x in links]
-    shared = models[0] if len(set(models)) == 1 else ""
-    claims = [
-        _claim(x, style, "" if shared else model, named=len(links) > 1)
-        for x, model in zip(links, models, strict=True)
-    ]
-    parts.append(_tag("div", [*claims, shared], kind="read"))
+    read = (
+        _claim(x, style, [said for key, said in own.items() if key not in shared], len(links) > 1)
+        for x, own in zip(links, settings, strict=True)
+    )
     verdicts = [x for x in VERDICTS if any(link.verdict == x for link in links)]
-    return _tag("article", parts, kind=" ".join(verdicts))
+    return _tag("article", [*parts, _tag("div", read, kind="read")], kind=" ".join(verdicts))
 
 
 def _as_printed(source: str) -> str:
@@ -168,27 +170,33 @@ def _as_printed(source: str) -> str:
     return rf"\begin{{{kind}}}{source}\end{{{kind}}}"
 
 
-def _claim(entry: Entry, style: _Html, model: str, named: bool) -> str:
+def _claim(entry: Entry, style: _Html, setting: list[str], named: bool) -> str:
     x, contents = entry.outcome, style.contents
+    bare = entry.without(x.claim.guesses)
     title = [_badge(entry.verdict), style.words(x.claim.id) if named else ""]
     title += ["as read"] * bool(x.claim.printed and x.claim.says)
     with contents.spelling(entry):
-        sentences = [_tag("p", sentence) for sentence in wording.sentences(entry, style)]
+        sentences = [_tag("p", sentence) for sentence in wording.sentences(bare, style)]
     if x.finding.rests_on:
         rests = style.words("; ".join(x.finding.rests_on))
         sentences.append(_tag("p", f"Rests on {rests}.", kind="aside"))
     return _tag(
-        "div", [_tag("h4", " ".join(title)), *sentences, model], kind=f"claim {entry.verdict}"
+        "div", [_tag("h4", " ".join(title)), *sentences, *setting], kind=f"claim {entry.verdict}"
     )
 
 
-def _model(entry: Entry, style: _Html) -> str:
-    if not (equations := entry.outcome.claim.model):
-        return ""
-    number = style.contents.numbers.get(entry)
+def _setting(entry: Entry, style: _Html) -> dict[object, str]:
+    """A paper's claim's model, definitions and guesses, each under what it shows."""
+    claim = entry.outcome.claim
+    number = style.contents.numbers.get(entry.spec)
     link = _tag("a", "Model", href=f"#model-{number}") if number else "Model"
+    found: dict[object, str] = {}
     with style.contents.spelling(entry):
-        return _tag("p", f"{link}: {style.listed(equations)}.", kind="aside")
+        if claim.model:
+            found[claim.model] = f"{link}: {style.listed(claim.model)}."
+        found |= {x: f"Here {style.code(x)}." for x in claim.definitions if claim.says}
+        found |= {x: f"Guess: {style.remark(x)}" for x in claim.guesses}
+    return {key: _tag("p", x, kind="aside") for key, x in found.items()}
 
 
 def _notes(contents: Contents, style: _Html) -> str:

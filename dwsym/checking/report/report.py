@@ -36,6 +36,7 @@ class Report:
         ]:
             warnings = [*warnings, f"the claims were checked only where {', '.join(narrower)}."]
         texts = (item.text for claim in claims for item in (claim.says, *claim.where) if item)
+        own = chain(texts, (claim.definition or "" for claim in claims))
         refuted = {display_of(x.claim.id) for x in outcomes if x.finding.verdict == "refuted"}
         entries = [_entry(x, file, refuted) for x in outcomes]
         contents = Contents(
@@ -43,7 +44,7 @@ class Report:
             file.document.string("about") if whole else None,
             [x for x in entries if not x.outcome.claim.no_model],
             [x for x in entries if x.outcome.claim.no_model],
-            file.scope.lines(chain(texts, (claim.definition or "" for claim in claims))),
+            file.scope.lines(own) if not any(claim.lines for claim in claims) else (),
             file.remarks if whole else (),
             tuple(warnings),
             file.symbols,

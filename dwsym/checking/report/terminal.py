@@ -6,14 +6,15 @@ import textwrap
 from collections.abc import Iterator
 
 from dwsym.checking.report import wording
-from dwsym.checking.report.contents import Contents, Entry
+from dwsym.checking.report.contents import Contents, Entry, guessed_once
 
 _FEW = 25
 
 
 def listed(contents: Contents) -> list[Entry]:
     """Every claim if they are few, otherwise the refuted and open ones."""
-    return [x for x in contents.entries if len(contents.entries) <= _FEW or x.stands_out]
+    few = len(contents.entries) <= _FEW
+    return list(guessed_once(x for x in contents.entries if few or x.stands_out))
 
 
 def whole(contents: Contents) -> str:

@@ -187,5 +187,5 @@ def _counterexample(example: Counterexample, style: Plain) -> str:
 
 def _capital(sentence: str) -> str:
     """Unless it starts with a formula, where case matters."""
-    is_word = re.match(r"(an?|the|no|only|this|line|entry|division|there|with) ", sentence)
+    is_word = re.match(r"(an?|its?|the|no|only|this|line|entry|division|there|with) ", sentence)
     return sentence[0].upper() + sentence[1:] if is_word else sentence
