@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import math
 import multiprocessing
 import os
@@ -130,6 +131,7 @@ def _child(
 ) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent reports it
     _die_with_parent()
+    gc.set_threshold(100_000)  # the algebra keeps most of what it builds
 
     def send(*message: object) -> None:
         with isolation.uninterrupted():  # half a message would garble all later ones

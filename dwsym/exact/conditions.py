@@ -174,9 +174,15 @@ class Ledger:
         compute: Callable[[], T],
     ) -> T:
         """Compute once, but enter the conditions at every use."""
-        if key not in table:
-            with self.page() as entries:
-                table[key] = compute(), entries
+        if (found := table.get(key)) is None:
+            entries: dict[Entry, None] = {}
+            self._open.append(entries)  # as `page` does, but this is the busiest path
+            try:
+                found = table[key] = compute(), entries
+            finally:
+                self._open.pop()
+                if self._open:
+                    self._open[-1].update(entries)
         elif self._open:
-            self._open[-1].update(table[key][1])
-        return table[key][0]
+            self._open[-1].update(found[1])
+        return found[0]

@@ -41,11 +41,13 @@ def _join(a: Any, b: Any) -> Any:
 class Frac:
     """`num`/`den` in lowest terms, with a positive leading coefficient in `den`."""
 
-    __slots__ = ("den", "num")
+    __slots__ = ("_moved", "_names", "den", "num")
 
     def __init__(self, num: Poly, den: Poly | None = None) -> None:
         self.num = num
         self.den = num.context().constant(1) if den is None else den
+        self._names: tuple[str, ...] | None = None
+        self._moved: tuple[Any, Poly, Poly] | None = None  # into the last other ring that it met
 
     @staticmethod
     def of(value: Scalar) -> Frac:
@@ -73,7 +75,9 @@ class Frac:
     def _in(self, ring: Any) -> tuple[Poly, Poly]:
         if self.num.context() is ring:
             return self.num, self.den
-        return self.num.project_to_context(ring), self.den.project_to_context(ring)
+        if self._moved is None or self._moved[0] is not ring:
+            self._moved = ring, _moved(self.num, ring), _moved(self.den, ring)
+        return self._moved[1:]
 
     def _meet(self, other: Scalar) -> tuple[Poly, Poly, Poly, Poly]:
         other = Frac.of(other)
@@ -90,6 +94,8 @@ class Frac:
         return Frac(part.num, part.den * b * d)
 
     def __mul__(self, other: Scalar) -> Frac:
+        if self is ONE or other is ONE:
+            return self if other is ONE else Frac.of(other)
         a, b, c, d = self._meet(other)
         first, second = Frac._lowest(a, d), Frac._lowest(c, b)
         return Frac(first.num * second.num, first.den * second.den)
@@ -110,12 +116,14 @@ class Frac:
         return self * Frac.of(other) ** -1
 
     def __pow__(self, exponent: int) -> Frac:
+        if exponent == 1:
+            return self
         if exponent >= 0:
             return Frac(self.num**exponent, self.den**exponent)
         if not self:
             raise ZeroDivisionError
         sign = 1 if self.num.leading_coefficient() > 0 else -1
-        return Frac((sign * self.den) ** -exponent, (sign * self.num) ** -exponent)
+        return Frac(sign * self.den, sign * self.num) ** -exponent
 
     def __bool__(self) -> bool:
         return not self.num.is_zero()
@@ -147,8 +155,10 @@ class Frac:
 
     @property
     def names(self) -> tuple[str, ...]:
-        degrees = zip(self.ring_names, self.num.degrees(), self.den.degrees(), strict=True)
-        return tuple(name for name, above, below in degrees if above > 0 or below > 0)
+        if self._names is None:
+            degrees = zip(self.ring_names, self.num.degrees(), self.den.degrees(), strict=True)
+            self._names = tuple(name for name, above, below in degrees if above > 0 or below > 0)
+        return self._names
 
     @property
     def rational(self) -> Fraction | None:
@@ -225,6 +235,13 @@ class Frac:
 ZERO, ONE = Frac.of(0), Frac.of(1)
 
 
+def _moved(poly: Poly, ring: Any) -> Poly:
+    """FLINT's general way is slow, and most polynomials that move are numbers."""
+    if poly.is_constant():
+        return ring.constant(poly.leading_coefficient())
+    return poly.project_to_context(ring)
+
+
 def _powers(poly: Poly, place: int) -> list[Poly]:
     variable, parts = poly.context().gen(place), []
     for _ in range(int(poly.degrees()[place])):
@@ -246,8 +263,10 @@ def dot(xs: Iterable[Frac], ys: Iterable[Frac]) -> Frac:
     ring = reduce(_join, (z.num.context() for pair in pairs for z in pair))
     num, den = ring.constant(0), ring.constant(1)
     for x, y in pairs:
-        (a, b), (c, d) = x._in(ring), y._in(ring)
-        top, bottom = a * c, b * d
+        top, bottom = x._in(ring)
+        if y is not ONE:
+            c, d = y._in(ring)
+            top, bottom = top * c, bottom * d
         if bottom == den:
             num += top
         else:

@@ -27,7 +27,8 @@ class Series:
 
     @staticmethod
     def of(terms: Iterable[tuple[Fraction, Frac]], error: Order = inf) -> Series:
-        return Series({j: c for j, c in terms if c and j < error}, error)
+        is_exact = error == inf
+        return Series({j: c for j, c in terms if c and (is_exact or j < error)}, error)
 
     @property
     def order(self) -> Order:

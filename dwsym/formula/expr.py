@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, TypeAlias
 from weakref import WeakValueDictionary
 
@@ -109,6 +109,8 @@ class Index(Expr):
 
     def plus(self, other: Index | int, times: int = 1) -> Index:
         other = index(other) if isinstance(other, int) else other
+        if not other.terms:
+            return Index(self.offset + times * other.offset, self.terms)
         slopes = {v: self.slope(v) + times * other.slope(v) for v in self.free | other.free}
         terms = tuple(sorted((v, slope) for v, slope in slopes.items() if slope))
         return Index(self.offset + times * other.offset, terms)
@@ -383,6 +385,7 @@ def rewrite(expr: Expr, rule: Callable[[Expr], Expr | None]) -> Expr:
     return visit(expr)
 
 
+@lru_cache(maxsize=2**15)
 def substitute(expr: Expr, variable: str, value: Index | int) -> Expr:
     """Put `value` for a free integer variable."""
     new = index(value) if isinstance(value, int) else value

@@ -6,7 +6,7 @@ import random
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from math import ceil
 
 from dwsym.exact.atoms import COUNT, is_random
@@ -16,6 +16,7 @@ from dwsym.exact.frac import Frac
 from dwsym.exact.refusals import Irregular, NotReal, Undefined, Unsupported
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
+from dwsym.process.forms import is_martingale
 from dwsym.process.generic import Generic
 from dwsym.process.paths import OnPath, Path
 from dwsym.process.process import Process
@@ -27,35 +28,41 @@ def require_terms(process: Process, term: e.Expr, first: int) -> None:
     An expansion speaks of large n alone, but a sum over sample sizes holds the small ones too.
     Those are tried one by one, and each divisor is shown not to vanish at any larger one.
     """
-    scalars = process.scalars
-    draw = random.Random(0)
-    values: dict[tuple[str, int], Frac] = {}
-    path = Path(
-        process.dynamics, lambda *key: values.setdefault(key, Frac.of(draw.randint(1, 10**4)))
-    )
-    on_path = OnPath(scalars, path)
     for node, inside, bad in _partial_operations(process, term):
-        numbers = (abs(x.offset) for x in e.walk(node) if isinstance(x, e.Index))
-        last = max(first, 0) + 2 * max(numbers, default=0) + 2
-        if isinstance(node, e.Coefficient):
-            last += 2 * len(node.fit.regressors) + _largest_number(node)
-        else:
-            generic = Generic(process)
-            whole = generic.numerator(inside) if inside.series else generic(inside)
-            last += (
-                _largest_number(inside) if not inside.series else sum(map(is_random, whole.names))
-            )
-            for f in [f for f, _ in whole.factors()[1]] if inside.series else [whole]:
-                _require_never(process, f, "=" if inside.series else bad, last, node)
-        for n in range(first, last + 1):
-            try:
-                if not node.series:
-                    scalars.closed(e.substitute(node, "n", n))
-                    continue
-                with suppress(NotReal), scalars.ledger.page(apart=True):  # of this path alone
-                    on_path(e.substitute(node, "n", n))
-            except Undefined:
-                raise Undefined(f"the term {text(term)} has no value at n = {n}.") from None
+        check = partial(_require_operation, process, node, inside, bad, first)
+        try:
+            process.scalars.ledger.cached(process.defined, (node, first), check)
+        except Undefined as error:
+            raise Undefined(f"the term {text(term)} {error.cause}") from None
+
+
+def _require_operation(
+    process: Process, node: e.Expr, inside: e.Expr, bad: str, first: int
+) -> None:
+    scalars, draw = process.scalars, random.Random(0)
+    numbers = (abs(x.offset) for x in e.walk(node) if isinstance(x, e.Index))
+    last = max(first, 0) + 2 * max(numbers, default=0) + 2
+    if isinstance(node, e.Coefficient):
+        last += 2 * len(node.fit.regressors) + _largest_number(node)
+    elif inside.series:
+        whole = Generic(process).numerator(inside)
+        last += sum(map(is_martingale, whole.names))  # so many steps make them independent
+        for f, _ in whole.factors()[1]:
+            _require_never(process, f, "=", last, node)
+    else:
+        last += _largest_number(inside)
+        _require_never(process, Generic(process)(inside), bad, last, node)
+    free = cache(lambda *_: Frac.of(draw.randint(1, 10**4)))
+    on_path = OnPath(scalars, Path(process.dynamics, free))
+    for n in range(first, last + 1):
+        try:
+            if not node.series:
+                scalars.closed(e.substitute(node, "n", n))
+                continue
+            with suppress(NotReal), scalars.ledger.page(apart=True):  # of this path alone
+                on_path(e.substitute(node, "n", n))
+        except Undefined:
+            raise Undefined(f"has no value at n = {n}.") from None
 
 
 def _partial_operations(process: Process, term: e.Expr) -> Iterator[tuple[e.Expr, e.Expr, str]]:

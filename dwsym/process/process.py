@@ -14,7 +14,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache, cached_property
-from typing import Protocol
+from typing import Any, Protocol
 
 from dwsym.exact.evaluate import Lags, Scalars
 from dwsym.exact.frac import ONE, ZERO, Frac, dot, total
@@ -65,6 +65,8 @@ class Process(ABC):
         self.path = Path(dynamics)
         #: The regressors whose matrix of second moments has each of these determinants.
         self.gram_determinants: dict[Frac, list[dict[Lags, Frac]]] = {}
+        #: The operations that were shown to have a value at all sample sizes from a first one.
+        self.defined: dict[tuple[e.Expr, int], Any] = {}
         self._drift = cache(lambda lags: self.mean(self.form(lags)))
         self._martingale = cache(lambda lags: self.martingale_of(self.form(lags)))
         self.bracket: Callable[..., Frac] = cache(self._bracket)

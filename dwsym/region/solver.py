@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
@@ -14,7 +14,7 @@ import z3
 
 from dwsym.exact.conditions import SIGNS, All, Condition, Not, Sign, Stable, values_in
 from dwsym.exact.frac import Frac
-from dwsym.exact.functions import Functions
+from dwsym.exact.functions import Application, Functions
 
 COMPARE = {"=": eq, "!=": ne, "<": lt, "<=": le, ">": gt, ">=": ge}
 
@@ -27,15 +27,31 @@ class Answer:
     point: dict[str, Fraction] | None = None
 
 
+_ANSWERS: dict[str, Answer] = {}
+_KEPT = 2000
+
+
 def solve(conditions: Sequence[Condition], functions: Functions, seconds: float) -> Answer:
     """Whether the conditions can hold together. After the time limit the answer says nothing."""
+    values = [value for condition in conditions for value in values_in(condition)]
+    atoms = sorted({name for value in values for name in functions.atoms_in(value)})
+    # Many claims share a region, or a part of one, and so ask the same.
+    key = repr((conditions, seconds, [(name, functions.atoms[name]) for name in atoms]))
+    if key not in _ANSWERS:
+        if len(_ANSWERS) > _KEPT:
+            _ANSWERS.clear()
+        _ANSWERS[key] = _solved(conditions, {x: functions.atoms[x] for x in atoms}, seconds)
+    return _ANSWERS[key]
+
+
+def _solved(
+    conditions: Sequence[Condition], atoms: Mapping[str, Application], seconds: float
+) -> Answer:
     translation = _Translation()
     solver = z3.Tactic("qfnra-nlsat", translation.context).solver()
     question, *constraints = conditions
     solver.add(*(x for condition in (*constraints, question) for x in translation.facts(condition)))
-    values = [value for condition in conditions for value in values_in(condition)]
-    for name in sorted({name for value in values for name in functions.atoms_in(value)}):
-        atom = functions.atoms[name]
+    for name, atom in atoms.items():
         solver.add(translation.meaning(name, atom.kind, atom.argument))
     outcome = checked(solver, seconds)
     if outcome != z3.sat:
@@ -44,7 +60,7 @@ def solve(conditions: Sequence[Condition], functions: Functions, seconds: float)
     for name, variable in translation.variables.items():
         value = solver.model().eval(variable, model_completion=True)
         point[name] = (value.approx(30) if z3.is_algebraic_value(value) else value).as_fraction()
-    return Answer(False, {name: x for name, x in point.items() if name not in functions.atoms})
+    return Answer(False, {name: x for name, x in point.items() if name not in atoms})
 
 
 def checked(solver: Any, seconds: float) -> Any:
