@@ -14,6 +14,7 @@ from dwsym.formula.printing import latex, text
 from dwsym.language.builder import written
 from dwsym.language.file import DerivationFile
 from dwsym.limits.engine import Engine
+from dwsym.limits.estimates import ASSUMED
 from dwsym.limits.plug_in import with_standard_errors
 from dwsym.limits.steps import explain
 from dwsym.support import progress
@@ -30,6 +31,7 @@ class Answer:
     conditions: tuple[str, ...] = ()
     steps: Steps | None = None
     reason: str | None = None
+    rests_on: tuple[str, ...] = ()
 
 
 def answers(
@@ -75,6 +77,7 @@ def _answer(expression: str, formula: e.Expr, engine: Engine, steps: bool) -> An
             _number(engine, result.value),
             tuple(text(condition, "**") for condition in engine.conditions(result)),
             Steps(explain(engine, formula)) if steps else None,
+            rests_on=tuple(x for x in ASSUMED.values() if x in result.entries),
         )
 
 

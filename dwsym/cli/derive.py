@@ -70,6 +70,8 @@ def run(args: argparse.Namespace) -> int:
         )
         if answer["conditions"]:
             print("    provided " + ", ".join(answer["conditions"]).replace("**", "^"))
+        for assumption in answer["rests_on"]:
+            print("    on " + assumption)
         if answer["reason"]:
             print("    " + answer["reason"])
     return 0

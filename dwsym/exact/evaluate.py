@@ -18,6 +18,7 @@ from dwsym.exact.present import Presenter
 from dwsym.exact.refusals import Analytic, HighDegree, Irregular, Undefined, Unsupported
 from dwsym.formula import expr as e
 from dwsym.formula.bounds import SUMMAND, check_exponent
+from dwsym.formula.estimating import Estimate, Term, Unknown
 from dwsym.formula.printing import text
 from dwsym.formula.table import Kind, named
 
@@ -110,12 +111,27 @@ class Evaluator(ABC, Generic[T]):
                 solved = self.scalars.ledger.cached(self._fits, fit, lambda: self.fit(fit))
                 coefficient: T = solved[position]
                 return coefficient
+            case Term(recursion, e.Index(time, ())):
+                if time < recursion.earliest:
+                    raise Undefined(f"{text(expr)} is used, but comes before the first value.")
+                for earlier in range(recursion.first, time):  # in order, to keep the calls shallow
+                    self(recursion.at(earlier))
+                return self(recursion.at(time))
         return self.leaf(expr)
 
     def leaf(self, expr: e.Expr) -> T:
         """What only a particular evaluator knows: series values, indices and long sums."""
         if isinstance(expr, e.Sup):
             raise Analytic(f"{text(expr)} is a supremum, which this algebra does not cover.")
+        if isinstance(expr, Unknown):
+            raise Unsupported(
+                f"{expr.name} is an unknown, which only argmin or solve gives a value."
+            )
+        if isinstance(expr, Estimate):
+            raise Unsupported(
+                f"a result of {expr.problem.kind} has no exact formula. It has a limit, an avar and"
+                " a law if the model is stationary."
+            )
         raise Unsupported(f"{text(expr)} cannot be evaluated here.")
 
     def raised(self, base: e.Expr, exponent: e.Expr) -> T:

@@ -10,6 +10,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from dwsym.formula import expr as e
+from dwsym.formula.estimating import Implicit
 from dwsym.formula.printing import latex, latex_sign, quotient
 
 #: In letters. GitHub's column and a notebook's output are a little wider.
@@ -122,6 +123,7 @@ class _Breaker:
 
     def _narrowed(self, expr: e.Expr) -> e.Expr:
         """The same node, with letters for its long parts."""
+        expr = expr.written if isinstance(expr, Implicit) else expr
         if isinstance(expr, e.Matrix):
             room = _PIECE // expr.shape[1] - 2
         else:

@@ -10,6 +10,7 @@ from fractions import Fraction
 
 from dwsym.formula import expr as e
 from dwsym.formula.brownian import Continuous, Integral, Ito, Motion, Supremum
+from dwsym.formula.estimating import Implicit
 from dwsym.formula.infix import ATOM, POWER, PRODUCT, SUM, Infix, Quotient, Shown
 from dwsym.formula.table import OPERATORS, Kind
 
@@ -120,6 +121,8 @@ class _Text(Infix):
                 return self.show(e.add(*named, offset))
             case e.Cases(_, _, general):
                 return self.show(general)
+            case Implicit():
+                return self.show(expr.written)
         return super().show(expr)
 
     def time(self, time: e.Expr) -> str:

@@ -17,6 +17,10 @@ from dwsym.language.syntax import Node, Source, head, parse, subtrees
 #: The integer variables in force, and what each stands for.
 Bound: TypeAlias = Mapping[str, e.Index]
 RANGED = {"sum": e.Sum, "sup": e.Sup, "ols": e.Fit}
+BANDWIDTH = (
+    "A bandwidth that grows with n, such as sqrt(n) or n^(1/3), is not covered. Fix it at a number"
+    " or a free integer, or ask for the long-run variance itself, as avar of the sample mean."
+)
 _LOGIC = {"iff": "iff", "implies": "implies", "either": "or", "both": "and", "opposite": "not"}
 
 
@@ -129,6 +133,8 @@ class Builder:
         with located(self.source.at(node)):
             number = bounds.number(value)
             if (time := e.as_index(value if number is None else e.lift(number))) is None:
+                if "n" in value.free and not value.series:
+                    raise DwsymError(f"a time must be an integer such as 0, k-1 or n. {BANDWIDTH}")
                 raise DwsymError("a time must be an integer such as 0, k-1 or n.")
             return bounds.check_index(time)
 

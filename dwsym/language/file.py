@@ -24,7 +24,7 @@ FORMAT = 1
 SIZE = 1_000_000
 _KEYS = (
     "format", "title", "about", "model", "noise", "observed", "assume", "integers", "define",
-    "start", "brownian", "plug_in", "emit", "claim", "remark", "notation", "symbols",
+    "start", "brownian", "unknowns", "plug_in", "emit", "claim", "remark", "notation", "symbols",
 )  # fmt: skip
 
 

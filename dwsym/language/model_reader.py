@@ -12,6 +12,7 @@ from dwsym.language.document import Table, Text
 from dwsym.language.noises import declarations, new_name
 from dwsym.language.scope import RESERVED, Scope, split_definition
 from dwsym.language.syntax import Node, head, parse, plain, subtrees
+from dwsym.language.unknowns import declare_unknowns
 from dwsym.process.integrated.given import with_motions, with_start
 from dwsym.process.spec import Noise, Spec, cumulant_names, processes
 
@@ -47,6 +48,8 @@ class ModelReader:
         table = self._document.table("brownian")
         motions = {new_name(Text(key, table.place(key))): table.text(key) for key in table.values}
         scope.motions = {name: plain(noise.text) for name, noise in motions.items()}
+        unknowns = self._document.texts("unknowns")
+        declare_unknowns(scope, ((new_name(x), x.place) for x in unknowns))
         for item in self._definitions:
             scope.define(item.text, item.place)
         places: dict[e.Expr, Place] = {}

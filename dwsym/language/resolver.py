@@ -11,7 +11,7 @@ from dwsym.formula import matrices as m
 from dwsym.formula.brownian import Motion, Supremum, is_functional
 from dwsym.formula.operators import apply, dated, least_squares
 from dwsym.formula.table import OPERATORS, Kind, named
-from dwsym.language.builder import RANGED, Bound, Builder
+from dwsym.language.builder import BANDWIDTH, RANGED, Bound, Builder
 from dwsym.language.syntax import Node, Source, head, subtrees
 
 ORDERS = named(Kind.ORDER)
@@ -83,6 +83,8 @@ class Resolver(Builder):
             hint = nearest(name, [*OPERATORS, *self._scope.motions])
             if name[0] == "W" and not self._scope.motions:
                 hint = f' To name a motion, write brownian = {{ {name[:60]} = "V" }}.'
+            if name in ("floor", "ceil", "round", "int"):
+                hint = f" {BANDWIDTH}"
             if name in (*self._scope.known, *bound):
                 hint = f" Write {name}*(...) for a product, or {name}[...] for a time."
             raise DwsymError(f"unknown function '{name[:60]}'.{hint}", self.source.at(head(node)))

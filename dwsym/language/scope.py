@@ -10,6 +10,7 @@ from dwsym.errors import DwsymError, Place, located, nearest
 from dwsym.formula import expr as e
 from dwsym.formula import matrices as m
 from dwsym.formula.bounds import DEPTH
+from dwsym.formula.estimating import Itself, Term, Unknown, recursion
 from dwsym.language.builder import Builder
 from dwsym.language.resolver import Resolver
 from dwsym.language.syntax import Node, Source, head, parse, plain, subtrees
@@ -120,6 +121,7 @@ class Scope:
     def _require_new(self, name: str) -> None:
         for names, what in (
             (RESERVED, "reserved"),
+            ([x.name for x in self.constants.values() if isinstance(x, Unknown)], "an unknown"),
             (self.constants, "a parameter of the model"),
             (self.series, "a series of the model"),
             (self.integers, "a free integer"),
@@ -199,6 +201,10 @@ class Scope:
                 if len(m.vector(body)) != count:
                     raise DwsymError(f"{count} names cannot share {len(m.vector(body))} value(s).")
             body = m.vector(body)[position]
+        if any(isinstance(x, Itself) for x in e.walk(body, lambda x: name in x.series)):
+            starts = {t: self._body(name, t) for t in entry.overrides}
+            with located(source.at(tree)):
+                body = Term(recursion(name, body, _FORMAL, starts), e.index(_FORMAL))
         self._built[key] = body
         return body
 
@@ -229,7 +235,11 @@ class Scope:
             return _named(name, time, self._body(name, time.offset))
         if entry.body is None:
             raise DwsymError(f"'{name}' is only defined at {', '.join(map(str, entry.overrides))}.")
+        if self._building[-1:] == [(name, None)]:
+            return Itself(name, time)
         general = e.substitute(self._body(name, None), _FORMAL, time)
+        if isinstance(general, Term) and general.recursion.name == name:
+            return general
         if time.terms and entry.overrides:
             times = sorted(entry.overrides)
             general = m.entrywise(

@@ -17,12 +17,14 @@ from dwsym.exact.refusals import Diverges, Undefined, Unsupported
 from dwsym.exact.running import SIZE, drifting
 from dwsym.formula import expr as e
 from dwsym.formula.brownian import is_functional
+from dwsym.formula.estimating import is_implicit
 from dwsym.formula.matrices import entrywise
 from dwsym.formula.printing import text
 from dwsym.formula.table import OPERATORS, loaded
 from dwsym.limits.asymptotics import Asymptotics
 from dwsym.limits.brownian.asymptotics import Brownian
 from dwsym.limits.brownian.fallback import first_answer
+from dwsym.limits.implicit import ImplicitAsymptotics, filters_for
 from dwsym.limits.shortcut import Shortcut
 from dwsym.process.hypotheses import require_consistent_noise
 from dwsym.process.integrated.integrated import Integrated
@@ -60,6 +62,7 @@ class Engine(Setting):
         super().__init__(spec, values or {}, hypotheses)
         self.implied = tuple(implied)
         self._special: dict[object, Engine] = {}
+        self._implicit: dict[object, ImplicitAsymptotics] = {}
 
     def __reduce__(self) -> tuple[object, ...]:
         """What was derived is not kept: FLINT's values do not pickle, and it is soon redone."""
@@ -135,12 +138,27 @@ class Engine(Setting):
         elif expr.name in e.STATIONARY:
             self.process.admit(e.Mul(expr.args), in_mean=True)
             value = loaded(evaluator)(self.process.stationary, *e.anchored(expr).args)
+        elif is_implicit(e.Mul(expr.args)):
+            args = list(map(self.written_out, expr.args))
+            value = loaded(evaluator)(self.about(*args).asymptotics, *args)
         elif self._shortcut and (quick := self._shortcut.value(expr)) is not None:
             value = quick
         else:
             method, args = loaded(evaluator).__name__, list(map(self.written_out, expr.args))
             value = self.first_answer(lambda way: getattr(way.asymptotics, method)(*args))
         return value
+
+    def about(self, *statistics: e.Expr) -> Engine:
+        """This engine, with an `asymptotics` that covers their estimates and recursions."""
+        if not is_implicit(whole := e.Mul(statistics)):
+            return self
+        if (wanted := filters_for(self, whole)) not in self._implicit:
+            self._implicit[wanted] = ImplicitAsymptotics(self, wanted)
+        way, view = self._implicit[wanted], Engine.__new__(Engine)
+        shared = {} if self._stating else {"region": self.region}  # the filters do not narrow it
+        vars(view).update(vars(self) | shared, asymptotics=way, process=way.process)
+        vars(view)["about"] = self.about
+        return view
 
     def derive(self, expr: e.Expr) -> Result:
         """`expr` with every operator worked out, and closed forms factored."""
@@ -180,7 +198,8 @@ class Engine(Setting):
             return lag_formula(self.process.stationary, inner)
         try:
             if isinstance(inner, e.Call) and inner.name == "law":
-                return self.first_answer(lambda way: way.asymptotics.law(inner.args[0]))
+                there = self.about(*inner.args)
+                return there.first_answer(lambda way: way.asymptotics.law(inner.args[0]))
             value = self.closed(expr)
         except Diverges as error:
             is_limit = isinstance(inner, e.Call) and inner.name in e.LIMITS | {"law"}

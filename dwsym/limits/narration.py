@@ -4,6 +4,14 @@ They go unescaped into text, Markdown and LaTeX, so they hold no markup.
 """
 
 DEFINITIONS = "The definitions", "These names stand in the statistic."
+EQUATIONS = (
+    "Recursions and estimating equations",
+    "A recursion whose coefficients settle is a linear filter of the series, called F below. An"
+    " estimate makes a list of formulas zero: for a minimum, the objective's slopes. At the stated"
+    " limit these tend to zero, and their Jacobian tends to J. So to first order the estimate's"
+    " error is minus the inverse of J times their values there. That the solution taken is the one"
+    " near the stated limit is assumed.",
+)
 STATE = (
     "The state",
     "Eliminating between the equations leaves one autoregression for each noise. Every process is"

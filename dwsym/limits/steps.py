@@ -19,6 +19,7 @@ from dwsym.formula.table import OPERATORS
 from dwsym.limits import narration as say
 from dwsym.limits.engine import Engine
 from dwsym.limits.expansion import Sense
+from dwsym.limits.implicit import ImplicitAsymptotics
 from dwsym.limits.unknowns import Edge
 from dwsym.process.forms import End, Martingale, Product, Steady, current, is_martingale
 
@@ -51,6 +52,8 @@ def _because(call: e.Call) -> str:
 
 class _Explanation:
     def __init__(self, engine: Engine, expr: e.Expr) -> None:
+        calls = (x for x in e.walk(expr) if isinstance(x, e.Call) and x.name in e.ASYMPTOTIC)
+        engine = engine.about(expr, *(arg for call in calls for arg in call.args))
         self._engine, self._process, self._asymptotics = engine, engine.process, engine.asymptotics
         named = (x.name for x in e.walk(expr) if isinstance(x, e.Named))
         self._taken = frozenset([*named, *engine.spec.parameters, *engine.dynamics.series])
@@ -93,6 +96,8 @@ class _Explanation:
             self._martingales[name] = self._letter(f"Z{len(self._martingales) + 1}")
         left = _martingales_in(final)
         yield Step(*say.DEFINITIONS, list(self._definitions()))
+        if isinstance(way := self._asymptotics, ImplicitAsymptotics):
+            yield Step(*say.EQUATIONS, list(way.equations(self._inner(), self._letter("J"))))
         if self._calls:
             (title, reason), state = say.STATE, self._process.state_equations()
             own = all(x.series <= set(self._engine.dynamics.series) for x in state)

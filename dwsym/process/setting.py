@@ -117,6 +117,11 @@ class Setting(ABC):
         with self.unconstrained(), self.ledger.page() as self.model_conditions:
             return Dynamics(self.spec, self._closed)
 
+    def dynamics_of(self, spec: Spec) -> Dynamics:
+        """Of this model with further equations, which bring no conditions of their own."""
+        with self.unconstrained(), self.ledger.page(apart=True):
+            return Dynamics(spec, self._closed)
+
     @cached_property
     def regime(self) -> Regime:
         with self.unconstrained(), self.ledger.page(apart=True):

@@ -10,6 +10,7 @@ from math import comb
 from dwsym.errors import DwsymError, Place, located, nearest
 from dwsym.formula import expr as e
 from dwsym.formula.bounds import LAG, SUMMAND
+from dwsym.formula.estimating import is_implicit
 from dwsym.formula.printing import text
 from dwsym.formula.table import OPERATORS, Kind
 
@@ -181,6 +182,8 @@ def require_series(expr: e.Expr, series: Sequence[str]) -> None:
 
 def _require_plain(expr: e.Expr, what: str) -> None:
     """A model cannot be stated through its own moments or limits."""
+    if is_implicit(expr):
+        raise DwsymError(f"{what} cannot use a recursive definition, argmin or solve.")
     for node in e.walk(expr):
         if isinstance(node, e.Call) and node.name in OPERATORS:
             if (kind := OPERATORS[node.name].kind) is Kind.LAW:

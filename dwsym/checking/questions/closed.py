@@ -129,6 +129,7 @@ def _otherwise(engine: Engine, x: e.Expr, against_infinity: bool) -> _Side | str
     factor, core = _unsigned(x)
     if not (isinstance(core, e.Call) and core.name in ("limit", "plim")):
         return None
+    engine = engine.about(*core.args)
     lead = engine.asymptotics.rates(Sense.IN_PROBABILITY).leading(core.args[0], 0)
     p = lead.coefficient
     if (

@@ -55,6 +55,7 @@ class Law(Question):
             raise DwsymError(f"a {shape(statistic)} cannot have the law {text(law)}.")
 
     def sufficient(self, engine: Engine) -> Condition:
+        engine = engine.about(self._statistic)
         leads = [engine.asymptotics.in_law(x) for x in e.entries(self._statistic)]
         if any(lead.scale > FINITE for lead in leads):
             raise Unsupported(
@@ -75,6 +76,7 @@ class Law(Question):
             return None if has_laws(x) else engine.derive(x).value
 
         claimed = text(e.rewrite(self._law, with_numbers))
+        engine = engine.about(self._statistic)
         for x in e.entries(self._statistic):
             lead = engine.asymptotics.in_law(x)
             if lead.scale > FINITE and engine.process.is_nondegenerate(lead.coefficient):
@@ -86,7 +88,7 @@ class Law(Question):
         return Clash("another quadratic form in normal variables", claimed)
 
     def derived(self, engine: Engine) -> e.Expr | None:
-        return engine.asymptotics.law(self._statistic)
+        return engine.about(self._statistic).asymptotics.law(self._statistic)
 
 
 def _deciding(ours: Gaussian, claimed: _Claimed) -> int:

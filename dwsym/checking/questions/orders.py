@@ -74,6 +74,7 @@ class Order(Question):
 
     def sufficient(self, engine: Engine) -> Condition:
         gap, given, allowed = self._parts()
+        engine = engine.about(*self._sides)
         return every(*(_absorbed(engine, term, allowed) for term in (_Term("", gap), *given)))
 
     def clash(self, engine: Engine) -> Clash | None:
@@ -81,7 +82,7 @@ class Order(Question):
         with suppress(Unsupported):
             if truth(engine, self.sufficient(engine)):
                 return None
-        excesses = [_excess(engine, gap, bound) for bound in allowed]
+        excesses = [_excess(engine.about(*self._sides), gap, bound) for bound in allowed]
         if None in excesses:
             raise Unsupported("the size of the difference is not settled.")
         bound = allowed[0]
@@ -94,6 +95,7 @@ class Order(Question):
         gap, given, (bound, *others) = self._parts()
         if given or others or not bound.is_small:
             return None
+        engine = engine.about(*self._sides)
         missing = engine.present(engine.asymptotics.limit(gap / bound.size, bound.sense))
         return e.add(
             split_orders(self._sides[1])[0], missing * bound.size, e.Call(bound.name, (bound.size,))

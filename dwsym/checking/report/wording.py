@@ -10,6 +10,7 @@ from dwsym.checking.report.contents import Contents, Entry
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
 from dwsym.language.claims import Claim
+from dwsym.limits.estimates import ASSUMED
 from dwsym.process.spec import Noise, Spec
 
 
@@ -111,6 +112,7 @@ def grounds(x: Outcome, style: Plain) -> Iterator[str]:
 def provisos(x: Outcome, style: Plain) -> Iterator[str]:
     if x.finding.conditions:
         yield f"Provided {style.listed(map(text, x.finding.conditions))}."
+    yield from (f"It rests on {said}." for said in ASSUMED.values() if said in x.finding.rests_on)
 
 
 def comments(entry: Entry, style: Plain) -> Iterator[str]:

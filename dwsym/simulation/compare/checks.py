@@ -156,7 +156,7 @@ def _of_order(engine: Engine, left: e.Expr, right: e.Expr) -> Iterator[Check]:
 
 def _of_law(engine: Engine, statistic: e.Expr, printed: e.Expr) -> Iterator[Check]:
     try:
-        derived: e.Expr | None = engine.asymptotics.law(statistic)
+        derived: e.Expr | None = engine.about(statistic).asymptotics.law(statistic)
     except (Unsupported, Undefined):
         derived = None
     xs = [watchable(engine, x) for x in e.entries(statistic)]
