@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from dwsym.api.display import Steps
@@ -51,14 +52,23 @@ def definitions(file: DerivationFile, engine: Engine, steps: bool) -> Iterator[A
         with located(file.scope.place(name)):
             try:
                 if formula.series or formula.free:
-                    shown = written(file.scope.text(name))
-                    yield Answer(expression, text(shown, "**"), latex(shown))
+                    yield _with_integers(file, name, engine, steps)
                 else:
                     yield _answer(expression, formula, engine, steps)
             except (Undefined, Unsupported) as error:
-                if engine is file.engine:
+                if engine is file.engine and not file.scope.fixed:
                     raise
                 yield Answer(expression, "undefined", r"\text{undefined}", reason=error.cause)
+
+
+def _with_integers(file: DerivationFile, name: str, engine: Engine, steps: bool) -> Answer:
+    """A moment at a free lag gets its closed form, if it has one. A statistic stays as written."""
+    expression, formula = file.scope.usual(name), file.scope.defining(name)
+    with suppress(Undefined, Unsupported):
+        if not formula.series and any(isinstance(x, e.Call | e.Sum) for x in e.walk(formula)):
+            return _answer(expression, formula, engine, steps)
+    shown = written(file.scope.text(name))
+    return Answer(expression, text(shown, "**"), latex(shown))
 
 
 def _answer(expression: str, formula: e.Expr, engine: Engine, steps: bool) -> Answer:

@@ -51,15 +51,19 @@ class Derivation:
 
         return Model._of(self._file.engine, Bridge())
 
-    def _at(self, at: str) -> Engine:
+    def _set(self, at: str, sets_n: bool = True) -> DerivationFile:
         if not isinstance(at, str):
             raise DwsymError('at must be text, as in at="theta=1/2,rho=0.3".')
-        return self._file.at([at], "at")
+        return self._file.with_integers([at], "at", sets_n)
+
+    def _at(self, at: str) -> Engine:
+        return self._set(at, sets_n=False).at([at], "at")
 
     def _read(self, expression: str, at: str) -> tuple[Engine, Expr]:
         if not isinstance(expression, str):
             raise DwsymError('text is needed, as in derive("avar(theta_hat)", at="theta=1/2").')
-        return self._at(at), self._file.formula(expression)
+        file = self._set(at)
+        return file.at([at], "at"), file.formula(expression)
 
     def _question(self, expression: str, at: str) -> tuple[Engine, Expr]:
         engine, expr = self._read(expression, at)
@@ -119,8 +123,8 @@ class Derivation:
         from dwsym.simulation.study import simulate
 
         texts = [statistics] if isinstance(statistics, str) else list(statistics)
-        named = [(text, self._read(text, "")[1]) for text in texts]
-        return simulate(self._at(at), named or self._file.statistics(), **options)
+        named = [(text, self._read(text, at)[1]) for text in texts]
+        return simulate(self._at(at), named or self._set(at).statistics(), **options)
 
     def apply(
         self,
@@ -139,7 +143,7 @@ class Derivation:
         from dwsym.api.applying import applied, code_for, read_data
 
         texts = [statistics] if isinstance(statistics, str) else list(statistics)
-        named = [(text, self._read(text, "")[1]) for text in texts]
+        named = [(text, self._read(text, at)[1]) for text in texts]
         code = code_for(self._at(at), named)
         observed = self._file.engine.spec.observed
         return applied(code, read_data(observed, code, data, columns or {}, allow_gaps=allow_gaps))

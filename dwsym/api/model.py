@@ -6,10 +6,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Unpack
 
+from dwsym.api.piecewise import at_every_integer
 from dwsym.errors import DwsymError, Place, located
 from dwsym.formula import expr as e
+from dwsym.formula.bounds import whole_number
 from dwsym.formula.breaking import display
-from dwsym.formula.bridge import Bridge, Sympy, k, n, two_sided
+from dwsym.formula.bridge import Bridge, Sympy, k, n
 from dwsym.formula.matrices import rows
 from dwsym.formula.operators import apply, least_squares
 from dwsym.formula.printing import text
@@ -58,14 +60,17 @@ class Model:
         plug_in: Mapping[Sympy, Sympy] | None = None,
     ) -> None:
         self._bridge = Bridge()
+        self._integers: Mapping[str, int] = {}
         spec, place = _spec(self._bridge, equations, noise, assume, observed), Place("plug_in")
         given = {str(name): (self._bridge.read(x), place) for name, x in (plug_in or {}).items()}
         self._engine = Engine.of(with_plug_ins(spec, given))
 
     @classmethod
-    def _of(cls, engine: Engine, bridge: Bridge) -> Model:
+    def _of(
+        cls, engine: Engine, bridge: Bridge, integers: Mapping[str, int] | None = None
+    ) -> Model:
         model = cls.__new__(cls)
-        model._engine, model._bridge = engine, bridge
+        model._engine, model._bridge, model._integers = engine, bridge, integers or {}
         return model
 
     def _read(self, value: Sympy) -> e.Expr:
@@ -77,21 +82,16 @@ class Model:
             self._engine = Engine(spec, engine.values, engine.hypotheses, engine.implied)
         return expr
 
+    def _set(self, expr: e.Expr) -> e.Expr:
+        """With the values that `at` gave to free integers."""
+        return e.bind(expr, self._integers)
+
     def _apply(self, operator: str, *args: Sympy) -> Sympy:
-        question = apply(operator, *map(self._read, args))
+        question = self._set(apply(operator, *map(self._read, args)))
         return self._answer(self._engine, question)
 
     def _answer(self, engine: Engine, question: e.Expr) -> Sympy:
-        """SymPy carries no conditions, so a formula in a lag must hold at negative lags too."""
-        forward = self._bridge.write(engine.value(question))
-        bounded = {"n", "k"}.union(*(statement.free for statement in engine.spec.assume))
-        if question.series or len(question.free) != 1 or question.free & bounded:
-            return forward
-        lag = e.index(min(question.free))
-        mirrored = e.substitute(question, min(lag.free), e.index(0).plus(lag, -1))
-        return two_sided(
-            self._bridge.write(lag), forward, self._bridge.write(engine.value(mirrored))
-        )
+        return at_every_integer(engine, self._bridge, question)
 
     def limit(self, statistic: Sympy) -> Sympy:
         """The almost-sure limit as n grows, which may be infinite."""
@@ -103,7 +103,7 @@ class Model:
 
     def se(self, statistic: Sympy) -> Sympy:
         """The standard error sqrt(avar/n), as a statistic: `plug_in` replaces the parameters."""
-        question = apply("se", self._read(statistic))
+        question = self._set(apply("se", self._read(statistic)))
         return self._bridge.write(with_standard_errors(self._engine, question))
 
     def acov(self, statistics: Sympy, others: Sympy = None) -> Sympy:
@@ -148,13 +148,21 @@ class Model:
         raise DwsymError("ols needs a range, as in ols(X[k], [1, X[k-1]], (k, 1, n)).")
 
     def at(self, values: Mapping[Sympy, Sympy]) -> Model:
-        """The model with values or hypotheses put in first, as in ``m.at({theta: -rho})``."""
-        fixed = {str(name): self._read(value) for name, value in values.items()}
-        return Model._of(self._engine.at(fixed), self._bridge)
+        """The model with values or hypotheses put in first, as in ``m.at({theta: -rho})``.
+
+        A free integer takes a whole number, as in ``m.at({h: 3})``.
+        """
+        fixed, integers = {}, dict(self._integers)
+        for name, value in values.items():
+            if getattr(name, "is_integer", False) and str(name) not in self._engine.spec.parameters:
+                integers[str(name)] = whole_number(str(name), self._read(value), integers)
+            else:
+                fixed[str(name)] = self._read(value)
+        return Model._of(self._engine.with_integers(integers).at(fixed), self._bridge, integers)
 
     def conditions(self, statistic: Sympy) -> list[Sympy]:
         """What a statistic's expansion needs beyond the assumptions, as SymPy relations."""
-        question = apply("law", self._read(statistic))
+        question = self._set(apply("law", self._read(statistic)))
         found = self._engine.conditions(self._engine.derive(question))
         return [self._bridge.write(condition) for condition in found]
 
@@ -164,14 +172,14 @@ class Model:
         from dwsym.limits.steps import explain
 
         expr = self._read(statistic)
-        return Steps(explain(self._engine, expr))
+        return Steps(explain(self._engine, self._set(expr)))
 
     def lambdify(self, expression: Sympy) -> Lambdified:
         """A NumPy function of the observed series, then the parameters; its code is `.source`."""
         from dwsym.codegen.numeric import lambdify
 
         expr = self._read(expression)
-        return lambdify(self._engine, expr)
+        return lambdify(self._engine, self._set(expr))
 
     def simulate(
         self, statistics: Sympy, at: Mapping[Sympy, Sympy] | None = None, **options: Unpack[Options]
@@ -183,8 +191,8 @@ class Model:
         """
         from dwsym.simulation.study import simulate
 
-        named = self._named(statistics)
-        return simulate(self.at(at or {})._engine, named, **options)
+        engine, named = self._named(statistics, at)
+        return simulate(engine, named, **options)
 
     def apply(
         self,
@@ -198,16 +206,20 @@ class Model:
         """Each statistic's value on the data, with its derived standard error and interval."""
         from dwsym.api.applying import applied, code_for, read_data
 
-        named, observed = self._named(statistics), self._engine.spec.observed
-        code = code_for(self.at(at or {})._engine, named)
+        code, observed = code_for(*self._named(statistics, at)), self._engine.spec.observed
         wanted = {str(name): column for name, column in (columns or {}).items()}
         return applied(code, read_data(observed, code, data, wanted, allow_gaps=allow_gaps))
 
-    def _named(self, statistics: Sympy) -> list[tuple[str, e.Expr]]:
+    def _named(
+        self, statistics: Sympy, at: Mapping[Sympy, Sympy] | None
+    ) -> tuple[Engine, list[tuple[str, e.Expr]]]:
         if not isinstance(statistics, Mapping):
             listed = _listed(statistics)
             statistics = {f"T_{i}" if listed[1:] else "T": x for i, x in enumerate(listed, 1)}
-        return [(str(x), e.Named(str(x), None, self._read(statistics[x]))) for x in statistics]
+        formulas = {str(name): self._read(x) for name, x in statistics.items()}
+        if "n" in (there := self.at(at or {}))._integers:
+            raise DwsymError("n is the size of the sample here, so it takes no value.")
+        return there._engine, [(v, e.Named(v, None, there._set(x))) for v, x in formulas.items()]
 
     def paths(
         self,
@@ -227,8 +239,8 @@ class Model:
         """A closed form as a map over two parameters, which `over` names or maps to ranges."""
         from dwsym.simulation.plots.surface import parameter_map
 
-        expr = self._read(formula)
-        return parameter_map(self.at(at or {})._engine, expr, over)
+        expr, there = self._read(formula), self.at(at or {})
+        return parameter_map(there._engine, there._set(expr), over)
 
     def __repr__(self) -> str:
         return f"Model({'; '.join(map(text, self._equations()))})"

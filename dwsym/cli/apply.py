@@ -52,7 +52,7 @@ def _code(args: argparse.Namespace) -> tuple[tuple[str, ...], list[Code]]:
     from dwsym.api.applying import code_for
     from dwsym.language.file import read
 
-    file = read(args.file)
+    file = read(args.file).with_integers(args.at, sets_n=False)
     statistics = [(text, file.formula(text, "-e")) for text in args.expressions]
     return file.engine.spec.observed, code_for(file.at(args.at), statistics)
 

@@ -38,7 +38,7 @@ def _derive(args: argparse.Namespace) -> list[dict[str, Any]]:
     from dwsym.api.answers import answers, definitions
     from dwsym.language.file import read
 
-    file = read(args.file)
+    file = read(args.file).with_integers(args.at)
     engine = file.at(args.at)
     if args.expressions:
         found = answers(file, args.expressions, engine, args.steps)

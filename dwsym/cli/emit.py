@@ -40,7 +40,7 @@ def _emit(args: argparse.Namespace) -> dict[str, str]:
     from dwsym.codegen.emit import emit
     from dwsym.language.file import read
 
-    file = read(args.file)
+    file = read(args.file).with_integers(args.at)
     return emit(file, args.lang, args.tests, file.at(args.at))
 
 

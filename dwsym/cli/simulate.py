@@ -78,7 +78,7 @@ def run(args: argparse.Namespace) -> int:
     if (args.picture or args.over) and not args.plot:
         raise DwsymError("a picture needs --plot FILE.")
     name, texts = _file_and_statistics(args)
-    file = read(name)
+    file = read(name).with_integers(args.at, sets_n=False)
     engine = file.at(args.at)
     statistics = [(text, file.formula(text, "-e")) for text in texts]
     if args.picture == "map" or args.over:

@@ -72,7 +72,7 @@ def _verify(args: argparse.Namespace) -> tuple[dict[str, Any], str, dict[Path, s
     from dwsym.api.review import report_on, review
     from dwsym.language.file import read
 
-    file, outputs = args.file and read(args.file), {}
+    file, outputs = args.file and read(args.file).with_integers(args.at), {}
     file = file and replace(file, engine=file.at(args.at))
     if args.tex:
         from dwsym.latex.reader import read_paper

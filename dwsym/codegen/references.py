@@ -16,10 +16,10 @@ from itertools import chain, combinations, islice, product
 from dwsym.codegen.lowering.corners import simplices
 from dwsym.codegen.lowering.function import Function, resolved
 from dwsym.codegen.lowering.guards import holds
-from dwsym.codegen.lowering.lags import Monic
 from dwsym.errors import DwsymError
 from dwsym.exact.frac import Frac, evaluate
 from dwsym.exact.refusals import Undefined, Unsupported
+from dwsym.exact.spectra import Monic
 from dwsym.formula import expr as e
 from dwsym.limits.plug_in import with_standard_errors
 from dwsym.process.paths import OnPath
@@ -179,7 +179,7 @@ def exact_values(
     engine, paths = function.engine, dict(zip(function.series, series, strict=True))
     integers = {v: int(x) for v, x in parameters.items() if v not in engine.spec.parameters}
     written = with_standard_errors(engine, e.bind(function.formula, integers))
-    formula = e.bind(resolved(engine, written), {"n": _last(series)})
+    formula = resolved(engine, e.bind(written, {"n": _last(series)}))
 
     def rule(node: e.Expr) -> e.Expr | None:
         if isinstance(node, e.Pow) and any(

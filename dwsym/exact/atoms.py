@@ -39,6 +39,13 @@ class Applied(Atom):
     is_constant: bool  # it depends on the parameters alone
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class Sequential(Atom):
+    """A sequence in a free integer, such as a lag. It is not random."""
+
+    integer: str
+
+
 #: The sample size n.
 COUNT = Formal("n")
 #: The time k. In an equation or a summand it stands among the series, as one that equals k.
@@ -46,5 +53,7 @@ TIME = Formal("k")
 
 
 def is_random(name: str) -> bool:
-    """Whether a variable stands for anything other than a function of the parameters."""
-    return isinstance(name, Atom) and not (isinstance(name, Applied) and name.is_constant)
+    """Whether a variable stands for anything other than a function of parameters and lags."""
+    if isinstance(name, Applied):
+        return not name.is_constant
+    return isinstance(name, Atom) and not isinstance(name, Sequential)

@@ -7,6 +7,7 @@ The pieces that remain are atoms: sign(f), which is 1 at 0; the root of |f|; log
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from copy import copy
 from dataclasses import dataclass
 from fractions import Fraction
 from math import gcd, isqrt
@@ -37,6 +38,12 @@ class Functions:
         self._whole_roots: dict[str, int] = {}
         self._split: dict[str, Frac] = {}  # roots of integers that turned out to share a factor
         self.atoms: dict[str, Application] = {}
+
+    def knowing(self, known_sign: Callable[[Frac], int | None]) -> Functions:
+        """The same atoms, for a caller that knows the signs of more polynomials."""
+        other = copy(self)
+        other._known_sign = known_sign
+        return other
 
     def _atom(self, kind: str, argument: Frac) -> Frac:
         atom = Application(kind, argument)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from fractions import Fraction
 from weakref import WeakKeyDictionary
 
@@ -28,6 +29,17 @@ def check_index(time: e.Index) -> e.Index:
     if any(abs(x) > LAG for x in (time.offset, *(slope for _, slope in time.terms))):
         raise DwsymError(f"a lag or a fixed time may be at most {LAG:,}.")
     return time
+
+
+def whole_number(name: str, value: e.Expr, earlier: Mapping[str, int]) -> int:
+    """The value that is given to a free integer."""
+    if (found := number(value)) is None or found.denominator != 1:
+        raise DwsymError(f"{name} is a free integer, so it takes a whole number, as in {name}=3.")
+    if name == "n" and found < 0:
+        raise DwsymError("the sample size n cannot be negative.")
+    if earlier.get(name, found) != found:
+        raise DwsymError(f"{name} is given two values.")
+    return check_index(e.index(int(found))).offset
 
 
 def check_size(expr: e.Expr) -> e.Expr:

@@ -50,16 +50,6 @@ def _function(name: str, **identity: str) -> Sympy:
     return sp.Function(name, __dict__={"_latex": latex} if name in _LAWS else {}, **identity)
 
 
-def two_sided(lag: Sympy, forward: Sympy, backward: Sympy) -> Sympy:
-    """One formula from those for the lags h and -h, each of which holds for h >= 0."""
-    if isinstance(forward, sp.MatrixBase):
-        entries = [two_sided(lag, *pair) for pair in zip(forward, backward, strict=True)]
-        return sp.ImmutableMatrix(*forward.shape, entries)
-    if forward == backward:
-        return forward.subs(lag, sp.Abs(lag))
-    return sp.Piecewise((forward, lag >= 0), (backward.subs(lag, -lag), True))
-
-
 class Bridge:
     """Remembers the symbols it has seen, so that results come back in them."""
 

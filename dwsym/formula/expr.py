@@ -423,6 +423,14 @@ def slopes(expr: Expr, variable: str) -> set[int] | None:
         return {0} if expr.series else set()
     if isinstance(expr, Value):
         return {expr.time.slope(variable)}
+    match expr:
+        case Call("given", (body, Index() as time)) if body.series:
+            inner = slopes(body, variable)
+            return inner and inner | {time.slope(variable)}
+        case Sum(body, var, lo, Index() as hi) if lo.slope(variable) == hi.slope(variable) != 0:
+            moved = index(fresh_variable(var, body.free | {variable}))  # the whole range moves
+            moved = moved.plus(index(variable), lo.slope(variable))
+            return slopes(substitute(body, var, moved), variable)
     if not expr.series or isinstance(expr, Cases):
         return None
     parts = [
@@ -435,8 +443,8 @@ def times(expr: Expr) -> set[Index]:
     """The times of the series values, with a sum's variable at either end of its range."""
     found = set()
     for node in walk(expr, lambda x: bool(x.series) and not isinstance(x, Ranged)):
-        if isinstance(node, Value):
-            found.add(node.time)
+        if isinstance(node, Value) or (isinstance(node, Call) and node.name == "given"):
+            found |= {x for x in node.children[-1:] if isinstance(x, Index)}
         elif isinstance(node, Ranged):
             moves = [end.plus(index(node.var), -1) for end in (node.lo, node.hi or node.lo)]
             found |= {t.plus(move, t.slope(node.var)) for t in times(node.body) for move in moves}

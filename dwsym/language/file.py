@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from dwsym.errors import DwsymError, Place, located
 from dwsym.exact.running import drifting
 from dwsym.formula import expr as e
+from dwsym.formula.bounds import whole_number
 from dwsym.language.claims import Claim, read_claims, read_remarks
 from dwsym.language.document import Table, Text
 from dwsym.language.model_reader import ModelReader
@@ -54,17 +56,37 @@ class DerivationFile:
         named = [(item.text, self.scope.formula(item.text, item.place)) for item in self.emit]
         return [(name, formula) for name, formula in named if formula.series]
 
+    def with_integers(
+        self, assignments: Iterable[str], origin: str = "--at", sets_n: bool = True
+    ) -> DerivationFile:
+        """The file with the free integers among them set, as by ``h=3``. `at` takes the rest."""
+        if not (items := _integer_items(self.scope, assignments)):
+            return self
+        scope = copy(self.scope)
+        scope.fixed = dict(scope.fixed)
+        for name, item in items:
+            with located(Place(origin, None, item)):
+                if name == "n" and not sets_n:
+                    raise DwsymError("n is the size of the sample here, so it takes no value.")
+                value = scope.formula(item.partition("=")[2].removeprefix("="), Place(origin))
+                scope.fixed[name] = whole_number(name, value, scope.fixed)
+        with located(Place(origin)):
+            return replace(self, scope=scope, engine=self.engine.with_integers(scope.fixed))
+
     def at(self, assignments: Iterable[str], origin: str = "--at") -> Engine:
         """The model under values or hypotheses such as ``theta=1/2,rho=0.3``."""
         statements = []
         for item in (item for text in assignments for item in _split(text)):
             name = plain(item).partition("=")[0].strip()
+            if name in self.scope.fixed:
+                continue
             if "=" in item and name.isidentifier() and name not in self.engine.spec.parameters:
                 with located(Place(origin)):
                     self.engine.at({name: 0})
             statements.append(drifting(self.scope.statement(item, Place(origin))))
             if statements[-1].free or statements[-1].series:
-                raise DwsymError("only parameters can be given values.", Place(origin, None, item))
+                cause = "only parameters can be given values, and free integers as in h=3."
+                raise DwsymError(cause, Place(origin, None, item))
         with located(Place(origin)):
             return self.engine.assuming(statements)
 
@@ -72,6 +94,12 @@ class DerivationFile:
 def _symbols(document: Table) -> dict[str, str]:
     table = document.table("symbols")
     return {name: table.text(name).text for name in table.values}
+
+
+def _integer_items(scope: Scope, assignments: Iterable[str]) -> list[tuple[str, str]]:
+    items = (item for text in assignments for item in _split(text) if "=" in item)
+    named = ((plain(item).partition("=")[0].strip(), item) for item in items)
+    return [(name, item) for name, item in named if name in ("n", *scope.integers)]
 
 
 def _split(text: str) -> list[str]:

@@ -12,7 +12,7 @@ from dwsym.formula import matrices as m
 from dwsym.formula.bounds import DEPTH
 from dwsym.formula.estimating import Itself, Term, Unknown, recursion
 from dwsym.language.builder import Builder
-from dwsym.language.resolver import Resolver
+from dwsym.language.resolver import ORDERS, Resolver
 from dwsym.language.syntax import Node, Source, head, parse, plain, subtrees
 
 RESERVED = ("n", "k", "oo")
@@ -44,6 +44,8 @@ class Scope:
         self.integers = tuple(integers)
         #: The noise of each named Brownian motion.
         self.motions: dict[str, str] = {}
+        #: The free integers that have been given values.
+        self.fixed: dict[str, int] = {}
         self._definitions: dict[str, _Definition] = {}
         self._built: dict[tuple[str, int | None], e.Expr] = {}
         self._inherited: set[str] | None = None
@@ -62,6 +64,7 @@ class Scope:
         """A scope that can take more definitions and free integers without changing this one."""
         other = Scope((), self.series, dict.fromkeys((*self.integers, *integers)))
         other.constants, other.motions = dict(self.constants), dict(self.motions)
+        other.fixed = dict(self.fixed)
         other._definitions = {
             name: _Definition(d.source, d.body, d.formal, d.share, dict(d.overrides))
             for name, d in self._definitions.items()
@@ -86,11 +89,13 @@ class Scope:
 
     def formula(self, text: str, origin: Place) -> e.Expr:
         tree, source = parse(text, origin)
-        return Resolver(source, self).formula(tree, self._bound())
+        return e.bind(Resolver(source, self).formula(tree, self._bound()), self.fixed)
 
     def statement(self, text: str, origin: Place, pinned: Iterable[str] = ()) -> e.Expr:
         tree, source = parse(text, origin)
-        return Resolver(source, self, pinned).statement(tree, self._bound())
+        found = Resolver(source, self, pinned).statement(tree, self._bound())
+        grows = "n" in self.fixed and any(map(_lets_n_grow, e.walk(found)))
+        return e.bind(found, {v: x for v, x in self.fixed.items() if v != "n" or not grows})
 
     def _bound(self) -> dict[str, e.Index]:
         return {name: e.index(name) for name in ("n", "k", *self.integers)}
@@ -145,9 +150,8 @@ class Scope:
     def defining(self, name: str) -> e.Expr:
         """What a defined name stands for when it is written the usual way."""
         entry = self._definitions[name]
-        return self.use(
-            name, e.index(entry.formal or min(entry.overrides)) if entry.is_indexed else None
-        )
+        time = e.index(entry.formal or min(entry.overrides)) if entry.is_indexed else None
+        return e.bind(self.use(name, time), self.fixed)
 
     def text(self, name: str) -> str:
         """The right side of a name's definition, as written."""
@@ -248,6 +252,10 @@ class Scope:
                 *(self._body(name, t) for t in times),
             )
         return _named(name, time, general)
+
+
+def _lets_n_grow(x: e.Expr) -> bool:
+    return x.op == "->" if isinstance(x, e.Relation) else isinstance(x, e.Call) and x.name in ORDERS
 
 
 def _named(name: str, time: e.Index | None, body: e.Expr) -> e.Expr:

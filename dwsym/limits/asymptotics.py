@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cache, partial
@@ -48,18 +48,20 @@ def _dearer(entries: Iterable[Entry]) -> list[Fraction]:
 
 class Asymptotics:
     central_limit = CENTRAL_LIMIT
+    #: Whether to average the sums first even where their variances ask nothing of the parameters.
+    _is_thrifty = False
 
-    def __init__(self, process: Process) -> None:
+    def __init__(self, process: Process, expansion: Callable[..., Expansion] = Expansion) -> None:
         self._process, self._scalars = process, process.scalars
         self._functions = process.scalars.functions
-        self._expansion = cache(partial(Expansion, process))
+        self._expansion = cache(partial(expansion, process))
         self.rates = cache(partial(Rates, process, self.expansions, self.expectation))
 
     def expansions(self, x: e.Expr, sense: Sense, beyond: Fraction = CONSTANT) -> Iterator[Series]:
         """Ever longer expansions, so that a question asks no more terms or moments than needed."""
         self._process.admit(x)
         wanted = [precision for precision in precisions(sense) if precision > beyond]
-        is_free = sense is Sense.IN_MEAN or not self._process.cost(())
+        is_free = sense is Sense.IN_MEAN or not (self._is_thrifty or self._process.cost(()))
         budget: Order = inf if is_free else Fraction(-1)
         while wanted:
             series = None

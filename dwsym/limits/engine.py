@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import TypeVar
@@ -25,11 +25,11 @@ from dwsym.limits.asymptotics import Asymptotics
 from dwsym.limits.brownian.asymptotics import Brownian
 from dwsym.limits.brownian.fallback import first_answer
 from dwsym.limits.implicit import ImplicitAsymptotics, filters_for
+from dwsym.limits.sequences import Table
 from dwsym.limits.shortcut import Shortcut
 from dwsym.process.hypotheses import require_consistent_noise
 from dwsym.process.integrated.integrated import Integrated
 from dwsym.process.integrated.summation import Summation
-from dwsym.process.lag_formula import lag_formula
 from dwsym.process.provisos import is_seen_everywhere, provisos, to_have_a_value, vanishing
 from dwsym.process.roots import unstable_advice
 from dwsym.process.setting import Setting
@@ -63,6 +63,8 @@ class Engine(Setting):
         self.implied = tuple(implied)
         self._special: dict[object, Engine] = {}
         self._implicit: dict[object, ImplicitAsymptotics] = {}
+        #: The sequences in a free integer that were found so far.
+        self.solved: Table = {}
 
     def __reduce__(self) -> tuple[object, ...]:
         """What was derived is not kept: FLINT's values do not pickle, and it is soon redone."""
@@ -172,30 +174,17 @@ class Engine(Setting):
             )
         return Result(value, tuple(entries))
 
-    def value(self, expr: e.Expr) -> e.Expr:
-        """The value of `expr`. A formula that holds only from lag 2 on becomes a piecewise one,
-        with lags 0 and 1 listed.
-        """
-
-        def one(x: e.Expr) -> e.Expr:
-            result = self.derive(x)
-            for entry in result.entries:
-                match entry:
-                    case e.Relation(">=", e.Index() as lag, e.Num(first)) if first > 0:
-                        early = [e.substitute(x, min(lag.free), h) for h in range(int(first))]
-                        return e.Cases(lag, tuple(enumerate(map(one, early))), result.value)
-            return result.value
-
-        return entrywise(one, expr)
-
     def _derived(self, expr: e.Expr) -> e.Expr:
         inner = e.bare(expr := self.written_out(expr))
         if is_functional(inner):
             return self.brownian.shown(self.brownian.read(inner))
-        if inner.series or inner.free & {"n"}:
+        if inner.free:  # that module builds on this class
+            work: Callable[[Engine, e.Expr], e.Expr] = loaded("limits.closed_forms:worked_out")
+            inner = work(self, inner)
+            if not (expr.series or expr.free <= {"n", "k"}):
+                return inner
+        if expr.series or expr.free:
             return _worked_out(self.resolve(inner))
-        if inner.free:
-            return lag_formula(self.process.stationary, inner)
         try:
             if isinstance(inner, e.Call) and inner.name == "law":
                 there = self.about(*inner.args)
@@ -253,6 +242,20 @@ class Engine(Setting):
                     f" The parameters are {', '.join(known)}."
                 )
         return self.assuming([e.Relation("=", e.Param(v), e.lift(x)) for v, x in values.items()])
+
+    def with_integers(self, integers: Mapping[str, int]) -> Engine:
+        """The model with these free integers set in its assumptions, which must allow that."""
+        bounds = [x for x in self.spec.assume if x.free & integers.keys()]
+        if not bounds:
+            return self
+        for x in bounds:
+            there = e.bind(x, integers)
+            if not there.free and self.region.excludes(self.condition(there)):
+                given = ", ".join(f"{v} = {integers[v]}" for v in sorted(x.free))
+                raise Undefined(f"with {given}, the assumption {text(x)} does not hold.")
+        bound = (e.bind(x, integers) for x in self.spec.assume)
+        spec = replace(self.spec, assume=tuple(x for x in bound if x.free or e.parameters(x)))
+        return Engine(spec, self.values, self.hypotheses, self.implied)
 
     def assuming(self, statements: Iterable[e.Expr]) -> Engine:
         """Solvable equations are substituted, since they may change a statistic's order."""

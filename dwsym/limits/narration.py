@@ -60,6 +60,26 @@ SECOND_ORDER = (
     "The martingales have mean zero, so the bias comes from B, the next term of the expansion."
     " The first and last values of a sum count there by their mean.",
 )
+LAGGED_SUMS = (
+    "The sums",
+    "A sum over n tends to the mean of its terms. By the central limit theorem these scaled errors"
+    " tend to a joint normal law, whose covariances add up those of the terms at every shift.",
+)
+LAGGED_EXPANSION = (
+    "The expansion",
+    "Put those sums into the statistic and keep the first random term, as in the delta method.",
+)
+RECURRENCES = (
+    "The recurrences",
+    "A moment varies with each distance between its times as a power of the model's roots does,"
+    " and summing keeps that form. So each of these obeys a recurrence, in which E takes one step"
+    " ahead. The model gives all the roots that it may have.",
+)
+CLOSED_FORMS = (
+    "Their solutions",
+    "As many exact values as there are roots fix the solution of each recurrence. The result is"
+    " checked directly at the values before it starts.",
+)
 CONDITIONS = "Conditions", "The derivation needs these beyond the model's assumptions."
 
 RESULT = "The result"

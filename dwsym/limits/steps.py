@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import starmap
 from math import prod
 
 from dwsym.exact.atoms import is_random
@@ -17,9 +18,11 @@ from dwsym.formula.operators import apply
 from dwsym.formula.printing import quotient
 from dwsym.formula.table import OPERATORS
 from dwsym.limits import narration as say
+from dwsym.limits.closed_forms import is_open
 from dwsym.limits.engine import Engine
 from dwsym.limits.expansion import Sense
 from dwsym.limits.implicit import ImplicitAsymptotics
+from dwsym.limits.lag_steps import lag_steps
 from dwsym.limits.unknowns import Edge
 from dwsym.process.forms import End, Martingale, Product, Steady, current, is_martingale
 
@@ -57,7 +60,9 @@ class _Explanation:
         self._engine, self._process, self._asymptotics = engine, engine.process, engine.asymptotics
         named = (x.name for x in e.walk(expr) if isinstance(x, e.Named))
         self._taken = frozenset([*named, *engine.spec.parameters, *engine.dynamics.series])
-        self._questions = self._default(expr) if expr.series else [expr]
+        self._questions = (
+            self._default(expr) if expr.series and not is_open(e.bare(expr)) else [expr]
+        )
         asked = (x for question in self._questions for x in e.walk(question))
         self._calls = [x for x in asked if isinstance(x, e.Call) and _because(x)]
         subjects = (
@@ -90,18 +95,34 @@ class _Explanation:
 
     def steps(self) -> Iterator[Step]:
         results = [self._engine.derive(question) for question in self._questions]
+        yield Step(*say.DEFINITIONS, list(self._definitions()))
+        if any(map(is_open, (x for whole in self._questions for x in e.walk(whole)))):
+            yield self._state()
+            yield from starmap(Step, lag_steps(self._engine, self._questions, self._taken))
+        else:
+            yield from self._at_fixed_lags()
+        reasons = " ".join(dict.fromkeys(_because(call) for call in self._calls))
+        pairs = zip(self._questions, results, strict=True)
+        shown = [x for question, result in pairs for x in _entrywise(question, result.value)]
+        yield Step(say.RESULT, reasons or say.NO_OPERATOR, shown)
+        conditions = (c for result in results for c in self._engine.conditions(result))
+        yield Step(*say.CONDITIONS, list(dict.fromkeys(conditions)))
+
+    def _state(self) -> Step:
+        (title, reason), state = say.STATE, self._process.state_equations()
+        own = all(x.series <= set(self._engine.dynamics.series) for x in state)
+        return Step(title, reason + ("" if own else say.AUXILIARY), state)
+
+    def _at_fixed_lags(self) -> Iterator[Step]:
         parts, (linear, other), second = self._parts(), self._leading(), self._second_order()
         final = [*linear.values(), *other.values(), *second.values()]
         for name in _martingales_in([*(p for _, _, p in parts), *final]):
             self._martingales[name] = self._letter(f"Z{len(self._martingales) + 1}")
         left = _martingales_in(final)
-        yield Step(*say.DEFINITIONS, list(self._definitions()))
         if isinstance(way := self._asymptotics, ImplicitAsymptotics):
             yield Step(*say.EQUATIONS, list(way.equations(self._inner(), self._letter("J"))))
         if self._calls:
-            (title, reason), state = say.STATE, self._process.state_equations()
-            own = all(x.series <= set(self._engine.dynamics.series) for x in state)
-            yield Step(title, reason + ("" if own else say.AUXILIARY), state)
+            yield self._state()
             names = self._process.named_moments(list(self._martingales))
             self._moments = {m: self._letter(name) for m, name in names.items()}
             yield Step(*say.MOMENTS, list(map(self._moment, self._moments)))
@@ -113,12 +134,6 @@ class _Explanation:
             yield Step(*say.BRACKET, self._bracket(left))
         shown = [_equal(self._own("B", x), self._random(p)) for x, p in second.items()]
         yield Step(*say.SECOND_ORDER, shown)
-        reasons = " ".join(dict.fromkeys(_because(call) for call in self._calls))
-        pairs = zip(self._questions, results, strict=True)
-        shown = [x for question, result in pairs for x in _entrywise(question, result.value)]
-        yield Step(say.RESULT, reasons or say.NO_OPERATOR, shown)
-        conditions = (c for result in results for c in self._engine.conditions(result))
-        yield Step(*say.CONDITIONS, list(dict.fromkeys(conditions)))
 
     def _definitions(self) -> Iterator[e.Expr]:
         """Each name once, at the plainest time at which it is used, after the names it uses."""

@@ -150,6 +150,8 @@ class _Integral:
                 return self._polynomial(base) ** int(value)
             case e.Sum() if (terms_ := unrolled(expr)) is not None:
                 return total(map(self._polynomial, terms_))
+            case e.Call("given"):
+                return self._polynomial(lower(expr, self._dynamics, self._present))
             case _ if self._is_past(expr):
                 return Frac.symbol(self._known.setdefault(expr, _Known(len(self._known))))
             case e.Sum(body, var, lo, e.Index() as hi) if not lo.terms and _forward(body, var):

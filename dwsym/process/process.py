@@ -12,6 +12,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, cached_property
 from typing import Any, Protocol
@@ -20,6 +21,7 @@ from dwsym.exact.evaluate import Lags, Scalars
 from dwsym.exact.frac import ONE, ZERO, Frac, dot, total
 from dwsym.exact.refusals import Unsupported
 from dwsym.exact.sequences import Recurrence
+from dwsym.exact.spectra import Spectrum
 from dwsym.formula import expr as e
 from dwsym.process.dynamics import Dynamics
 from dwsym.process.forms import Form, Martingale, Product, is_martingale, multiply
@@ -54,6 +56,19 @@ class NormalForm(Protocol):
 
     def formula(self, x: Frac) -> e.Expr:
         """Such a value in terms of the model's own series."""
+
+
+@dataclass(frozen=True)
+class Memory:
+    """How the mean of a product of later values, given the path, varies with its distance g.
+
+    For g >= `reach` it is a polynomial in the path's last values, whose coefficients have this
+    `spectrum` in g. With `has_start`, moments also vary with their distance from time 0.
+    """
+
+    spectrum: Spectrum
+    reach: int
+    has_start: bool = False
 
 
 class Process(ABC):
@@ -126,6 +141,10 @@ class Process(ABC):
     def named_moments(self, martingales: Sequence[Martingale]) -> dict[Product, str]:
         """The moments that a reader needs for these martingales, each with a name."""
         return {}
+
+    def memory(self, names: tuple[str, ...]) -> Memory:
+        """For a product of values of these series, one for each name, at any later times."""
+        raise Unsupported("for this kind of model, give each lag and each sum's length a value.")
 
     def on_paths(self) -> Recurrence:
         """How long a recurrence in time each series obeys from any start, with z^j for noise j."""

@@ -58,7 +58,7 @@ class Setting(ABC):
         self.ledger = Ledger()
         self.functions = Functions(self.ledger, self._known_sign)
         self.present = Presenter(spec.parameters, self.cumulants, self.functions)
-        self._closed = _Closed(self)
+        self._closed = Closed(self)
         self._lowered: dict[e.Call, e.Expr] = {}
         self._stating = False
 
@@ -225,7 +225,7 @@ class Setting(ABC):
         return some(seen, *unseen) if unseen else seen
 
 
-class _Closed(Exact):
+class Closed(Exact):
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
         self._setting = setting

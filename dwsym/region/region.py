@@ -62,6 +62,10 @@ class Region(Sampler):
             return found
         return self._impossible(failure, self.constraints, _SIGN_SECONDS)
 
+    def rules_out(self, condition: Condition) -> bool:
+        """As `excludes`, for a condition that may have real variables of its own."""
+        return self._impossible(condition, self.constraints, _SIGN_SECONDS)
+
     def _at_a_glance(self, condition: Condition) -> bool | None:
         if not self.variables(condition) and (truth := self.holds(condition, {})) is not None:
             return not truth

@@ -126,7 +126,9 @@ def scalars(statistics: Sequence[tuple[str, e.Expr]]) -> Iterator[tuple[str, e.E
                 " or avar around it: its limit, variance and bias are all compared."
             )
         if others := formula.free - {"n"}:
-            raise DwsymError(f"{name} depends on {min(others)}; a statistic depends on n alone.")
+            lag = min(others)
+            advice = f" Give it a value, as in --at {lag}=3." * (lag != "k")
+            raise DwsymError(f"{name} depends on {lag}; a statistic depends on n alone.{advice}")
         if not isinstance(inner, e.Matrix):
             yield name, formula
             continue

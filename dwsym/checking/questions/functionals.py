@@ -41,6 +41,10 @@ _NO_DIFFERENCE = (
 
 
 def question(statement: Statement) -> Question:
+    return kinds.over_integers(statement, _question) or _question(statement)
+
+
+def _question(statement: Statement) -> Question:
     formula = statement.formula
     if isinstance(formula, e.Relation) and formula.op in ("=", "->"):
         op, left, right = formula.op, e.bare(formula.left), formula.right

@@ -13,6 +13,7 @@ from math import inf
 
 from dwsym.checking.integers import Ranges, along
 from dwsym.checking.questions.direct import clash_on_paths
+from dwsym.checking.questions.every_integer import RECURRENCE
 from dwsym.checking.questions.question import Clash, Question, vanishes
 from dwsym.exact.conditions import Condition, every
 from dwsym.exact.recurrences import Recurrences, is_polynomial
@@ -21,7 +22,6 @@ from dwsym.formula import expr as e
 from dwsym.limits.engine import Engine
 from dwsym.process.generic import OnFreePath
 
-RECURRENCE = "a linear recurrence that both sides satisfy"
 _SUSPECTS = 30
 #: A part of the range: each lag is a number, or runs from a number outward as its variable grows.
 _Piece = Mapping[str, e.Index]

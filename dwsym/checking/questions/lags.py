@@ -8,14 +8,13 @@ from itertools import chain, islice
 
 from dwsym.checking.integers import Ranges, along
 from dwsym.checking.questions.closed import Comparison
-from dwsym.checking.questions.lagged_paths import RECURRENCE
+from dwsym.checking.questions.every_integer import RECURRENCE
 from dwsym.checking.questions.question import Clash, Question, shown, truth, vanishes
 from dwsym.exact.conditions import Condition, Sign, every
 from dwsym.exact.recurrences import is_polynomial
 from dwsym.exact.refusals import Analytic, Undefined, Unsupported
 from dwsym.formula import expr as e
 from dwsym.limits.engine import Engine
-from dwsym.process.lag_formula import lag_formula
 
 _SAMPLES = 30
 _STATIONARY = "the stationary solution, which has run for ever"
@@ -76,17 +75,6 @@ class AtEveryLag(Question):
         if not evaluated:
             raise Undefined("the claim is undefined at the lags that were tried.")
         return None
-
-    def derived(self, engine: Engine) -> e.Expr | None:
-        left = self._relation.left
-        if left.series or self._relation.op != "=" or len(left.free) != 1:
-            return None
-        variable = min(left.free)
-        with engine.ledger.page() as entries:
-            formula = lag_formula(engine.process.stationary, left)
-        needs = [x for x in entries if isinstance(x, e.Relation)]
-        lags = self._ranges.samples(engine, [variable], 2)
-        return formula if all(Ranges(tuple(needs)).admits(engine, lag) for lag in lags) else None
 
 
 def _in_mean_square(engine: Engine, relation: e.Relation) -> Clash | None:

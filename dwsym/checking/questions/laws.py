@@ -113,8 +113,8 @@ class _Claimed(Exact):
 
     def __init__(self, engine: Engine, law: e.Expr, weights: list[Frac]) -> None:
         super().__init__(engine)
-        if law.series or law.free:
-            raise Unsupported(f"the law {text(law)} must not depend on the data or on an integer.")
+        if law.series or law.free & {"n", "k"}:
+            raise Unsupported(f"the law {text(law)} must not depend on the data or on a time.")
         self._draws: list[e.Call] = []
         self._entry = 0
         p = dot(weights, [self._of_entry(law, i) for i in range(len(weights))])

@@ -113,9 +113,7 @@ def _assumed(engine: Engine, entry: e.Expr, parts: Sequence[e.Expr]) -> list[e.E
 
 def _derived(engine: Engine, lags: Lags, entry: e.Expr) -> e.Expr:
     """`entry` without operators. Arithmetic that is beyond the algebra stays as written."""
-    if entry.series or entry.free & {"n", "k"}:
-        return resolved(engine, entry)
-    if entry.free:
+    if entry.series or entry.free:
         return lags(entry)
     try:
         return engine.derive(entry).value

@@ -17,6 +17,7 @@ from dwsym.process.integrated.regime import Regime
 from dwsym.process.integrated.summation import Summation
 from dwsym.process.linear.linear import Linear
 from dwsym.process.linear.sources import Solution
+from dwsym.process.process import Memory
 from dwsym.process.roots import stable
 from dwsym.region.sampling import Constraint
 
@@ -54,6 +55,11 @@ class Integrated(Linear):
             self.solution.means[name]
             if in_mean and self.causes[name] & started:
                 raise NotStationary(f"{name} has a start, and this result is for a stationary one.")
+
+    def memory(self, names: tuple[str, ...]) -> Memory:
+        for name in names:
+            self.solution.means[name]
+        return super().memory(names)
 
     def on_paths(self) -> Recurrence:
         """A trend of degree d adds d + 1 roots at 1."""

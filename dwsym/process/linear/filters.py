@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import comb, prod
 
-from dwsym.exact.atoms import Atom
+from dwsym.exact.atoms import Atom, is_random
 from dwsym.exact.conditions import Stable
 from dwsym.exact.evaluate import Scalars
 from dwsym.exact.frac import ONE, ZERO, Frac, dot, evaluate, product, total
@@ -22,10 +23,12 @@ from dwsym.process.linear.yule_walker import YuleWalker
 from dwsym.process.noise import moment
 from dwsym.process.stationary import Stationary, converged
 
+_LONG = 5  # terms
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class _Filtered(Atom):
-    """An infinite sum of values: the filter with this number."""
+    """A long or infinite sum of values: the filter with this number."""
 
     number: int
 
@@ -58,7 +61,7 @@ class _Filter:
 
 
 class Filters(Stationary):
-    """The atoms are centred: sources at fixed times, and infinite sums of them."""
+    """The atoms are centred: sources at fixed times, and long sums of them."""
 
     def __init__(self, scalars: Scalars, dynamics: Dynamics, sums: YuleWalker) -> None:
         super().__init__(scalars)
@@ -68,6 +71,29 @@ class Filters(Stationary):
 
     def value(self, name: str, time: int) -> Frac:
         return at_time(self._sums.value(name, 0), steady_atom, time)
+
+    def total(self, xs: Sequence[Frac]) -> Frac:
+        """A long linear sum becomes one atom for each noise, so that its powers stay short."""
+        x = super().total(xs)
+        if len(xs) < _LONG or self.scalars.functions.is_random(x.denominator):
+            return x
+        terms = x.collect(is_random)
+        if any(m[1:] or not isinstance(m[0], Steady) for m in terms if m):
+            return x
+        weights: dict[int, dict[int, Frac]] = defaultdict(dict)
+        for atom in filter(is_random, x.names):
+            assert isinstance(atom, Steady)
+            weights[atom.series][-atom.time] = terms[atom,]
+        found = [terms.get((), ZERO)]
+        for a, by_lag in weights.items():
+            lags = range(min(by_lag), max(by_lag) + 1)
+            numerator = tuple(by_lag.get(lag, ZERO) for lag in lags)
+            found.append(self._named(_Filter(a, lags[0], numerator, (*self._sums.sources[a].phi,))))
+        return total(found)
+
+    def _named(self, f: _Filter) -> Frac:
+        self._filters[name := _Filtered(len(self._filters))] = f
+        return Frac.symbol(name)
 
     def infinite_sum(self, node: e.Sum) -> Frac:
         if not is_polynomial(node.body, 1):
@@ -98,8 +124,7 @@ class Filters(Stationary):
         if not self.scalars.needs(Stable(phi)):
             raise Analytic(f"{text(node)} runs into the infinite future.")
         numerator = tuple((response * evaluate(phi, B) * B**lead).coefficients(LAG))
-        self._filters[name := _Filtered(len(self._filters))] = _Filter(a, -lead, numerator, phi)
-        return Frac.symbol(name)
+        return self._named(_Filter(a, -lead, numerator, phi))
 
     def _filter(self, name: str) -> _Filter:
         if isinstance(name, Steady):

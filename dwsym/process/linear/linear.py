@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import cache, cached_property
+from functools import cache, cached_property, reduce
+from operator import mul
 
 from dwsym.exact.atoms import is_random
 from dwsym.exact.evaluate import Lags, Scalars
 from dwsym.exact.frac import ZERO, Frac, dot, product
 from dwsym.exact.linalg import determinant
 from dwsym.exact.sequences import Recurrence
+from dwsym.exact.spectra import CONSTANTS
 from dwsym.formula import expr as e
 from dwsym.process.dynamics import Dynamics
 from dwsym.process.forms import End, Form, Martingale, Product, Start, gather
@@ -17,7 +19,7 @@ from dwsym.process.linear.filters import Filters
 from dwsym.process.linear.normal_form import LinearForm
 from dwsym.process.linear.sources import Solution
 from dwsym.process.linear.yule_walker import YuleWalker
-from dwsym.process.process import Process
+from dwsym.process.process import Memory, Process
 from dwsym.process.roots import stable
 from dwsym.region.sampling import Constraint
 
@@ -29,6 +31,7 @@ class Linear(Process):
         super().__init__(scalars, dynamics)
         self.solution = Solution(dynamics)
         self._reach = cache(self._noise_times)
+        self._decay = cache(self.solution.spectrum)
 
     @cached_property
     def _sums(self) -> YuleWalker:
@@ -88,6 +91,14 @@ class Linear(Process):
             if not isinstance(name, Martingale | End | Start):
                 return False
         return bool(p) and self.dynamics.laws.have_a_density()
+
+    def memory(self, names: tuple[str, ...]) -> Memory:
+        """Each value is its mean, plus a response to the path so far, plus new noise.
+
+        The response decays with the series' own roots, and the cumulants of the new noise are the
+        stationary ones less products of such responses.
+        """
+        return Memory(reduce(mul, map(self._decay, names), CONSTANTS), self.solution.reach)
 
     def on_paths(self) -> Recurrence:
         return Recurrence(self.solution.order + 2, self.solution.settled + 1)

@@ -13,8 +13,9 @@ from functools import cached_property
 
 from dwsym.exact.atoms import Formal
 from dwsym.exact.evaluate import Lags
-from dwsym.exact.frac import ONE, ZERO, Frac, dot, total
+from dwsym.exact.frac import ONE, ZERO, Frac, dot, evaluate, total
 from dwsym.exact.linalg import Elimination
+from dwsym.exact.spectra import CONSTANTS, Spectrum
 from dwsym.process.dynamics import Dynamics
 
 LAG = Formal("B")
@@ -72,6 +73,22 @@ class Solution:
             sum(max([0, *(m[0][1] for m in row if m)]) for row in self._rows)
             + self.dynamics.longest_lag
         )
+
+    @cached_property
+    def reach(self) -> int:
+        """The lag from which each response to a noise or a value obeys that recurrence.
+
+        By Cramer's rule it is a polynomial over det A(B), with at most the rows' degrees in all.
+        """
+        return self.settled - self.dynamics.longest_lag - self.order + 1
+
+    def spectrum(self, name: str) -> Spectrum:
+        """Of a series' mean, and of its response to anything that enters the equations."""
+        found = CONSTANTS
+        for source in self.silent_sources:
+            response = evaluate(source.weights.get(name, ()), B) / evaluate(source.phi, B)
+            found |= Spectrum.of(monic(response.denominator)[::-1])
+        return found
 
     @cached_property
     def means(self) -> dict[str, Frac]:

@@ -30,9 +30,10 @@ from dwsym.process.forms import (
 from dwsym.process.poisson import Poisson
 from dwsym.process.polynomial import shape
 from dwsym.process.polynomial.existence import Existence
+from dwsym.process.polynomial.memory import Memories
 from dwsym.process.polynomial.normal_form import PolynomialForm
 from dwsym.process.polynomial.state import State
-from dwsym.process.process import Process
+from dwsym.process.process import Memory, Process
 from dwsym.process.roots import stable
 from dwsym.process.stationary import Stationary
 from dwsym.region.sampling import Constraint
@@ -46,6 +47,7 @@ class Polynomial(Process):
         self.state = State(dynamics)
         self.poisson = Poisson(self.state.step, self.noise_moment, lambda m: not m)
         self.existence = Existence(scalars, self.state, self.poisson)
+        self._memories = Memories(self.state, self.poisson)
         self._mean = self.poisson.solver(lambda _: ONE)
         self._part = self.poisson.solver(lambda _: ZERO, self.poisson.innovation)
 
@@ -81,6 +83,9 @@ class Polynomial(Process):
 
     def require_state(self, series: int, power: int) -> None:
         self.existence.require(((series, 0),) * power)
+
+    def memory(self, names: tuple[str, ...]) -> Memory:
+        return self._memories.of(names)
 
     def cost(self, lags: Lags) -> Fraction:
         return 1 + max(map(self.state.degree, self.form(lags)), default=Fraction())
@@ -146,4 +151,4 @@ class _Stationary(Stationary):
         return linear
 
     def window(self, values: Sequence[e.Expr]) -> Window:
-        raise Unsupported("a free lag is covered in linear models only.")
+        raise Unsupported("an infinite sum of moments is covered in linear models only.")
