@@ -39,6 +39,8 @@ def degree(expr: e.Expr) -> int:
             return sum(map(degree, factors))
         case e.Pow(base, e.Num(value)) if value >= 0 and value.denominator == 1:
             return degree(base) * int(value)
+        case e.Call("given", (inner, _)):
+            return degree(inner)
         case e.Add() | e.Named() | e.Sum() | e.Cases() | e.Matrix() | e.Relation():
             return max(map(degree, expr.children))
     return _NONLINEAR
@@ -92,6 +94,9 @@ class Recurrences:
                 return Recurrence(2)  # a power of the lag operator, and the mean
             case e.Value(_, time) if self._on_path and self._grows(time, var):
                 return Recurrence(self._on_path.order, self._on_path.start - time.offset).after(0)
+            case e.Call("given", (inner, e.Index(time, ()))) if self._on_path:
+                quiet = self._on_path.after(self._on_path.start + time)  # no noise after that time
+                return Recurrences(self._window, quiet, self._naturals).of(inner, var)
             case e.Call("mean" | "cov") if expr.free == {var}:
                 return self._moment(e.anchored(expr), var)
             case e.Sum():

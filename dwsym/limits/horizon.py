@@ -9,13 +9,12 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import TypeVar
 
-from dwsym.exact.atoms import Sequential
 from dwsym.exact.conditions import TRUE, Condition, Entry, Sign, values_in
 from dwsym.exact.exponentials import Power, at, integers, is_power, is_zero, spectrum
 from dwsym.exact.frac import Frac
 from dwsym.exact.refusals import Undefined, Unsupported
 from dwsym.formula import expr as e
-from dwsym.formula.printing import text
+from dwsym.formula.printing import quotient, text
 from dwsym.formula.table import OPERATORS, loaded
 from dwsym.limits.brownian.asymptotics import Brownian
 from dwsym.limits.engine import Engine
@@ -136,11 +135,13 @@ class Horizon(Engine):
                 )
         return any(self.tails.sufficient(Sign(op, f)) is TRUE for op in (">", "<", "!="))
 
+    def comparison(self, op: str, x: Frac) -> e.Relation:
+        is_negated = op == "!=" and quotient(self.present(x))[0]
+        return super().comparison(op, -x if is_negated else x)
+
     def is_thin(self, proviso: Sign) -> bool:
         """Whether it only sets aside, at each integer, the zeros of a polynomial."""
-        names = self.functions.variables(proviso.value)
-        return (
-            proviso.op == "!="
-            and not self.functions.atoms_in(proviso.value)
-            and not all(isinstance(name, Sequential) for name in names)
-        )
+        x = proviso.value
+        numbers = (at(x, var, self.first[var] + 1) for var in integers(x))
+        is_plain = proviso.op == "!=" and not self.functions.atoms_in(x)
+        return is_plain and all(y.rational is None for y in numbers) and len(integers(x)) == 1

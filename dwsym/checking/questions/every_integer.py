@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from itertools import chain, islice, product
 from math import inf
 
@@ -22,6 +23,7 @@ from dwsym.exact.refusals import Undefined, Unsupported
 from dwsym.formula import expr as e
 from dwsym.formula.bounds import LAG
 from dwsym.formula.printing import text
+from dwsym.limits.brownian.fallback import first_answer
 from dwsym.limits.engine import Engine
 from dwsym.limits.horizon import Horizon
 from dwsym.process.distances import Unordered
@@ -216,6 +218,13 @@ class Forecast(AtEveryInteger):
     """An identity on every path, in which ``given`` looks a free number of steps ahead."""
 
     needs_a_sample = True
+
+    def sufficient(self, engine: Engine) -> Condition:
+        """An identity that also holds a sum of growing length is one about linear paths."""
+        on_paths = self._ask(self._formula, self._ranges)
+        return first_answer(
+            engine.ledger, partial(super().sufficient, engine), partial(on_paths.sufficient, engine)
+        )
 
     def _for_large(self, horizon: Horizon, piece: _Piece) -> Condition:
         """With fixed values alone in it, the difference obeys a recurrence as a sequence does."""
