@@ -57,7 +57,7 @@ def _from_some_point(engine: Engine, expr: e.Expr) -> tuple[e.Expr, dict[str, in
     with engine.ledger.page(apart=True) as entries, horizon.page():
         try:
             if isinstance(inner, e.Call) and inner.name == "law":
-                formula = horizon.asymptotics.law(inner.args[0])
+                formula = horizon.about(inner.args[0]).asymptotics.law(inner.args[0])
             else:
                 formula = horizon.present(horizon.closed(expr))
         except Diverges as error:

@@ -14,6 +14,7 @@ from dwsym.exact.exponentials import Power, at, integers, is_power, is_zero, spe
 from dwsym.exact.frac import Frac
 from dwsym.exact.refusals import Undefined, Unsupported
 from dwsym.formula import expr as e
+from dwsym.formula.estimating import is_implicit
 from dwsym.formula.printing import quotient, text
 from dwsym.formula.table import OPERATORS, loaded
 from dwsym.limits.brownian.asymptotics import Brownian
@@ -63,6 +64,13 @@ class Horizon(Engine):
     def first_answer(self, ask: Callable[[Engine], T]) -> T:
         return ask(self)
 
+    def about(self, *statistics: e.Expr) -> Engine:
+        if is_implicit(e.Mul(statistics)):
+            raise Unsupported(
+                "beside argmin, solve or a recursion, give each free integer a value."
+            )
+        return self
+
     def operator(self, expr: e.Expr) -> Frac:
         assert isinstance(expr, e.Call)
         if expr.name not in _OPERATORS:
@@ -72,7 +80,9 @@ class Horizon(Engine):
                 f"{text(expr)} depends on {min(expr.free)}, but only the sample size n grows in it."
                 f" Write n for the sample size, or give {min(expr.free)} a value."
             )
-        value: Frac = loaded(OPERATORS[expr.name].evaluator or "")(self.asymptotics, *expr.args)
+        value: Frac = loaded(OPERATORS[expr.name].evaluator or "")(
+            self.about(*expr.args).asymptotics, *expr.args
+        )
         return value
 
     def condition(self, statement: e.Expr) -> Condition:

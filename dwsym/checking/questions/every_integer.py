@@ -24,6 +24,7 @@ from dwsym.formula import expr as e
 from dwsym.formula.bounds import LAG
 from dwsym.formula.printing import text
 from dwsym.limits.brownian.fallback import first_answer
+from dwsym.limits.closed_forms import is_open
 from dwsym.limits.engine import Engine
 from dwsym.limits.horizon import Horizon
 from dwsym.process.distances import Unordered
@@ -207,6 +208,8 @@ class AtEveryInteger(Question):
         if not (isinstance(self._formula, e.Relation) and self._formula.op in ("=", "->")):
             return None
         left = self._formula.left
+        if left.series and self._formula.op == "=" and not is_open(e.bare(left)):
+            return None
         result = engine.derive(e.Call("law", (left,)) if self._formula.op == "->" else left)
         gaps = (e.as_index(x.left - x.right) for x in result.entries if isinstance(x, e.Relation))
         if any(self._ranges.least(engine, gap) < 0 for gap in gaps if gap):
