@@ -264,6 +264,8 @@ class Expansion(Evaluator[Series]):
     def power(self, base: Series, exponent: Fraction) -> Series:
         if exponent >= 0 and exponent.denominator == 1:
             return base ** int(exponent)
+        if exponent > 0 and base.order == inf:  # a root of exactly 0 has a value
+            return base
         order, leading, small = self._split(base, "a divisor" if exponent < 0 else "a radicand")
         unit = small.compose(_binomials(exponent), self._precision)
         return unit.scaled(self.scalars.functions.power(leading, exponent), order * exponent)

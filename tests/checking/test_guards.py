@@ -97,6 +97,7 @@ def test_true_claims_are_proved(model, claim):
         "(1000*theta - 371)^2 > 1/1000",
         "given(V[n]^4, n-1) = 3*sigma^4",
         "mean(X[k]^3) = 0",
+        "limit(sqrt((theta + sum(X[k] - X[k], k, 1, n)/n)^2)) > 0",
         "limit((sigma*n - n + 1)/(sigma*n - n + 2)) = 1",
     ),
     (
@@ -142,6 +143,7 @@ def test_false_claims_are_refuted(model, claim):
         "limit(1/(n*m^2*log(n) + 1)) = 0",
         "limit(1/(log(2*n) - log(n))) = 0",
         "limit(log(n*m^2)/log(n)) = 0",
+        "sum(X[k]^6/k^(5/4), k, 1, n) = O(1)",  # needs 24/5 moments
         "limit(log(n*m^2*log(n) + 1/n)/log(n)) = 0",
         "limit(sum(1/sqrt(k), k, 1, n)/log(n)) = 1",
         "limit(sum(k*m[k]^2, k, 1, n)/n) = 1",  # the integral of W(r)^2/r
@@ -170,6 +172,7 @@ def test_false_claims_are_never_proved(model, claim):
         "limit(sum(1/(k + n), k, 1, n)) = log(2)",
         "limit(sum(1/k, k, n-3, n)) = 0",
         "limit(sum(1/(k*(k + 1)), k, 1, n)) = 1",
+        "limit(sum(X[k]^4/k, k, 1, n)/log(n)) = kappa4_V + 3",
     ),
 )
 def test_true_claims_are_never_refuted(model, claim):
