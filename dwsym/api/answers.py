@@ -11,6 +11,7 @@ from dwsym.api.display import Steps
 from dwsym.errors import Place, located
 from dwsym.exact.refusals import Undefined, Unsupported
 from dwsym.formula import expr as e
+from dwsym.formula.brownian import legend
 from dwsym.formula.printing import latex, text
 from dwsym.language.builder import written
 from dwsym.language.file import DerivationFile
@@ -33,15 +34,22 @@ class Answer:
     steps: Steps | None = None
     reason: str | None = None
     rests_on: tuple[str, ...] = ()
+    #: What the Brownian motions in `value` are, and a law's quantiles if they were asked for.
+    where: tuple[str, ...] = ()
+    quantiles: list[dict[str, float]] | None = None
 
 
 def answers(
-    file: DerivationFile, expressions: Sequence[str], engine: Engine, steps: bool
+    file: DerivationFile,
+    expressions: Sequence[str],
+    engine: Engine,
+    steps: bool,
+    ps: Sequence[float] = (),
 ) -> Iterator[Answer]:
     formulas = [file.formula(expression, "-e") for expression in expressions]
     for expression, formula in zip(expressions, formulas, strict=True):
         with located(file.scope.place(expression) or Place("-e", None, expression)):
-            yield _answer(expression, formula, engine, steps)
+            yield _answer(expression, formula, engine, steps, ps)
 
 
 def definitions(file: DerivationFile, engine: Engine, steps: bool) -> Iterator[Answer]:
@@ -71,7 +79,9 @@ def _with_integers(file: DerivationFile, name: str, engine: Engine, steps: bool)
     return Answer(expression, text(shown, "**"), latex(shown))
 
 
-def _answer(expression: str, formula: e.Expr, engine: Engine, steps: bool) -> Answer:
+def _answer(
+    expression: str, formula: e.Expr, engine: Engine, steps: bool, ps: Sequence[float] = ()
+) -> Answer:
     with progress.about(expression):
         formula = with_standard_errors(engine, formula)
         result = engine.derive(formula)
@@ -88,7 +98,15 @@ def _answer(expression: str, formula: e.Expr, engine: Engine, steps: bool) -> An
             tuple(text(condition, "**") for condition in engine.conditions(result)),
             Steps(explain(engine, formula)) if steps else None,
             rests_on=tuple(x for x in ASSUMED.values() if x in result.entries),
+            where=tuple(legend(result.value)),
+            quantiles=_quantiles(engine, result.value, ps) if ps else None,
         )
+
+
+def _quantiles(engine: Engine, law: e.Expr, ps: Sequence[float]) -> list[dict[str, float]]:
+    from dwsym.simulation.quantiles import quantiles
+
+    return quantiles(engine, law, ps)
 
 
 def _number(engine: Engine, value: e.Expr) -> float | None:

@@ -18,6 +18,7 @@ from dwsym.formula.printing import text
 from dwsym.language.plug_in import with_plug_ins
 from dwsym.limits.engine import Engine
 from dwsym.limits.plug_in import with_standard_errors
+from dwsym.process.integrated.given import with_motions, with_start
 from dwsym.process.spec import Noise, Spec, moments_of, require_series
 
 if TYPE_CHECKING:
@@ -41,6 +42,8 @@ class Model:
     key ``"moments"`` gives it more than four. A tuple of noises takes a ``"covariance"``.
     `observed` lists the series that data supply; by default it is the first equation's.
     `plug_in` maps parameters to the estimators that standard errors use.
+    `start` maps first values, such as ``X[0]``, to what they are. `brownian` maps names to the
+    noises whose Brownian motions they stand for in a law.
 
     >>> import sympy as sp
     >>> from dwsym import Model, k, n
@@ -58,10 +61,13 @@ class Model:
         assume: Iterable[Sympy] = (),
         observed: Iterable[Sympy] = (),
         plug_in: Mapping[Sympy, Sympy] | None = None,
+        start: Mapping[Sympy, Sympy] | None = None,
+        brownian: Mapping[str, Sympy] | None = None,
     ) -> None:
         self._bridge = Bridge()
         self._integers: Mapping[str, int] = {}
-        spec, place = _spec(self._bridge, equations, noise, assume, observed), Place("plug_in")
+        spec = _spec(self._bridge, equations, noise, assume, observed, start or {}, brownian or {})
+        place = Place("plug_in")
         given = {str(name): (self._bridge.read(x), place) for name, x in (plug_in or {}).items()}
         self._engine = Engine.of(with_plug_ins(spec, given))
 
@@ -115,7 +121,7 @@ class Model:
         return self._apply("bias", statistic)
 
     def law(self, statistic: Sympy) -> Sympy:
-        """The limit in law: ``normal(mean, variance)``, ``c*chi2(df)``, or a constant."""
+        """The limit in law: ``normal(mean, variance)``, ``c*chi2(df)``, a functional, ..."""
         return self._apply("law", statistic)
 
     def loading(self, statistics: Sympy, martingales: Sympy) -> Sympy:
@@ -259,7 +265,11 @@ def _spec(
     noise: Mapping[Sympy, Sympy],
     assume: Iterable[Sympy],
     observed: Iterable[Sympy],
+    start: Mapping[Sympy, Sympy],
+    brownian: Mapping[str, Sympy],
 ) -> Spec:
+    if not (isinstance(start, Mapping) and isinstance(brownian, Mapping)):
+        raise DwsymError('start and brownian are dicts, as in start={X[0]: 0}, brownian={"W": V}.')
     relations: list[e.Relation] = []
     places: dict[e.Expr, Place] = {}
     for i, equation in enumerate(_listed(equations), 1):
@@ -274,6 +284,7 @@ def _spec(
     if not relations or not noise or not isinstance(noise, Mapping):
         raise DwsymError("a model needs equations, and a noise as in noise={V: sigma**2}.")
     noises = {x: y for key, law in noise.items() for x, y in _noises(bridge, key, law).items()}
+    first = [e.Relation("=", *map(bridge.read, pair)) for pair in start.items()]
     statements = [bridge.read(statement) for statement in _listed(assume)]
     for name, symbol in list(bridge.symbols.items()):
         for op, holds in (
@@ -282,7 +293,8 @@ def _spec(
         ):  # fmt: skip
             statements += [e.Relation(op, e.Param(name), e.lift(0))] if holds else []
     watched = [(str(name), Place("observed")) for name in dict.fromkeys(_listed(observed))]
-    return Spec.of(relations, noises, statements, watched, places)
+    spec = with_start(Spec.of(relations, noises, statements, watched, places), first)
+    return with_motions(spec, {str(name): str(x) for name, x in brownian.items()}, {})
 
 
 def _listed(items: Sympy) -> list[Sympy]:

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import argparse
+from math import floor, log10
 from typing import Any
 
 from dwsym.cli import options
 from dwsym.cli.supervise import add_timeout, supervised
+from dwsym.errors import DwsymError, Place
 
 HELP = "derive limits, variances, biases and laws from a model's equations"
 EXAMPLES = """\
   dwsym derive -e "avar(rho_hat)"
   dwsym derive ar1 -e "bias(theta_hat)" --steps
   dwsym derive -e "law(sqrt(n)*rho_hat)" --at theta=-rho
+  dwsym derive dickey_fuller -e "law(t)" --quantiles 0.01,0.05
   dwsym derive model.toml          # everything that the file defines
 """
 
@@ -29,19 +32,35 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     options.add_at(parser)
     parser.add_argument("--steps", action="store_true", help="show the way to each result")
+    parser.add_argument(
+        "--quantiles",
+        type=_probabilities,
+        default=(),
+        metavar="P,...",
+        help="add these quantiles of each law, as in 0.01,0.05",
+    )
     parser.add_argument("--latex", action="store_true", help="print LaTeX")
     options.add_json(parser)
     add_timeout(parser)
+
+
+def _probabilities(text: str) -> list[float]:
+    found = [options.number(item) for item in text.split(",")]
+    if not all(0 < p < 1 for p in found):
+        raise argparse.ArgumentTypeError("each probability must lie between 0 and 1")
+    return found
 
 
 def _derive(args: argparse.Namespace) -> list[dict[str, Any]]:
     from dwsym.api.answers import answers, definitions
     from dwsym.language.file import read
 
+    if args.quantiles and not args.expressions:
+        raise DwsymError('name the law, as in -e "law(T)".', Place("--quantiles"))
     file = read(args.file).with_integers(args.at)
     engine = file.at(args.at)
     if args.expressions:
-        found = answers(file, args.expressions, engine, args.steps)
+        found = answers(file, args.expressions, engine, args.steps, args.quantiles)
     else:
         found = definitions(file, engine, args.steps)
     return [
@@ -72,6 +91,13 @@ def run(args: argparse.Namespace) -> int:
             print("    provided " + ", ".join(answer["conditions"]).replace("**", "^"))
         for assumption in answer["rests_on"]:
             print("    on " + assumption)
+        for meaning in answer["where"]:
+            print("    where " + meaning)
+        for x in answer["quantiles"] or ():
+            error = f" (s.e. {x['se']:.2g})" if x["se"] else ""
+            places = max(0, 1 - floor(log10(x["se"]))) if x["se"] else None
+            shown = f"{x['value']:.6g}" if places is None else f"{x['value']:.{places}f}"
+            print(f"    {100 * x['p']:g}% quantile: {shown}{error}")
         if answer["reason"]:
             print("    " + answer["reason"])
     return 0

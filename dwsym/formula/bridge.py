@@ -12,6 +12,7 @@ import sympy as sp
 from dwsym.errors import DwsymError
 from dwsym.formula import bounds, matrices
 from dwsym.formula import expr as e
+from dwsym.formula.brownian import Continuous, Integral, Ito, Motion
 from dwsym.formula.operators import least_squares
 from dwsym.formula.printing import text
 from dwsym.formula.table import OPERATORS, Kind, named
@@ -203,6 +204,16 @@ class Bridge:
                 return sp.oo if name == "oo" else (known or _function(name))(*args)
             case e.Sum(body, var, lo, hi):
                 return sp.Sum(of[body], (self._integer(var), of[lo], of[hi] if hi else sp.oo))
+            case Motion(name, time):
+                return sp.Function(name)(of[time])
+            case Continuous(body, var, lo, e.Index() as hi):
+                real = {self._integer(var): sp.Symbol(var, positive=True)}
+                inside, ends = of[body].subs(real), (of[lo], of[hi])
+                if isinstance(node, Integral):
+                    return sp.Integral(inside, (*real.values(), *ends))
+                if isinstance(node, Ito):
+                    return sp.Function("integral")(*inside, *ends)
+                return sp.Function("sup")(inside, *real.values(), *ends)
             case e.Fit(body, var, lo, hi):
                 dummy = sp.Dummy("j", integer=True, dummy_index=0)  # so that subs(k, k-1) passes by
                 target, *regressors = of[body].subs(self._integer(var), dummy)

@@ -11,13 +11,21 @@ from dwsym.formula import expr as e
 class Motion(e.Expr):
     """The standard Brownian motion that the scaled sums of `noise` tend to, at one time.
 
-    A motion that `derive` named itself has a `legend`, which says what it is.
+    A motion that `derive` named itself has a `legend`, which says what it is. Its `noise` may be
+    any letter of the algebra, such as that for the product of two noises.
     """
 
     name: str
     time: e.Index
-    noise: str | None
+    noise: str
     legend: str | None
+
+
+@dataclass(frozen=True, eq=False)
+class Damped(Motion):
+    """Ornstein and Uhlenbeck's process, dJ = `rate` J dr + dW, for that motion W."""
+
+    rate: e.Expr
 
 
 @dataclass(frozen=True, eq=False)

@@ -84,3 +84,7 @@ CONDITIONS = "Conditions", "The derivation needs these beyond the model's assump
 
 RESULT = "The result"
 NO_OPERATOR = "Only arithmetic is needed."
+CONTINUOUS_MAPPING = (
+    "The statistic is a continuous function of the scaled sums, so its limit is that function of"
+    " their limits. A limit that is normal, chi-square or Cauchy goes by that name."
+)

@@ -18,6 +18,8 @@ from dwsym.formula.operators import apply
 from dwsym.formula.printing import quotient
 from dwsym.formula.table import OPERATORS
 from dwsym.limits import narration as say
+from dwsym.limits.brownian.asymptotics import INVARIANCE
+from dwsym.limits.brownian.steps import brownian_steps
 from dwsym.limits.closed_forms import is_open
 from dwsym.limits.engine import Engine
 from dwsym.limits.expansion import Sense
@@ -96,12 +98,16 @@ class _Explanation:
     def steps(self) -> Iterator[Step]:
         results = [self._engine.derive(question) for question in self._questions]
         yield Step(*say.DEFINITIONS, list(self._definitions()))
-        if any(map(is_open, (x for whole in self._questions for x in e.walk(whole)))):
+        reasons = " ".join(dict.fromkeys(_because(call) for call in self._calls))
+        if any(INVARIANCE in result.entries for result in results):
+            statistics = list(map(self._engine.written_out, self._statistics))
+            yield from starmap(Step, brownian_steps(self._engine.brownian, statistics))
+            reasons = say.CONTINUOUS_MAPPING
+        elif any(map(is_open, (x for whole in self._questions for x in e.walk(whole)))):
             yield self._state()
             yield from starmap(Step, lag_steps(self._engine, self._questions, self._taken))
         else:
             yield from self._at_fixed_lags()
-        reasons = " ".join(dict.fromkeys(_because(call) for call in self._calls))
         pairs = zip(self._questions, results, strict=True)
         shown = [x for question, result in pairs for x in _entrywise(question, result.value)]
         yield Step(say.RESULT, reasons or say.NO_OPERATOR, shown)

@@ -255,21 +255,17 @@ class _Functional(_InLaw):
         self, engine: Engine, ours: list[Frac]
     ) -> Iterator[tuple[Casting | None, Condition]]:
         """Each with the condition that its letters are correlated as the claim's motions are."""
-        calculus, functions = engine.brownian.calculus, engine.functions
+        calculus = engine.brownian.calculus
         yield None, every()
-        noises = sorted({x.noise for x in e.walk(self._law) if isinstance(x, Motion) and x.noise})
+        noises = sorted({x.noise for x in e.walk(self._law) if isinstance(x, Motion)})
         letters = sorted({a for p in ours for a in calculus.letters(p)})
-
-        def correlation(a: str, b: str) -> Frac:
-            spread = calculus.bracket(a, a) * calculus.bracket(b, b)
-            return calculus.bracket(a, b) and calculus.bracket(a, b) / functions.sqrt(spread)
 
         choices = product(permutations(letters, len(noises)), product((1, -1), repeat=len(noises)))
         for chosen, signs in islice(choices, _MOST_CASTINGS):
             casting = dict(zip(noises, zip(chosen, signs, strict=True), strict=True))
             gaps = (
-                correlation(*map(calculus.sums.letter_of, (u, v)))
-                - correlation(casting[u][0], casting[v][0]) * casting[u][1] * casting[v][1]
+                calculus.correlation(u, v)
+                - calculus.correlation(casting[u][0], casting[v][0]) * casting[u][1] * casting[v][1]
                 for u, v in combinations(noises, 2)
             )
             yield casting, every(*(vanishes(engine, x) for x in gaps))

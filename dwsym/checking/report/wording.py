@@ -139,9 +139,11 @@ def assumptions(spec: Spec, style: Plain) -> str:
     laws = {law.together: law for law in spec.noises.values()}
     noises = "; ".join(_noise(law, style) for law in laws.values())
     assumed = "".join(f", {style.code(text(x))}" for x in spec.assume)
+    first = ", ".join(style.code(text(e.Relation("=", *x))) for x in spec.start.items())
+    start = f", from {first}" if first else ""
     return (
-        f"The equations hold for k ≥ 1. {noises}. Assumed throughout: that the model is stable"
-        f" wherever it can be, that variances are positive{assumed}."
+        f"The equations hold for k ≥ 1{start}. {noises}. Assumed throughout: that the model is"
+        f" stable wherever it can be, that variances are positive{assumed}."
         " An identity holds on every path on which its divisors are not zero."
     )
 

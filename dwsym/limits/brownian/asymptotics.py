@@ -58,8 +58,11 @@ class Brownian(Asymptotics):
     def read(self) -> Reading:
         return Reading(self.calculus, self.signs)
 
+    def showing(self) -> Showing:
+        return Showing(self.calculus, self.signs, self._names)
+
     def shown(self, *ps: Frac) -> e.Expr:
-        return column(map(Showing(self.calculus, self.signs, self._names), ps))
+        return column(map(self.showing(), ps))
 
     def expansions(self, x: e.Expr, sense: Sense, beyond: Fraction = CONSTANT) -> Iterator[Series]:
         dynamics = self.calculus.sums.dynamics

@@ -83,6 +83,18 @@ class Calculus:
         entry = self.sums.stable.bracket(first.martingale, second.martingale)
         return drift.limit(entry, self.functions)
 
+    def letter(self, noise: str) -> str:
+        return noise if isinstance(noise, Letter) else self.sums.letter_of(noise)
+
+    def correlation(self, first: str, second: str) -> Frac:
+        """Of two noises or letters."""
+        a, b = self.letter(first), self.letter(second)
+        if a == b or not (covariance := self.bracket(a, b)):
+            return Frac.of(int(a == b))
+        return covariance * self.functions.power(
+            self.bracket(a, a) * self.bracket(b, b), Fraction(-1, 2)
+        )
+
     def atoms(self, x: Frac) -> set[str]:
         """The random atoms of `x`, also those under a root or in a supremum."""
         random = filter(is_random, self.functions.variables(x))

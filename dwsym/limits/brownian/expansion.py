@@ -13,11 +13,11 @@ from math import inf
 from dwsym.exact import drift
 from dwsym.exact.atoms import TIME
 from dwsym.exact.evaluate import Lags
-from dwsym.exact.frac import ONE, Frac, product
+from dwsym.exact.frac import ONE, Frac, Monomial, product
 from dwsym.exact.iterated import CLOCK, Iterated
 from dwsym.exact.refusals import Analytic, Imprecise, Irregular, Undefined, Unsupported
 from dwsym.exact.running import Partial, Running
-from dwsym.exact.series import CONSTANT, NEGLIGIBLE, UNIT, Series, series_dot
+from dwsym.exact.series import CONSTANT, NEGLIGIBLE, UNIT, Order, Series, series_dot
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
 from dwsym.limits.brownian.calculus import At, Calculus
@@ -36,12 +36,11 @@ class SlowExpansion(Running[Series]):
         self._calculus, self._signs, self._sums = calculus, signs, calculus.sums
         self._functions, self._precision = calculus.functions, precision
         self._is_sure = sense is Sense.ALMOST_SURELY
-        self._role = "a divisor"
 
     def constant(self, value: Frac) -> Series:
         if self._is_sure and drift.drifts(value, self._functions):
             raise drifting_refusal()
-        return drift.expanded(value, self._functions, self._precision + 1)
+        return drift.expanded(value, self._functions, self._precision)
 
     def dot(self, xs: Sequence[Series], ys: Sequence[Series]) -> Series:
         return self._tidy(series_dot(xs, ys))
@@ -90,26 +89,31 @@ class SlowExpansion(Running[Series]):
         return result
 
     def _product_sum(self, lags: Lags, first: int, offset: int) -> Series:
-        whole = self._graded(self._sums.at(Partial(lags, first), offset))
         is_exact = all(name == TIME for name, _ in lags)
-        return whole if is_exact else whole.cut(whole.order + self._precision)
+        whole = self._sums.at(Partial(lags, first), offset)
+        return self._graded(whole, inf if is_exact else self._precision)
 
-    def _graded(self, value: Frac, running: bool = False) -> Series:
+    def _graded(self, value: Frac, precision: Order = inf, running: bool = False) -> Series:
         """Sorted by the sizes of its atoms: at time n, or if `running` at all times up to n."""
-        sized, coefficients = [], []
-        for m, c in value.collect(moves).items():
-            order = -sum((x.size for x in m if isinstance(x, Iterated | Rest)), CONSTANT)
-            if self._is_sure or running:
-                order -= _QUARTER * sum(isinstance(x, End) for x in m)
-            if running:
-                atoms = [At("r", x) if isinstance(x, Iterated) else x for x in m]
-            else:
-                atoms = [x for x in m if x != CLOCK]
-            is_gone = not running and any(isinstance(x, Fading) for x in m)
-            scaled = product(map(Frac.symbol, atoms))
-            sized.append(Series({}, NEGLIGIBLE) if is_gone else Series({order: scaled}))
-            coefficients.append(self.constant(c))
-        return self.dot(coefficients, sized)
+        terms = value.collect(moves)
+        lasting = [m for m in terms if running or not any(isinstance(x, Fading) for x in m)]
+        sizes = {m: self._size(m, running) for m in lasting}
+        orders = {m: drift.order(terms[m], self._functions) - sizes[m] for m in lasting}
+        error = min(orders.values(), default=inf) + precision
+        error = error if len(lasting) == len(terms) else min(error, NEGLIGIBLE)
+        kept = [m for m in lasting if orders[m] < error]
+        coefficients = [
+            drift.expanded(
+                terms[m], self._functions, Fraction(min(self._precision, error - orders[m]))
+            )
+            for m in kept
+        ]
+        scaled = [Series({-sizes[m]: product(_scaled(x, running) for x in m)}) for m in kept]
+        return self.dot(coefficients, scaled).cut(error)
+
+    def _size(self, m: Monomial, running: bool) -> Fraction:
+        ends = sum(isinstance(x, End) for x in m) if self._is_sure or running else 0
+        return sum((x.size for x in m if isinstance(x, Iterated | Rest)), _QUARTER * ends)
 
     def _supremum(self, body: e.Expr, var: str) -> Series:
         weight, inner, is_absolute = peaked(body, var)
@@ -210,6 +214,12 @@ class SlowExpansion(Running[Series]):
             later = [x.scaled(-ONE) for x in solution]
             solution.insert(0, self.dot(rows[i][i + 1 :], [*later, UNIT]))
         return solution
+
+
+def _scaled(atom: str, running: bool) -> Frac:
+    if running and isinstance(atom, Iterated):
+        return Frac.symbol(At("r", atom))
+    return ONE if atom == CLOCK else Frac.symbol(atom)
 
 
 def drifting_refusal() -> Unsupported:

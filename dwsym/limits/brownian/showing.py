@@ -12,7 +12,7 @@ from dwsym.exact.atoms import TIME, is_random
 from dwsym.exact.frac import ONE, ZERO, Frac, Monomial, product, total
 from dwsym.exact.iterated import CLOCK, Iterated
 from dwsym.formula import expr as e
-from dwsym.formula.brownian import Integral, Ito, Motion, Supremum
+from dwsym.formula.brownian import Damped, Integral, Ito, Motion, Supremum
 from dwsym.formula.printing import text
 from dwsym.limits.brownian.calculus import At, Calculus, Peak, at, moved
 from dwsym.limits.brownian.signs import Signs
@@ -146,7 +146,7 @@ class Showing:
         if m.past or m.noises[1:]:
             name = self._numbered.setdefault(letter, self._unused(f"B{len(self._numbered) + 1}"))
             return Motion(
-                name, time, None, self._legend(name, letter, text(sums.stable.summand(m)))
+                name, time, letter, self._legend(name, letter, text(sums.stable.summand(m)))
             )
         noise = noises[m.noises[0]]
         given = next((name for name, x in self._names.items() if x == noise), None)
@@ -158,7 +158,8 @@ class Showing:
         damped = self._unused(f"J{mark}")
         kernel = text(self._present(c) * e.add(e.Param("r"), -e.Param("s")))
         meaning = f"{damped}(r) = integral(exp({kernel}), {name}(s), 0, r)"
-        return Motion(damped, time, None, f"{meaning}, and {legend}" if legend else meaning)
+        meaning += f", and {legend}" if legend else ""
+        return Damped(damped, time, noise, meaning, self._present(c))
 
     def _unused(self, name: str) -> str:
         return e.fresh_variable(name, frozenset(self._names))

@@ -54,6 +54,9 @@ class _SlowForm:
     def sum(self, lags: Lags, first: int, offset: int) -> Frac:
         return at_the_end(self._sums.at(Partial(lags, first), offset))
 
+    def untied(self, x: Frac) -> tuple[Frac, int]:
+        return x, 0
+
     def dies_away(self, series: int) -> bool:
         return False
 

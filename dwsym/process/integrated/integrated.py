@@ -41,6 +41,9 @@ class Integrated(Linear):
         ]
         self.solution = Solution(_part(dynamics, steady))
         self.solution.means = _Means(self.solution.means)
+        started = {name for name, _ in dynamics.start}
+        #: Those that no given start bears on, so that their moments are the stationary ones.
+        self.stationary_series = [name for name in steady if not self.causes[name] & started]
 
     @cached_property
     def sums(self) -> Summation:
@@ -50,10 +53,9 @@ class Integrated(Linear):
         return (stable(x, self.scalars.present, self.dynamics.place) for x in self.regime.stable)
 
     def admit(self, x: e.Expr, in_mean: bool = False) -> None:
-        started = {name for name, _ in self.dynamics.start}
         for name in sorted(x.series):
             self.solution.means[name]
-            if in_mean and self.causes[name] & started:
+            if in_mean and name not in self.stationary_series:
                 raise NotStationary(f"{name} has a start, and this result is for a stationary one.")
 
     def memory(self, names: tuple[str, ...]) -> Memory:

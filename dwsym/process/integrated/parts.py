@@ -85,6 +85,14 @@ class Parts(Solution):
         """The stable part of the courses. Its source is the response to one pulse at time 0."""
         return _stable(None, self.courses)
 
+    def alias(self, source: Source) -> str | None:
+        """Only a series that has no other part."""
+        if not source.order:
+            return source.noise
+        name = super().alias(source) or ""
+        parts = (x[name] for x in (self.courses, *self.responses.values()) if name in x)
+        return None if any(x.unit or x.near for x in parts) else name or None
+
     def _split(self, forcing: Sequence[Frac]) -> dict[str, Fractions]:
         solved = zip(self.processes, self._system.solve(forcing), strict=True)
         return {name: Fractions.of(x, self._near) for name, x in solved}

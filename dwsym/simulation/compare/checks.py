@@ -14,7 +14,7 @@ from dwsym.formula.expr import conjuncts
 from dwsym.formula.matrices import rows
 from dwsym.limits.engine import Engine
 from dwsym.simulation.compare import readings
-from dwsym.simulation.compare.laws import has_law, limit_law
+from dwsym.simulation.compare.laws import POINTS, Wide, has_law, law_targets, limit_law
 from dwsym.simulation.compare.readings import Reading, is_logarithmic, operators, watchable
 from dwsym.simulation.sampling.values import number, value_of
 
@@ -156,7 +156,7 @@ def _of_order(engine: Engine, left: e.Expr, right: e.Expr) -> Iterator[Check]:
 
 def _of_law(engine: Engine, statistic: e.Expr, printed: e.Expr) -> Iterator[Check]:
     try:
-        derived: e.Expr | None = engine.about(statistic).asymptotics.law(statistic)
+        derived: e.Expr | None = engine.derive(e.Call("law", (statistic,))).value
     except (Unsupported, Undefined):
         derived = None
     xs = [watchable(engine, x) for x in e.entries(statistic)]
@@ -164,6 +164,13 @@ def _of_law(engine: Engine, statistic: e.Expr, printed: e.Expr) -> Iterator[Chec
         if (law := limit_law(engine, printed)) is None:
             return
         true = limit_law(engine, derived) if derived else None
+        if isinstance(law, Wide):
+            for (name, target), p in zip(law_targets(law).items(), POINTS.values(), strict=True):
+                reading = replace(readings.quantile(xs[0], p), rate=target.rate)
+                yield Level(
+                    f"the {name} ", reading, target.value, true and true.quantile(p), target.size
+                )
+            return
         for label, p in (("the median ", 0.5), ("the 95% point ", 0.95)):
             value, reading = law.quantile(p), readings.quantile(xs[0], p)
             yield Level(label, reading, value, true.quantile(p) if true else None, abs(value) / 4)

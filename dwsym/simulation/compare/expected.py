@@ -10,7 +10,7 @@ from dwsym.errors import DwsymError
 from dwsym.exact.refusals import Diverges, NoMoment, Undefined, Unsupported
 from dwsym.formula import expr as e
 from dwsym.limits.engine import Engine
-from dwsym.simulation.compare.laws import LimitLaw, Normal, law_targets, limit_law
+from dwsym.simulation.compare.laws import POINTS, LimitLaw, Normal, Wide, law_targets, limit_law
 from dwsym.simulation.compare.verdict import Estimate, Target
 from dwsym.simulation.sampling.experiment import Experiment
 from dwsym.simulation.sampling.tally import Tally
@@ -32,6 +32,8 @@ class Expected:
 
     @property
     def quantities(self) -> tuple[str, ...]:
+        if isinstance(self.law, Wide):
+            return tuple(POINTS)
         if self.law:
             return "mean", "variance", "tail"
         return ("limit", "avar", "bias") if "limit" in self.targets else ("mean", "variance")
@@ -46,6 +48,8 @@ class Expected:
         if quantity in self.infinite:
             return Estimate(tally.n, nan, nan)
         match quantity:
+            case _ if quantity in POINTS:
+                return tally.quantile(POINTS[quantity])
             case "limit" | "mean":
                 return tally.mean()
             case "avar":

@@ -2,25 +2,31 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
-from math import inf, isfinite, lgamma, log, sqrt
+from functools import cached_property, lru_cache
+from math import inf, isfinite, lgamma, log, pi, sqrt, tan
 from statistics import NormalDist
-from typing import TypeAlias
+from typing import ClassVar, TypeAlias
 
 import numpy as np
 
+from dwsym.checking.statement import has_laws
 from dwsym.exact.refusals import Unsupported
 from dwsym.formula import expr as e
+from dwsym.formula.brownian import is_functional, legend
 from dwsym.formula.infix import joined
 from dwsym.formula.printing import text
 from dwsym.limits.engine import Engine
-from dwsym.simulation.compare.verdict import Target
+from dwsym.simulation.compare.verdict import CHANCE, Target
+from dwsym.simulation.sampling.functionals import draws
 from dwsym.simulation.sampling.values import value_of
 from dwsym.support.arrays import Floats
 
 LEVEL = 0.05
-_NAMED = ("normal", "chi2")
+#: A law that may have no moments is compared at these quantiles.
+POINTS = {"5% point": LEVEL, "median": 0.5, "95% point": 1 - LEVEL}
+_PATHS = 2**18
 _CELLS, _TAIL = 2**17, 1e-10
 
 
@@ -56,28 +62,36 @@ class ChiSquare:
 
     degrees: float
     weight: float
+    noncentrality: float = 0
 
     @property
     def mean(self) -> float:
-        return self.weight * self.degrees
+        return self.weight * (self.degrees + self.noncentrality)
 
     @property
     def variance(self) -> float:
-        return 2 * self.weight**2 * self.degrees
+        return 2 * self.weight**2 * (self.degrees + 2 * self.noncentrality)
 
     def quantile(self, p: float) -> float:
-        from scipy.special import chdtri  # the point beyond which a given share lies
+        from scipy.special import chdtri, chndtrix  # the first gives the point beyond which p lies
 
+        if self.noncentrality:
+            below = p if self.weight > 0 else 1 - p
+            return self.weight * float(chndtrix(below, self.degrees, self.noncentrality))
         return self.weight * float(chdtri(self.degrees, 1 - p if self.weight > 0 else p))
 
     def density(self, x: Floats) -> Floats:
+        if self.noncentrality:
+            return np.asarray(np.gradient(self.below(x), x))
         a, y = self.degrees / 2, np.where(x * self.weight > 0, x / (2 * self.weight), np.nan)
         return np.asarray(np.exp((a - 1) * np.log(y) - y - lgamma(a) - log(2 * abs(self.weight))))
 
     def below(self, x: Floats) -> Floats:
-        from scipy.special import chdtr
+        from scipy.special import chndtr
 
-        inside = np.asarray(chdtr(self.degrees, np.maximum(x / self.weight, 0)))
+        inside = np.asarray(
+            chndtr(np.maximum(x / self.weight, 0), self.degrees, self.noncentrality)
+        )
         return inside if self.weight > 0 else 1 - inside
 
     @property
@@ -87,7 +101,10 @@ class ChiSquare:
         return self.quantile(LEVEL), inf
 
     def __str__(self) -> str:
-        return ("" if self.weight == 1 else f"{self.weight:.6g}*") + f"chi2({self.degrees:g})"
+        shift = f", {self.noncentrality:.6g}" if self.noncentrality else ""
+        return (
+            "" if self.weight == 1 else f"{self.weight:.6g}*"
+        ) + f"chi2({self.degrees:g}{shift})"
 
 
 @dataclass(frozen=True)
@@ -137,28 +154,75 @@ class Weighted:
         return joined([*map(str, self.parts), *[f"{self.shift:.6g}"] * bool(self.shift)])
 
 
-LimitLaw: TypeAlias = Normal | ChiSquare | Weighted
+@dataclass(frozen=True, eq=False)
+class Wide:
+    """A law that may have no moments: a Cauchy law, or a simulated functional.
+
+    `errors` are the standard errors of its quantiles at `POINTS`.
+    """
+
+    formula: e.Expr
+    quantile: Callable[[float], float]
+    errors: Mapping[float, float]
+
+    bounds: ClassVar[tuple[float, float]] = (-inf, inf)
+
+    @staticmethod
+    def cauchy(formula: e.Expr, location: float, scale: float) -> Wide:
+        return Wide(formula, lambda p: location + scale * tan(pi * (p - 0.5)), {})
+
+    @staticmethod
+    @lru_cache(maxsize=32)
+    def functional(engine: Engine, formula: e.Expr) -> Wide:
+        found, ps = draws(engine, formula, _PATHS), list(POINTS.values())
+        shares = np.sort([*ps, *(1 / (1 + np.exp(np.linspace(8.1, -7.9, 81))))])
+        values = np.sort(found.quantiles(shares))
+        errors = dict(zip(ps, found.errors(ps), strict=True))
+        return Wide(formula, lambda p: float(np.interp(p, shares, values)), errors)
+
+    @property
+    def spread(self) -> float:
+        return self.quantile(0.75) - self.quantile(0.25)
+
+    def density(self, x: Floats) -> Floats:
+        shares = 1 / (1 + np.exp(np.linspace(7.5, -7.5, 61)))
+        points = np.array([self.quantile(p) for p in shares])
+        return np.asarray(np.interp(x, points, np.gradient(shares, points), left=0, right=0))
+
+    def __str__(self) -> str:
+        return text(self.formula)
+
+
+LimitLaw: TypeAlias = Normal | ChiSquare | Weighted | Wide
 
 
 def limit_law(engine: Engine, law: e.Expr) -> LimitLaw | None:
-    """From a sum of multiples of ``normal(m, v)`` and ``chi2(df)``. None for a constant."""
+    """From a functional, or a sum of multiples of named laws. None for a constant."""
+    if is_functional(law):
+        written = law if legend(law) else engine.derive(law).value  # as `draws` needs it
+        return Wide.functional(engine, written) if is_functional(written) else None
     parts: list[Normal | ChiSquare] = []
-    shift = 0.0
-    for weight, term in _terms(engine, law):
+    shift, terms = 0.0, _terms(engine, law)
+    for weight, term in terms:
         match term and (term.name, *(value_of(engine, x) for x in term.args)):
             case "normal", float(mean), float(variance) if weight and variance > 0:
                 parts.append(Normal(weight * mean, weight**2 * variance))
             case "normal", float(mean), _:
                 shift += weight * mean
-            case "chi2", float(degrees) if weight and degrees > 0:
-                parts.append(ChiSquare(degrees, weight))
+            case "chi2", float(degrees), *noncentrality if weight and degrees > 0:
+                parts.append(ChiSquare(degrees, weight, *map(float, noncentrality)))
+            case "cauchy", float(location), float(scale):
+                if sum(x is not None for _, x in terms) > 1:
+                    raise Unsupported(f"a simulation has nothing to compare with for {text(law)}.")
+                centre = weight * location + sum(c for c, x in terms if x is None)
+                return Wide.cauchy(law, centre, abs(weight * scale)) if weight * scale else None
             case None:
                 shift += weight
     return Weighted(tuple(parts), shift) if parts[1:] or (parts and shift) else (*parts, None)[0]
 
 
 def has_law(formula: e.Expr) -> bool:
-    return any(isinstance(x, e.Call) and x.name in _NAMED for x in e.walk(formula))
+    return is_functional(formula) or has_laws(formula)
 
 
 def _terms(engine: Engine, law: e.Expr) -> list[tuple[float, e.Call | None]]:
@@ -166,7 +230,7 @@ def _terms(engine: Engine, law: e.Expr) -> list[tuple[float, e.Call | None]]:
     match e.bare(law):
         case _ if not has_law(law):
             return [(value_of(engine, law), None)]
-        case e.Call(name) as call if name in _NAMED:
+        case e.Call(name) as call if name in e.LAWS:
             return [(1.0, call)]
         case e.Add(terms):
             return [pair for term in terms for pair in _terms(engine, term)]
@@ -176,8 +240,17 @@ def _terms(engine: Engine, law: e.Expr) -> list[tuple[float, e.Call | None]]:
     raise Unsupported(f"a simulation has nothing to compare with for the law {text(law)}.")
 
 
+def _size(law: Wide, p: float) -> float:
+    return max(law.spread, abs(law.quantile(p) - law.quantile(0.5))) / 2
+
+
 def law_targets(law: LimitLaw) -> dict[str, Target]:
     """A skewness of order 1/sqrt(n) moves the mean, but neither the variance nor both tails."""
+    if isinstance(law, Wide):
+        return {
+            name: Target(law.quantile(p), _size(law, p), CHANCE * law.errors.get(p, 0), rate=0.5)
+            for name, p in POINTS.items()
+        }
     return {
         "mean": Target(law.mean, size=sqrt(law.variance) / 4, rate=0.5),
         "variance": Target(law.variance, size=law.variance / 4),

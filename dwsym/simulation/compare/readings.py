@@ -171,11 +171,17 @@ def watchable(engine: Engine, x: e.Expr) -> e.Expr:
     if is_logarithmic(x):
         return e.N * (_increment(e.bare(x)) or x)
     for node in e.walk(engine.resolve(x)):
-        if isinstance(node, e.Ranged) and any(
-            isinstance(inner, e.Ranged) and node.var in inner.free for inner in e.walk(node.body)
-        ):
-            raise TooSlow("A sum of running statistics settles too slowly for a simulation.")
+        if isinstance(node, e.Ranged):
+            moving = [inner for inner in e.walk(node.body) if node.var in inner.free]
+            if any(isinstance(inner, e.Ranged) for inner in moving) and any(map(_divides, moving)):
+                raise TooSlow("A sum of running statistics settles too slowly for a simulation.")
     return x
+
+
+def _divides(x: e.Expr) -> bool:
+    """A polynomial in partial sums settles as fast as any other statistic."""
+    is_power = isinstance(x, e.Pow) and isinstance(x.exponent, e.Num) and x.exponent.value > 0
+    return isinstance(x, e.Pow | e.Coefficient) and not is_power
 
 
 def _increment(x: e.Expr) -> e.Expr | None:

@@ -133,7 +133,7 @@ def _plan(outcome: Outcome, attempt: int) -> _Plan | _Seen | None:
         return None
     plan, trial = found
     spec = trial.experiment.stated.spec
-    setting = f"{trial.experiment}; {spec.equations}; {spec.noises}"
+    setting = f"{trial.experiment}; {spec.equations}; {spec.noises}; {spec.start}"
     return plan._replace(setting=setting, rungs=_rungs(outcome, trial))
 
 

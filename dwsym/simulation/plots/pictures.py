@@ -15,7 +15,7 @@ from dwsym.errors import DwsymError, nearest
 from dwsym.formula import expr as e
 from dwsym.formula.infix import joined
 from dwsym.simulation.compare.expected import Expected
-from dwsym.simulation.compare.laws import LEVEL, LimitLaw, Normal, Weighted
+from dwsym.simulation.compare.laws import LEVEL, LimitLaw, Normal, Weighted, Wide
 from dwsym.simulation.plots.figures import equations, frame, operand, symbol
 from dwsym.simulation.sampling import blocks
 from dwsym.simulation.sampling.experiment import Experiment
@@ -101,6 +101,9 @@ def _law(left: Axes, right: Axes, subject: _Subject, x: Floats, n: int) -> None:
         x, law = sqrt(n / subject.avar) * (x - subject.limit), Normal(0, 1)
         label = rf"\sqrt{{n}}\,({subject.error})\,/\,{sqrt(subject.avar):.4g}"
     ends = [*np.quantile(x, (0.002, 0.99)), *(law.quantile(p) for p in (0.0005, 0.999) if law)]
+    if isinstance(law, Wide):  # its tails may reach too far to leave room for the middle
+        reach, middle = 6 * law.spread, law.quantile(0.5)
+        ends = [max(min(ends), middle - reach), min(max(ends), middle + reach)]
     edges = np.histogram_bin_edges(x, 60, (min(ends), max(ends)))
     heights = np.histogram(x, edges)[0] / (len(x) * np.diff(edges))
     left.stairs(heights, edges, fill=True, color=_SIMULATED, alpha=0.5, label="simulated")
@@ -122,12 +125,16 @@ def _law(left: Axes, right: Axes, subject: _Subject, x: Floats, n: int) -> None:
 
 
 def _law_symbol(law: LimitLaw) -> str:
+    if isinstance(law, Wide):
+        return r"\mathrm{the\ limit\ law}"
     if isinstance(law, Weighted):
         terms = [*map(_law_symbol, law.parts), *[f"{law.shift:.4g}"] * bool(law.shift)]
         return joined(terms if len(terms) <= _SHOWN else [*terms[: _SHOWN - 1], r"\dots"])
     if isinstance(law, Normal):
         return rf"\mathcal{{N}}({law.mean:.4g}, {law.variance:.4g})"
-    return ("" if law.weight == 1 else rf"{law.weight:.4g}\,") + rf"\chi^2_{{{law.degrees:g}}}"
+    shift = f"({law.noncentrality:.4g})" if law.noncentrality else ""
+    weight = "" if law.weight == 1 else rf"{law.weight:.4g}\,"
+    return rf"{weight}\chi^2_{{{law.degrees:g}}}{shift}"
 
 
 def _cloud(

@@ -20,10 +20,11 @@ import numpy as np
 from dwsym.errors import DwsymError
 from dwsym.simulation.sampling.paths import LinearSampler
 from dwsym.simulation.sampling.stepping import SteppedSampler
+from dwsym.simulation.sampling.unsteady import UnsteadySampler
 from dwsym.support.arrays import Floats
 from dwsym.support.progress import listener
 
-Sampler: TypeAlias = LinearSampler | SteppedSampler
+Sampler: TypeAlias = LinearSampler | SteppedSampler | UnsteadySampler
 
 LONGEST = 10**7
 _AHEAD = 256  # blocks handed to an executor at once

@@ -84,9 +84,9 @@ class Equations:
         first, slots = self.rules[block[0]], [(name, 0) for name in block]
         is_alone = not block[1:] and first.left is e.Value(block[0], e.K)
         if is_alone and slots[0] not in _slots(first.right):
-            right = _compiled(first.right)
+            right = compiled(first.right)
             return lambda values: values.update({slots[0]: right(values)})
-        gaps = [_compiled(self.rules[name].left - self.rules[name].right) for name in block]
+        gaps = [compiled(self.rules[name].left - self.rules[name].right) for name in block]
         inverse = np.linalg.inv(self._coefficients(block, gaps))
 
         def solve(values: Values) -> None:
@@ -116,7 +116,7 @@ def _slots(expr: e.Expr) -> list[Slot]:
     return [(x.name, -x.time.offset) for x in e.walk(expr) if isinstance(x, e.Value)]
 
 
-def _compiled(expr: e.Expr) -> _Formula:
+def compiled(expr: e.Expr) -> _Formula:
     match expr:
         case e.Num(value):
             number = np.array(float(value))  # NumPy would convert a float at every step
@@ -124,21 +124,21 @@ def _compiled(expr: e.Expr) -> _Formula:
         case e.Value(name, time):
             return operator.itemgetter((name, -time.offset))
         case e.Named(_, _, body):
-            return _compiled(body)
+            return compiled(body)
         case e.Add(terms):
-            return reduce(lambda f, g: lambda v: f(v) + g(v), map(_compiled, terms))
+            return reduce(lambda f, g: lambda v: f(v) + g(v), map(compiled, terms))
         case e.Mul(factors):
-            return reduce(lambda f, g: lambda v: f(v) * g(v), map(_compiled, factors))
+            return reduce(lambda f, g: lambda v: f(v) * g(v), map(compiled, factors))
         case e.Pow(base, e.Num(e.HALF)):
-            inner = _compiled(base)
+            inner = compiled(base)
             return lambda v: np.sqrt(inner(v))
         case e.Pow(base, e.Num(2)):
-            inner = _compiled(base)
+            inner = compiled(base)
             return lambda v: np.square(inner(v))
         case e.Pow(base, e.Num(value)):
-            inner, power = _compiled(base), float(value)
+            inner, power = compiled(base), float(value)
             return lambda v: np.asarray(inner(v)) ** power
         case e.Call(name, (x,)) if name in _FUNCTIONS:
-            inner, function = _compiled(x), _FUNCTIONS[name]
+            inner, function = compiled(x), _FUNCTIONS[name]
             return lambda v: function(inner(v))
     raise DwsymError(f"a simulation cannot compute {text(expr)} in an equation.")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from math import isfinite
@@ -19,6 +19,7 @@ from dwsym.exact.recurrences import is_polynomial
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
 from dwsym.limits.engine import Engine
+from dwsym.process.integrated.integrated import Integrated
 from dwsym.process.spec import processes
 from dwsym.simulation.sampling.blocks import Sampler, blocks
 from dwsym.simulation.sampling.choice import NoiseChoice, cumulants, doubted, shocks_for
@@ -27,6 +28,7 @@ from dwsym.simulation.sampling.measures import Generated
 from dwsym.simulation.sampling.noise import Law, Shocks
 from dwsym.simulation.sampling.paths import LinearSampler, Recurrence, Start
 from dwsym.simulation.sampling.stepping import SteppedSampler
+from dwsym.simulation.sampling.unsteady import UnsteadySampler
 from dwsym.simulation.sampling.values import fixed, number, value_of
 from dwsym.support.arrays import Floats
 
@@ -48,8 +50,6 @@ class Experiment:
         start: StartChoice = "stationary",
         statistics: Sequence[e.Expr] = (),
     ) -> Experiment:
-        if engine.dynamics.start or not engine.regime.is_steady:
-            raise DwsymError("a simulation needs a stable model, with no start.")
         _require_values(engine, statistics)
         shocks = shocks_for(engine, noise)
         if not is_linear(engine):
@@ -63,6 +63,10 @@ class Experiment:
                         f"{name}[{-lag}] is a variance, so it cannot start below zero."
                     )
             return Experiment(engine, SteppedSampler(equations, shocks, first), described)
+        if isinstance(engine.process, Integrated):
+            return Experiment(
+                engine, *_unsteady(UnsteadySampler.of(engine, engine.process, shocks), start)
+            )
         model = _recurrence(engine, shocks)
         first, described = _start(model.slots, start)
         state = Start.stationary(model, shocks.laws.values()) if first is None else Start(first)
@@ -129,7 +133,7 @@ def covariances(engine: Engine) -> list[e.Expr]:
 
 def _require_values(engine: Engine, statistics: Sequence[e.Expr]) -> None:
     spec = engine.spec
-    stated = [*spec.equations, *covariances(engine), *statistics]
+    stated = [*spec.equations, *spec.start.values(), *covariances(engine), *statistics]
     needed = {
         name
         for formula in stated
@@ -177,6 +181,28 @@ def _equations(engine: Engine) -> Equations:
         e.Relation("=", *(e.rewrite(x, rule) for x in both.children)) for both in spec.equations
     )
     return Equations(dict(zip(names, rules, strict=True)), tuple(spec.noises))
+
+
+def _unsteady(sampler: UnsteadySampler, choice: StartChoice) -> tuple[UnsteadySampler, str]:
+    """The model's own start holds. Of the rest, what has no stationary state starts at zero."""
+    state, _ = _start(slots := sampler.slots, choice)
+    if state is not None:
+        asked = {
+            slot: e.lift(Fraction(repr(float(x))))
+            for slot, x in zip(slots, state, strict=True)
+            if x
+        }
+        for name, lag in asked.keys() & sampler.first.keys():
+            raise DwsymError(f"the model's start already gives {name}[{-lag}].")
+        sampler = replace(sampler, first={**asked, **sampler.first}, settled=())
+    given = [
+        f"{x}[{-lag}] = {text(value)}"
+        for (x, lag), value in sampler.first.items()
+        if value is not e.lift(0)
+    ]
+    settled = [name for name in sampler.rules if name in sampler.settled]
+    described = f"start {', '.join(given)}" if given else "zero start"
+    return sampler, described + (f", stationary {', '.join(settled)}" if settled else "")
 
 
 def _start(slots: Sequence[Slot], choice: StartChoice) -> tuple[Floats | None, str]:

@@ -82,6 +82,14 @@ class Tally:
         spread = self._estimate(second, fourth - second * second)
         return spread.times(self.unit * self.unit * unbiased)
 
+    def quantile(self, p: float) -> Estimate:
+        """Of the values kept. The count below it is binomial, which gives the standard error."""
+        if (x := self.kept[np.isfinite(self.kept)]).size < 2:
+            return Estimate(self.n, np.nan, np.nan, wild=True)
+        reach = 2 * sqrt(p * (1 - p) / x.size)
+        low, value, high = np.quantile(x, np.clip([p - reach, p, p + reach], 0, 1))
+        return replace(self.tail(), value=float(value), se=float(high - low) / 4)
+
     def tail(self) -> Estimate:
         share = self.outside / self.count if self.count else np.nan
         shrunk = (self.outside + 2) / (self.count + 4)  # so that a count of 0 has an error too
