@@ -16,6 +16,7 @@ _VALUES = [Fraction(x) for x in ["1/2", "1/4", "-1/4", "3/4", "-1/2", "-3/4", "2
 #: For a model that is not linear: small, so that high moments exist, and never zero, which would
 #: switch off the very term that makes it so.
 _MILD = [Fraction(x) for x in ["1/4", "1/8", "1/5", "1/3", "-1/4", "1/2", "1/16", "3/4", "2"]]
+_MILD_SCALES = [Fraction(x) for x in ["1/4", "1/16", "2"]]
 _SCALES = [Fraction(x) for x in ["2", "1/2", "1"]]
 
 
@@ -29,11 +30,11 @@ def telling_points(engine: Engine) -> list[dict[str, Fraction]]:
     constraints = [x.condition for x in engine.region.constraints]
     own = [x for x in constraints if engine.region.variables(x) <= set(names)]
 
-    choices = _VALUES if engine.dynamics.is_linear else _MILD
+    choices, sizes = (_VALUES, _SCALES) if engine.dynamics.is_linear else (_MILD, _MILD_SCALES)
 
     def generic() -> Iterator[dict[str, Fraction]]:
         steps = islice(product(range(len(choices)), repeat=len(others)), 20_000)
-        for scale, step in product(_SCALES, sorted(steps, key=sum)[:400]):
+        for scale, step in product(sizes, sorted(steps, key=sum)[:400]):
             values = (choices[(i + j) % len(choices)] for i, j in enumerate(step))
             yield dict.fromkeys(names, scale) | dict(zip(others, values, strict=True))
 
