@@ -125,6 +125,7 @@ def test_false_claims_are_refuted(model, claim):
         "theta^2 = 1/2 implies theta > 0",
         "theta^2 != 1/2",  # false at irrational points alone
         "(theta^2 - 1/2)^2 > 0",
+        "limit(1/slope)*limit(abs(2*slope^2 - 1)) != 0",  # false at the second divisor
         "1/(theta - abs(theta)) = 1/(theta - abs(theta)) | theta > 0",
         "mean(V[k]^5) = 10*kappa3_V*sigma^2",  # a fifth cumulant is left out
         "given(V[n]^5, n-1) = 10*kappa3_V*sigma^2",
