@@ -44,7 +44,7 @@ def decide(statement: Statement, may_cite: bool = False) -> Finding:
     """With `may_cite`, an analytic step that cannot be refuted is `cited`, not `undecided`."""
     match found := _all_links(statement):
         case Proof():
-            return found.finding()
+            return Proof.joined([Proof(statement.defaults, ()), found]).finding()
         case _Open(Analytic() as obstacle) if may_cite:
             return Finding("cited", obstacle.cause)
         case _Open(obstacle, agreed):

@@ -58,6 +58,7 @@ class Search:
             self._statement.formula,
             *self._statement.ranges.statements,
             *spec.equations,
+            *spec.start.values(),
             *variances,
         ]
         used = {name for part in (*parts, *engine.hypotheses) for name in e.parameters(part)}

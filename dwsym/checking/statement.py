@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
+from dwsym.checking.first_values import default_times, with_first_values
 from dwsym.checking.integers import Ranges
 from dwsym.exact.running import drifting
 from dwsym.formula import expr as e
@@ -25,15 +26,18 @@ class Statement:
     ranges: Ranges = field(default_factory=Ranges)
     #: Whether it is the conclusion of an ``implies``.
     is_conclusion: bool = False
+    #: Those of its ranges that nobody stated, which a proof must name.
+    defaults: tuple[e.Expr, ...] = ()
 
     @staticmethod
     def of(formula: e.Expr, engine: Engine, where: Iterable[e.Expr] = ()) -> Statement:
         ranges = Ranges(tuple(x for x in engine.spec.assume if x.free))
         parts = [drifting(x) for whole in where for x in e.conjuncts(whole)]
         there = engine.assuming(x for x in parts if not x.free)
-        return Statement(there.written_out(formula), there, ranges).under(
-            x for x in parts if x.free
-        )
+        formula, there = with_first_values(there.written_out(formula), there)
+        stated = Statement(formula, there, ranges).under(x for x in parts if x.free)
+        defaults = tuple(default_times(formula, there, stated.ranges))
+        return replace(stated.under(defaults), defaults=defaults)
 
     @property
     def is_stationary(self) -> bool:

@@ -200,7 +200,7 @@ class Bridge:
             case e.Draw(name, _, place):  # or SymPy would add up independent draws as one
                 return _function(name, **({} if place == "0" else {"draw": place}))(*args)
             case e.Call(name):
-                known = (_FUNCTIONS | {"sign": sp.sign}).get(name)
+                known = (_FUNCTIONS | {"sign": sp.sign, "min": sp.Min}).get(name)
                 return sp.oo if name == "oo" else (known or _function(name))(*args)
             case e.Sum(body, var, lo, hi):
                 return sp.Sum(of[body], (self._integer(var), of[lo], of[hi] if hi else sp.oo))

@@ -129,6 +129,11 @@ class Value(Expr):
 
 
 @dataclass(frozen=True, eq=False)
+class Dated(Value):
+    """A value whose moments depend on how far it lies from time 0."""
+
+
+@dataclass(frozen=True, eq=False)
 class Add(Expr):
     terms: tuple[Expr, ...]
 
@@ -422,7 +427,7 @@ def slopes(expr: Expr, variable: str) -> set[int] | None:
     if variable not in expr.free:
         return {0} if expr.series else set()
     if isinstance(expr, Value):
-        return {expr.time.slope(variable)}
+        return {expr.time.slope(variable), *([0] if isinstance(expr, Dated) else [])}
     match expr:
         case Call("given", (body, Index() as time)) if body.series:
             inner = slopes(body, variable)

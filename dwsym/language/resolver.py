@@ -9,6 +9,7 @@ from dwsym.errors import DwsymError, located, nearest
 from dwsym.formula import expr as e
 from dwsym.formula import matrices as m
 from dwsym.formula.brownian import Motion, Supremum, is_functional
+from dwsym.formula.dating import substitute_everywhere
 from dwsym.formula.operators import apply, dated, least_squares
 from dwsym.formula.table import OPERATORS, Kind, named
 from dwsym.language.builder import BANDWIDTH, RANGED, Bound, Builder
@@ -106,7 +107,7 @@ class Resolver(Builder):
                 self.time(args[1], bound),
             )
             if name == "at":
-                return e.rewrite(e.substitute(value, "n", time), self._without_false_names)
+                return e.rewrite(substitute_everywhere(value, "n", time), self._without_false_names)
             return m.entrywise(lambda x: e.Call(name, (x, time)), value)
         if operator.binds_n or name in e.ASYMPTOTIC:
             size, bound = bound["n"], {**bound, "n": e.N}

@@ -10,6 +10,7 @@ from dwsym.errors import DwsymError, Place, located, nearest
 from dwsym.formula import expr as e
 from dwsym.formula import matrices as m
 from dwsym.formula.bounds import DEPTH
+from dwsym.formula.dating import substitute_everywhere
 from dwsym.formula.estimating import Itself, Term, Unknown, recursion
 from dwsym.language.builder import Builder
 from dwsym.language.resolver import ORDERS, Resolver
@@ -229,7 +230,7 @@ class Scope:
             whole = _named(name, None, self._body(name, None))
             if time is not None and "n" not in whole.free:
                 raise DwsymError(f"'{name}' does not depend on n, so it takes no index.")
-            return e.substitute(whole, "n", time or e.N)
+            return substitute_everywhere(whole, "n", time) if time else whole
         if time is None and entry.formal != "n":
             raise DwsymError(f"'{name}' needs an index, as in {self.usual(name)}.")
         return self._at(name, entry, time or e.N)
@@ -241,7 +242,7 @@ class Scope:
             raise DwsymError(f"'{name}' is only defined at {', '.join(map(str, entry.overrides))}.")
         if self._building[-1:] == [(name, None)]:
             return Itself(name, time)
-        general = e.substitute(self._body(name, None), _FORMAL, time)
+        general = substitute_everywhere(self._body(name, None), _FORMAL, time)
         if isinstance(general, Term) and general.recursion.name == name:
             return general
         if time.terms and entry.overrides:

@@ -139,6 +139,27 @@ def _agrees_along(
     return _agrees(engine, expr, formula, {var: first[var] - 1}, known | ranges)
 
 
+def _is_symmetric(expr: e.Expr) -> bool:
+    """Whether it is the covariance of one dated series at two times."""
+    match e.bare(expr):
+        case e.Call("cov", (e.Dated(a, e.Index(0, ((_, 1),))), e.Dated(b, e.Index(0, ((_, 1),))))):
+            return a == b
+    return False
+
+
+def _in_either_order(formula: e.Expr, small: str, large: str) -> e.Expr:
+    """`formula` has `small` for the earlier time, and `large` for the distance to the later."""
+    s, t = e.index(small), e.index(large)
+    values = {small: e.Call("min", (s, t)), large: e.Call("abs", (t.plus(s, -1),))}
+
+    def rule(node: e.Expr) -> e.Expr | None:
+        if isinstance(node, e.Index):
+            return e.add(*(values[v] * slope for v, slope in node.terms), node.offset)
+        return None
+
+    return e.rewrite(formula, rule)
+
+
 def _in_order(engine: Engine, expr: e.Expr, refusal: Unordered) -> e.Expr:
     """On one side of the walls: n is the larger integer, or else the one that is last by name."""
     if len(expr.free) != 2:
@@ -152,6 +173,15 @@ def _in_order(engine: Engine, expr: e.Expr, refusal: Unordered) -> e.Expr:
     except Unordered:
         raise refusal from None
     gap = e.index(large).plus(least, -1)
+    if (
+        times == 1
+        and not (needs and provisos(engine, needs))
+        and not first.get(large)
+        and _is_symmetric(expr)
+    ):
+        for var in (small, large):
+            engine.ledger.note(e.Relation(">=", e.index(var), e.lift(first.get(small, 0))))
+        return _in_either_order(formula, small, large)
     engine.ledger.note(e.Relation(">=", e.index(small), e.lift(first.get(small, 0))))
     engine.ledger.note(e.Relation(">=", e.index(large), least.plus(first.get(large, 0))))
     for entry in needs:

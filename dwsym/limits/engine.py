@@ -17,6 +17,7 @@ from dwsym.exact.refusals import Diverges, Undefined, Unsupported
 from dwsym.exact.running import SIZE, drifting
 from dwsym.formula import expr as e
 from dwsym.formula.brownian import is_functional
+from dwsym.formula.dating import dated
 from dwsym.formula.estimating import is_implicit
 from dwsym.formula.matrices import entrywise
 from dwsym.formula.printing import text
@@ -110,12 +111,17 @@ class Engine(Setting):
         return view
 
     def written_out(self, x: e.Expr) -> e.Expr:
-        """With each parameter that drifts as its formula in n."""
+        """With each parameter that drifts as its formula in n, and with the moments dated."""
+        if isinstance(self.process, Integrated):
+            x = dated(x, self.process.is_dated)
+        return self._with_n(x)
+
+    def _with_n(self, x: e.Expr) -> e.Expr:
 
         def rule(node: e.Expr) -> e.Expr | None:
             if not (isinstance(node, e.Param) and node.name in self.values):
                 return e.N if node is SIZE else None
-            value = self.written_out(self.values[node.name])
+            value = self._with_n(self.values[node.name])
             return value if value.free else node
 
         has_size = any(SIZE.name in e.parameters(value) for value in self.values.values())
@@ -138,7 +144,6 @@ class Engine(Setting):
         if expr.name in e.STATIONARY and any(map(is_functional, expr.args)):
             value = self.brownian.moment(expr)
         elif expr.name in e.STATIONARY:
-            self.process.admit(e.Mul(expr.args), in_mean=True)
             value = loaded(evaluator)(self.process.stationary, *e.anchored(expr).args)
         elif is_implicit(e.Mul(expr.args)):
             args = list(map(self.written_out, expr.args))
@@ -146,9 +151,21 @@ class Engine(Setting):
         elif self._shortcut and (quick := self._shortcut.value(expr)) is not None:
             value = quick
         else:
-            method, args = loaded(evaluator).__name__, list(map(self.written_out, expr.args))
+            method, args = loaded(evaluator).__name__, list(map(self._for_large_n, expr.args))
             value = self.first_answer(lambda way: getattr(way.asymptotics, method)(*args))
         return value
+
+    def _for_large_n(self, x: e.Expr) -> e.Expr:
+        """Written out, with a closed form for each moment at a stated time."""
+        x = self.written_out(x)
+        if not any(isinstance(node, e.Dated) for node in e.walk(x)):
+            return x
+        with self.ledger.page(apart=True) as entries:
+            x = loaded("limits.closed_forms:worked_out")(self, x)
+        for entry in entries:
+            if not (isinstance(entry, e.Relation) and entry.left is e.N):
+                self.ledger.note(entry)
+        return x
 
     def about(self, *statistics: e.Expr) -> Engine:
         """This engine, with an `asymptotics` that covers their estimates and recursions."""
@@ -218,7 +235,7 @@ class Engine(Setting):
                 else node
             )
 
-        return self.written_out(e.rewrite(expr, rule))
+        return self._with_n(e.rewrite(self.written_out(expr), rule))
 
     def _is_derived(self, node: e.Expr) -> bool:
         if isinstance(node, e.Call):
@@ -314,7 +331,7 @@ class Engine(Setting):
         """An equation that is linear in a parameter replaces it. What its sides need is kept."""
         match statement:
             case e.Relation("=", e.Param(name), course) if SIZE.name in e.parameters(course):
-                if name in (*self.values, *e.parameters(self.written_out(course))):
+                if name in (*self.values, *e.parameters(self._with_n(course))):
                     raise DwsymError(f"{name} already has a value, so it cannot drift with n.")
                 return Engine(
                     self.spec, self.values | {name: course}, self.hypotheses, self.implied

@@ -4,17 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 from copy import copy
-from functools import cached_property
+from functools import cache, cached_property, reduce
+from operator import mul
 
 from dwsym.exact.atoms import TIME
 from dwsym.exact.evaluate import Scalars
 from dwsym.exact.frac import ONE, Frac
 from dwsym.exact.refusals import NotStationary
 from dwsym.exact.sequences import Recurrence
+from dwsym.exact.spectra import Spectrum
 from dwsym.formula import expr as e
 from dwsym.process.dynamics import Dynamics
+from dwsym.process.integrated.dated import DatedMoments
 from dwsym.process.integrated.regime import Regime
 from dwsym.process.integrated.summation import Summation
+from dwsym.process.linear.filters import Filters
 from dwsym.process.linear.linear import Linear
 from dwsym.process.linear.sources import Solution
 from dwsym.process.process import Memory
@@ -41,6 +45,7 @@ class Integrated(Linear):
         ]
         self.solution = Solution(_part(dynamics, steady))
         self.solution.means = _Means(self.solution.means)
+        self._growth = cache(self._growth_of)
         started = {name for name, _ in dynamics.start}
         #: Those that no given start bears on, so that their moments are the stationary ones.
         self.stationary_series = [name for name in steady if not self.causes[name] & started]
@@ -59,14 +64,41 @@ class Integrated(Linear):
                 raise NotStationary(f"{name} has a start, and this result is for a stationary one.")
 
     def memory(self, names: tuple[str, ...]) -> Memory:
-        for name in names:
-            self.solution.means[name]
-        return super().memory(names)
+        if all(name in self.stationary_series for name in names):
+            return super().memory(names)
+        self._require_fixed()
+        return Memory(reduce(mul, map(self._growth, names)), self._whole.settled + 1, True)
+
+    def _growth_of(self, name: str) -> Spectrum:
+        """Under d unit roots and a trend k^j, the mean has degree d + j, the variance 2d - 1."""
+        own = self._whole.spectrum(name)
+        degree = min(self.regime.unit_roots, own.degree + 1) + self._trend
+        return (
+            own
+            if name in self.stationary_series
+            else Spectrum(own.factors, max(own.degree, degree))
+        )
+
+    @cached_property
+    def stationary(self) -> Filters:
+        return DatedMoments(self.scalars, self.dynamics, self._sums, self.stationary_series)
+
+    def is_dated(self, name: str) -> bool:
+        if found := name not in self.stationary_series:
+            self._require_fixed()
+        return found
+
+    def _require_fixed(self) -> None:
+        if self.regime.drifts:
+            raise NotStationary("where a value drifts with n, no moments are derived.")
+
+    @property
+    def _trend(self) -> int:
+        return max(m.count((TIME, 0)) for row in self.dynamics.rows for m in row)
 
     def on_paths(self) -> Recurrence:
         """A trend of degree d adds d + 1 roots at 1."""
-        degree = max(len(m) for row in self.dynamics.rows for m in row)
-        return Recurrence(self._whole.order + degree + 2, self._whole.settled + 1)
+        return Recurrence(self._whole.order + self._trend + 2, self._whole.settled + 1)
 
 
 class _Means(dict[str, Frac]):
