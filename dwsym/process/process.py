@@ -135,6 +135,10 @@ class Process(ABC):
         """The higher this is, the more a finite variance of the product asks of the parameters."""
         return Fraction()
 
+    def at_all_times(self, x: e.Expr) -> Frac:
+        """A linear formula in the solution that has run for ever, plainly zero if it is zero."""
+        return self.stationary.transfer(self.stationary(x))
+
     def admit(self, x: e.Expr, in_mean: bool = False) -> None:  # noqa: B027
         """Refuses a formula in series that do not settle down, or `in_mean` that have a start."""
 

@@ -52,6 +52,7 @@ IV = toml("y[k] = b*x[k] + u[k]\nx[k] = p*z[k] + v[k]", '{ u = "1", v = "1", z =
     ),
     (DRIFT, "n^(3/2)*(slope_c - 1) -> normal(0, 12*sigma^2/mu^2) | mu != 0", "limit(X[n]/n) = mu"),
     (IMA, f"n*(slope - 1) -> (W(1)^2 - (1 + m^2)/(1 + m)^2)/(2*{SQUARES})"),
+    (IMA, "X[k] = V[k] + sum((1 + m)*(-m)^(j-1)*X[k-j], j, 1, oo)"),
     (TWICE, "X[n]/n^(3/2) -> normal(0, sigma^2/3)", "[first, second] -> [2, -1]"),
     (
         AR1,
@@ -115,6 +116,8 @@ def test_a_law_that_two_functionals_share_is_not_refuted(model, claim):
     (AR1, f"n*(slope - 1) -> (W(1)^2 - 1)/(2*{SQUARES}) | theta = 1 - 5/n"),
     (STARTED, "bias(slope) = -2*theta", "var(X[k]) = sigma^2/(1 - theta^2)"),
     (PREDICT, "t -> normal(0, 1)"),
+    (WALK, "X[k] = sum(V[k-j], j, 0, oo)", "X[k] = V[k] + sum(X[k-j]/2^j, j, 1, oo)"),
+    (DRIFT, "sum((X[k-j] - X[k-j-1] - V[k-j])/2^j, j, 0, oo) = 0"),
 )
 def test_what_is_false_or_has_no_meaning_is_not_proved(model, claim):
     assert check(model, claim).verdict != "proved"

@@ -49,7 +49,7 @@ class AtEveryLag(Question):
         gap, conditions = relation.left - relation.right, []
         for lags in _deciding(engine, relation.op, gap, self._ranges):
             if (fixed := e.bind(gap, lags)).series:
-                value = engine.process.stationary.transfer(engine.process.stationary(fixed))
+                value = engine.process.at_all_times(fixed)
                 conditions.append(vanishes(engine, value))
             else:
                 conditions.append(Sign(relation.op, value := engine.closed(fixed)))

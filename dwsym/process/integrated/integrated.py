@@ -16,6 +16,7 @@ from dwsym.exact.spectra import Spectrum
 from dwsym.formula import expr as e
 from dwsym.process.dynamics import Dynamics
 from dwsym.process.integrated.dated import DatedMoments
+from dwsym.process.integrated.forever import Forever
 from dwsym.process.integrated.regime import Regime
 from dwsym.process.integrated.summation import Summation
 from dwsym.process.linear.filters import Filters
@@ -82,6 +83,11 @@ class Integrated(Linear):
     @cached_property
     def stationary(self) -> Filters:
         return DatedMoments(self.scalars, self.dynamics, self._sums, self.stationary_series)
+
+    def at_all_times(self, x: e.Expr) -> Frac:
+        if x.series <= {*self.stationary_series} or not self.is_shift_invariant:
+            return super().at_all_times(x)
+        return Forever(self.scalars, self._whole, self.stationary.recurrences).transfer(x)
 
     def is_dated(self, name: str) -> bool:
         if found := name not in self.stationary_series:

@@ -105,6 +105,12 @@ class Solution:
             for noise in self.dynamics.noises
         ]
 
+    @property
+    def inverse(self) -> list[list[Frac]]:
+        """For each equation, the response of each process to what enters it."""
+        places = range(len(self._rows))
+        return [self._system.solve([ONE if i == j else ZERO for i in places]) for j in places]
+
     @cached_property
     def silent_sources(self) -> list[Source]:
         """One for each equation: together they can imitate any initial values."""
