@@ -55,6 +55,8 @@ class Case:
     is_about_where: bool = False
     #: Values of a parameter at which something special was planted.
     marks: tuple[Fraction, ...] = ()
+    #: Further lines of the file, of which the oracle knows only through `means`.
+    keys: str = ""
 
     def file(self, note=None):
         def lines(texts):
@@ -75,4 +77,5 @@ class Case:
             "where": self.where and json.dumps(self.where),
             "note": note and json.dumps(note),
         }
-        return "".join(f"{key} = {value}\n" for key, value in keys.items() if value)
+        first = self.keys and self.keys + "\n"
+        return first + "".join(f"{key} = {value}\n" for key, value in keys.items() if value)

@@ -232,7 +232,7 @@ def drifting_refusal() -> Unsupported:
 def rooted(signs: Signs, x: Frac, exponent: Fraction) -> Frac:
     """A power of a functional that is not zero."""
     roots = exponent.denominator
-    while roots > 1:
+    while roots > 1 and x != ONE:
         if roots % 2:
             raise Unsupported(f"the exponent {exponent} needs a root other than a square root.")
         x, roots = signs.sqrt(x), roots // 2
