@@ -135,7 +135,8 @@ class Frac:
         return bool(a == c and b == d)
 
     def __hash__(self) -> int:
-        return hash((len(self.num), len(self.den), self.names))
+        leading = (int(x.leading_coefficient()) for x in (self.num, self.den))
+        return hash((len(self.num), len(self.den), self.names, *leading))
 
     def __repr__(self) -> str:
         return f"({self.num})/({self.den})"

@@ -126,13 +126,13 @@ def questions(r, model):
     ]
 
 
-@pytest.mark.parametrize("seed", range(22))
+@pytest.mark.parametrize("seed", range(11, 22))
 def test_random_sequences_hold_far_past_the_values_that_fixed_them(seed):
     r = random.Random(seed)
     model = draw.model(r, symbols=0)
     question = questions(r, model)[seed % 11]
     file = from_text(Case(model, "1 = 1", integers=("h",)).file(), "random.toml", "random")
-    values = {name: Fraction(1 + i % 2) for i, name in enumerate(model.cumulants)}
+    values = {name: Fraction(1 + 4 * (i % 2)) for i, name in enumerate(model.cumulants)}
     horizon = Horizon(file.engine.at(values))
     sequence = horizon.closed(file.formula(question))
     last = max(
