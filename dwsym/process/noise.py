@@ -19,7 +19,7 @@ from dwsym.exact.refusals import TooFewMoments
 from dwsym.process.spec import Spec
 from dwsym.region.sampling import Constraint
 
-Name = TypeVar("Name", bound=str)
+Name = TypeVar("Name", bound=str | tuple[int, int])
 
 
 def moment(

@@ -17,6 +17,7 @@ from dwsym.exact.frac import ONE, ZERO, Frac, dot, total
 from dwsym.exact.linalg import Elimination
 from dwsym.process.forms import Form, Martingale, Product, multiply
 from dwsym.process.linear.sources import Solution, Source
+from dwsym.process.noise import moment
 from dwsym.process.poisson import Poisson, Step
 
 
@@ -29,7 +30,7 @@ class YuleWalker:
         self._drifts: dict[tuple[int, int], dict[int, Frac]] = {}
         self._parts: dict[tuple[int, int], dict[int, Frac]] = {}
         self.poisson = Poisson(self._step, self.noise_moment, lambda m: len(m) <= 2)
-        self.mean = self.poisson.solver(self._mean)
+        self._stepped = self.poisson.solver(self._mean)
         self.martingale = self.poisson.solver(self._martingale, self.poisson.innovation)
 
     def _step(self, m: Product) -> Step:
@@ -57,6 +58,13 @@ class YuleWalker:
         """The noise of a silent source is zero."""
         names = [name for a in noises if (name := self.sources[a].noise)]
         return self._laws.moment(tuple(sorted(names))) if len(names) == len(noises) else ZERO
+
+    def mean(self, m: Product) -> Frac:
+        """Under normal noise a product's mean follows from the covariances, which is faster."""
+        noises = [self.sources[a].noise for a, _ in m]
+        if len(m) <= 2 or any(self._laws.highest(name) > 2 for name in noises if name):
+            return self._stepped(m)
+        return moment(m, self._mean, 2)
 
     def _mean(self, m: Product) -> Frac:
         if len(m) < 2:
