@@ -139,11 +139,20 @@ def _one(statement: Statement) -> _Result:
             on_divisors = () if asked.needs_a_sample else _on_divisors(region, attempt.divisors)
             rest = attempt.unseen() if statement.is_about_where else ()
             return search.refutation(on_divisors, beside_a_proof=True) or _together(
-                chain([proof], _where_zero(statement, rest))
+                chain([_throughout(statement, attempt) or proof], _where_zero(statement, rest))
             )
         suspects, obstacle = region.search(attempt.failure()), Unsupported(attempt.obstacle())
     points = chain(islice(suspects, _SUSPECTS), islice(region.typical(), _TYPICAL))
     return search.refutation(points) or false or _Open(obstacle, len(search.agreed))
+
+
+def _throughout(statement: Statement, attempt: Attempt) -> _Open | None:
+    """A statement about where something holds may not set aside a place where it has a value."""
+    if not (statement.is_about_where and (needs := attempt.unassumed())):
+        return None
+    shown = " and ".join(map(text, needs))
+    advice = "To leave the rest out, say so in where."
+    return _Open(Unsupported(f"it is proved only where {shown}. {advice}"))
 
 
 def _conclusion(statement: Statement) -> Statement | None:

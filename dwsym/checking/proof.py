@@ -8,7 +8,7 @@ from itertools import product
 
 from dwsym.checking.outcome import Finding
 from dwsym.checking.questions.question import Question
-from dwsym.exact.conditions import Condition, Not, Sign, domain, every, finite
+from dwsym.exact.conditions import Condition, Necessary, Not, Sign, domain, every, finite
 from dwsym.exact.frac import Frac
 from dwsym.formula import expr as e
 from dwsym.limits.engine import Engine
@@ -64,6 +64,14 @@ class Attempt:
 
     def unseen(self) -> Iterable[Frac]:
         return unseen(self._engine, self._entries)
+
+    def unassumed(self) -> list[e.Expr]:
+        """Moment conditions that only suffice, so that a side may have a value without them."""
+        engine, given = self._engine, finite(x for x in self._entries if isinstance(x, Necessary))
+        signs = moment_conditions(engine, self._entries)
+        return [
+            engine.comparison(x.op, x.value) for x in signs if not engine.region.implies(given, x)
+        ]
 
     def failure(self) -> Condition:
         """Where to look for a counterexample."""

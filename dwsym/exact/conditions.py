@@ -77,6 +77,10 @@ class Finite:
     condition: Condition
 
 
+class Necessary(Finite):
+    """One without which the moment is infinite, so that a formula in it has no value."""
+
+
 @dataclass(frozen=True, eq=False)
 class Averaged:
     """A sum was replaced by its mean alone: to spare its `cost`, or for want of a variance."""
@@ -145,6 +149,7 @@ class Ledger:
 
     def __init__(self) -> None:
         self._open: list[dict[Entry, None]] = []
+        self._borrowers: dict[int, dict[Entry, None]] = {}
 
     def note(self, entry: Entry) -> None:
         if self._open:
@@ -164,8 +169,19 @@ class Ledger:
 
     def moments(self) -> list[Entry]:
         """The moment conditions on the innermost page that has any."""
-        pages = ([x for x in page if isinstance(x, Finite)] for page in reversed(self._open))
-        return list(next(filter(None, pages), []))
+        for page in reversed(self._open):
+            if found := [x for x in page if isinstance(x, Finite)]:
+                return list(found)
+        return []
+
+    def borrow(self, moments: Sequence[Entry]) -> None:
+        """Rely on conditions of an outer page. What does so holds only there, so is not cached."""
+        for page in reversed(self._open):
+            if moments[0] in page:
+                break
+            self._borrowers[id(page)] = page
+        for entry in moments:
+            self.note(entry)
 
     def cached(
         self,
@@ -178,7 +194,9 @@ class Ledger:
             entries: dict[Entry, None] = {}
             self._open.append(entries)  # as `page` does, but this is the busiest path
             try:
-                found = table[key] = compute(), entries
+                found = compute(), entries
+                if self._borrowers.pop(id(entries), None) is None:
+                    table[key] = found
             finally:
                 self._open.pop()
                 if self._open:

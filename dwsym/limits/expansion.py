@@ -122,6 +122,8 @@ class Expansion(Evaluator[Series]):
         if self._sense is Sense.IN_MEAN:
             form = self._process.value(name, 0)
             return self.constant(at_time(form, end_atom if late else steady_atom, time))
+        if late:  # bounded in probability only if the series forgets its start
+            self._process.require(((name, 0),))
         if late and self._end and self._budget < 0:  # with two moments it is o(sqrt(n))
             self._process.require(((name, 0),), 2)
             self.scalars.ledger.note(Averaged(self._process.cost(((name, 0),))))
@@ -225,8 +227,8 @@ class Expansion(Evaluator[Series]):
                 if name == COUNT:
                     order -= 1
                     continue
-                if isinstance(name, End) and self._end:
-                    self._process.require_state(name.series, 4)
+                if isinstance(name, End):
+                    self._process.require_state(name.series, 4 if self._end else 1)
                 faded = isinstance(name, End) and self._process.normal_form.dies_away(name.series)
                 c *= ZERO if faded else Frac.symbol(name)
                 order += -ROOT_N if is_martingale(name) else self._end

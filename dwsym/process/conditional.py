@@ -67,6 +67,7 @@ class _Integral:
     def of(self, expr: e.Expr) -> e.Expr:
         mean = self._squared(self._polynomial(expr))
         while ahead := max(map(self._needs, mean.names), default=0):
+            self._require(mean)
             mean = self._integrated(mean, ahead)
         formulas = {name: node for node, name in self._known.items()}
         for x in (x for x in mean.names if isinstance(x, _Root)):
@@ -76,6 +77,13 @@ class _Integral:
             *(e.mul(self._present(c), *(formulas[x] for x in m)) for m, c in terms.items())
         )
 
+    def _require(self, x: Frac) -> None:
+        """Every time's moments at once: a later noise of mean zero would hide an earlier one."""
+        for m in x.collect(lambda atom: isinstance(atom, _Coming)):
+            coming = [atom for atom in m if isinstance(atom, _Coming)]
+            for ahead in {atom.ahead for atom in coming}:
+                self._dynamics.laws.require(atom.name for atom in coming if atom.ahead == ahead)
+
     def _integrated(self, x: Frac, ahead: int) -> Frac:
         """The mean of `x` over the noises of one time, the latest that it holds."""
         terms = []
@@ -83,7 +91,6 @@ class _Integral:
             names = tuple(atom.name for atom in m if isinstance(atom, _Coming))
             if len(names) < len(m):
                 raise Unsupported("the mean of a square root of the noise has no closed form.")
-            self._dynamics.laws.require(names)
             terms.append(c * self._dynamics.laws.moment(names))
         return total(terms)
 

@@ -86,8 +86,7 @@ class Setting(ABC):
             return sign
         for op, sign in ((">=", 1), ("<=", -1)):
             if self.region.implies(finite(moments), Sign(op, factor)):
-                for entry in moments:
-                    self.ledger.note(entry)
+                self.ledger.borrow(moments)
                 return sign
         return None
 

@@ -183,3 +183,43 @@ def test_false_claims_are_never_proved(model, claim):
 )
 def test_true_claims_are_never_refuted(model, claim):
     assert check(model, claim)["verdict"] != "refuted"
+
+
+NORMAL = '{ z = { variance = "1", law = "normal" } }'
+ARCH = toml("e[k] = sqrt(s2[k])*z[k]\ns2[k] = 1 + alpha*e[k-1]^2", NORMAL, "[]", "")
+GARCH = ARCH.replace("1 + alpha", "1 + beta*s2[k-1] + alpha")
+WILD = toml("X[k] = c*V[k]^6*X[k-1] + U[k]", '{ V = "1", U = "1" }', "[]", "")
+
+
+@cases(
+    (GARCH, "plim(s2[n]/n) = 0 | beta = 2", "s2[n] = op(n) | beta = 1, alpha = 0"),
+    (
+        ARCH,  # at alpha = 1 the mean exists, and at 3/5 the third moment does
+        "mean(e[k]) = 0 iff alpha < 1",
+        "not (mean(e[k]^3) = 0 and alpha = 3/5)",
+        "limit(sum(z[k]^2, k, 1, n)/sum(e[k]^2, k, 1, n)) > 0",
+    ),
+    (WILD, "abs(c) < 1/14 | kappa3_V = 0, kappa4_V = 0"),
+    (UNIT, "given(V[n]*V[n-1]^7, n-2) = 0"),
+)
+def test_a_moment_that_may_not_exist_proves_nothing(model, claim):
+    assert check(model, claim)["verdict"] != "proved"
+
+
+@cases(
+    (
+        ARCH,
+        "var(e[k]) > 0",
+        "mean(e[k]^4)/mean(e[k]^2)^2 > 3 | alpha > 0",
+        "limit(sum(z[k]^2, k, 1, n)/sum(e[k]^2, k, 1, n)) > 0 | alpha < 1",
+        "plim(s2[n]/n) = 0",
+    )
+)
+def test_a_sign_is_proved_wherever_its_moments_exist(model, claim):
+    assert check(model, claim)["verdict"] == "proved"
+
+
+def test_a_sign_known_from_one_claim_does_not_reach_the_next():
+    claims = ("var(e[k]) = 1/abs(1 - alpha)", "abs(1 - alpha) = 1 - alpha")
+    report = derivation(ARCH + "".join(f'\n[[claim]]\nsays = "{x}"' for x in claims)).verify()
+    assert [x["verdict"] for x in report.claims] == ["proved", "refuted"]

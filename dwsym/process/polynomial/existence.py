@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from functools import cache
 
 from dwsym.exact.atoms import Formal
-from dwsym.exact.conditions import Condition, Finite, Sign, Stable, every
+from dwsym.exact.conditions import Condition, Finite, Necessary, Sign, Stable, every
 from dwsym.exact.evaluate import Scalars
 from dwsym.exact.frac import ONE, ZERO, Frac, total
 from dwsym.exact.linalg import Elimination
@@ -28,9 +28,12 @@ class Existence:
         self._scalars, self._state, self._poisson = scalars, state, poisson
         self._needs: Callable[[Product], list[Finite]] = cache(self._needed)
         self._stable: Callable[[Block], Finite] = cache(lambda x: Finite(self._condition(x)))
+        self._necessary = cache(lambda needed: Necessary(needed.condition))
         self._is_possible = cache(lambda needed: scalars.is_possible(needed.condition))
 
-    def require(self, m: Product) -> None:
+    def require(self, m: Product, is_asked: bool = False) -> None:
+        """With `is_asked`, the mean of `m` is itself wanted, and is no mere step in a proof."""
+        is_sharp = is_asked and not self._odd(m)
         for bound in self._bounds(m):
             for needed in self._needs(bound):
                 if not self._is_possible(needed):
@@ -38,16 +41,21 @@ class Existence:
                         f"this needs {self._state.shown(bound)} to have a finite mean, but with"
                         " these parameters that mean explodes."
                     )
-                self._scalars.ledger.note(needed)
+                self._scalars.ledger.note(self._necessary(needed) if is_sharp else needed)
+
+    def _odd(self, m: Product) -> list[tuple[int, int]]:
+        """The factors that can make a product negative."""
+        return [
+            x for x in dict.fromkeys(m) if m.count(x) % 2 and not self._state.is_nonnegative(x[0])
+        ]
 
     def _bounds(self, m: Product) -> Iterator[Product]:
         """Products that are never negative, and whose sum bounds |m| up to a constant."""
         state = self._state
         for w in state.recursive(m):
-            odd = [x for x in dict.fromkeys(w) if w.count(x) % 2 and not state.is_nonnegative(x[0])]
             even = list(w)
             halves: tuple[list[tuple[int, int]], ...] = ([], [])
-            for x in sorted(odd, key=lambda x: -state.degree((x,))):
+            for x in sorted(self._odd(w), key=lambda x: -state.degree((x,))):
                 even.remove(x)
                 min(halves, key=lambda half: (state.degree(tuple(half)), len(half))).append(x)
             yield from (current(tuple(sorted(even + 2 * half))) for half in halves)
@@ -55,14 +63,13 @@ class Existence:
             yield from (((a, 0),) * (1 if state.is_nonnegative(a) else 2) for a, _ in w)
 
     def _needed(self, m: Product) -> list[Finite]:
-        blocks = self._poisson.blocks(m)
-        names = self._state.dynamics.noises
-        for noises, _ in (key for block in blocks for x in block for key in self._poisson.step(x)):
-            self._state.dynamics.laws.require(names[a] for a in noises)
-        return [self._stable(block) for block in blocks if self.polynomials(block)]
+        return [self._stable(block) for block in self._poisson.blocks(m) if self.polynomials(block)]
 
     def polynomials(self, block: Block) -> list[list[Frac]]:
         """The factors of det(1 - A(B)), where A(B) takes a block one step ahead."""
+        dynamics = self._state.dynamics
+        for noises, _ in (key for m in block for key in self._poisson.step(m)):
+            dynamics.laws.require(dynamics.noises[a] for a in noises)
         lag, rows = Frac.symbol(_LAG), []
         for m in block:
             row = {w: ONE if w == m else ZERO for w in block}
