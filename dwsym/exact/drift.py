@@ -105,7 +105,7 @@ def relative(x: Series) -> Series:
 
 def power(x: Series, exponent: Fraction, of_leading: Frac, precision: Fraction) -> Series:
     """`of_leading` is that power of the first coefficient, which the caller knows not to vanish."""
-    unit = relative(x).compose(_binomials(exponent), precision)
+    unit = relative(x).compose(binomials(exponent), precision)
     return unit.scaled(of_leading, min(x.terms) * exponent)
 
 
@@ -113,7 +113,7 @@ def exponential(small: Series, precision: Fraction) -> Series:
     return small.compose((Fraction(1, factorial(i)) for i in count()), precision + 1)
 
 
-def _binomials(exponent: Fraction) -> Iterator[Fraction]:
+def binomials(exponent: Fraction) -> Iterator[Fraction]:
     coefficient = Fraction(1)
     for i in count():
         yield coefficient

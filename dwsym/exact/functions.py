@@ -38,6 +38,9 @@ class Functions:
         self._whole_roots: dict[str, int] = {}
         self._split: dict[str, Frac] = {}  # roots of integers that turned out to share a factor
         self.atoms: dict[str, Application] = {}
+        #: Irreducible polynomials that are never zero, but may have both signs. If abs(x) > 1,
+        #: then x is one, and 1 + x has its sign.
+        self.leaders: list[Frac] = []
 
     def knowing(self, known_sign: Callable[[Frac], int | None]) -> Functions:
         """The same atoms, for a caller that knows the signs of more polynomials."""
@@ -150,6 +153,9 @@ class Functions:
             known = 1
         else:
             known = None if self.is_random(f) else self._known_sign(f)
+        for g in () if known or f in self.leaders or self.is_random(f) else self.leaders:
+            if alike := self._known_sign(f * g):
+                return alike * self._factor_sign(g)
         return Frac.of(known) if known else self._atom("sign", f)
 
     def sqrt(self, x: Frac) -> Frac:

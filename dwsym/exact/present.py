@@ -73,6 +73,7 @@ class Presenter:
             radicand = ONE
             for f, exponent in roots.items():
                 radicand *= atoms[f.names[0]].argument ** max(sign * exponent, 0)
+            radicand = self._functions.tidy(radicand)
             side += [] if radicand == ONE else [e.power(self._factored(radicand, atom), e.HALF)]
         above += [e.power(self._symbol(v, atom), times.count(v)) for v in dict.fromkeys(times)]
         return e.mul(number, *above, *(e.power(f, -1) for f in below))

@@ -25,9 +25,11 @@ from dwsym.formula.table import OPERATORS, loaded
 from dwsym.limits.asymptotics import Asymptotics
 from dwsym.limits.brownian.asymptotics import Brownian
 from dwsym.limits.brownian.fallback import first_answer
+from dwsym.limits.explosive.asymptotics import Geometric
 from dwsym.limits.implicit import ImplicitAsymptotics, filters_for
 from dwsym.limits.sequences import Table
 from dwsym.limits.shortcut import Shortcut
+from dwsym.process.explosive.explosive import Explosive
 from dwsym.process.hypotheses import require_consistent_noise
 from dwsym.process.integrated.integrated import Integrated
 from dwsym.process.integrated.summation import Summation
@@ -92,21 +94,27 @@ class Engine(Setting):
 
     @cached_property
     def brownian(self) -> Brownian:
-        process = self.process
+        if isinstance(process := self.process, Explosive):
+            raise Unsupported("Brownian motion beside an explosive root is not covered.")
         sums = process.sums if isinstance(process, Integrated) else Summation(self, self.dynamics)
         return Brownian(process, sums, self.spec.brownian)
+
+    @cached_property
+    def geometric(self) -> Geometric:
+        assert isinstance(self.process, Explosive)
+        return Geometric(self.process, frozenset([*self.spec.parameters, *self.dynamics.series]))
 
     @property
     def is_brownian(self) -> bool:
         return isinstance(self.asymptotics, Brownian)
 
     def first_answer(self, ask: Callable[[Engine], T]) -> T:
-        """What the algebra of stationary series says, or else that of Brownian motion."""
-        return first_answer(self.ledger, lambda: ask(self), lambda: ask(self._with_brownian()))
+        """What the algebra of stationary series says, or else that of the model's other roots."""
+        return first_answer(self.ledger, lambda: ask(self), lambda: ask(self._widened()))
 
-    def _with_brownian(self) -> Engine:
+    def _widened(self) -> Engine:
         view = Engine.__new__(type(self))
-        way = self.brownian
+        way = self.geometric if self.regime.outside.blocks else self.brownian
         vars(view).update(vars(self), region=self.region, asymptotics=way, process=way.process)
         return view
 
@@ -289,9 +297,9 @@ class Engine(Setting):
         return self._special[key]
 
     def narrowed(self, statements: Iterable[e.Expr]) -> Engine:
-        """The part of this region where they hold. Unlike `assuming`, it brings no unit root."""
+        """The part of this region where they hold. Unlike `assuming`, it brings no new regime."""
         there = self.assuming(statements)
-        if there.regime.unit_roots > self.regime.unit_roots:
+        if there.regime.is_beyond(self.regime):
             raise Undefined("the model is not stable there.")
         return there
 
@@ -384,7 +392,9 @@ class Engine(Setting):
             before = Region(self.parameters, ordered[:i], self.functions)
             if before.excludes(culprit.condition):
                 anywhere = "" if culprit in plain else " anywhere in the assumed region"
-                advice = unstable_advice(culprit.condition, before, self.present)
+                advice = unstable_advice(
+                    culprit.condition, before, self.present, self.regime.outside.obstacle
+                )
                 raise Undefined(f"{given}{culprit.complaint}{anywhere}.{advice}", culprit.place)
         raise Unsupported(
             f"{given}no rational parameter values were found that satisfy the assumptions."

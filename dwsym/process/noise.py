@@ -68,6 +68,10 @@ class Laws:
         """Zero past the moments that the law has. Call `require` before trusting that."""
         return self._cumulants.get(tuple(sorted(names)), ZERO)
 
+    def is_normal(self, name: str) -> bool:
+        """Whether it was declared so. Cumulants that are zero up to the fourth do not show it."""
+        return self._spec.noises[name].moments is None
+
     def highest(self, name: str) -> int:
         """The order of the last cumulant that may not be zero."""
         return self._spec.noises[name].moments or 2

@@ -20,17 +20,22 @@ def stable(block: Sequence[Frac], present: Presenter, place: Place | None) -> Co
     return Constraint(Stable(tuple(block)), complaint, place)
 
 
-def unstable_advice(condition: Condition, region: Region, present: Presenter) -> str:
-    """What to do about a lag polynomial that is stable nowhere in `region`."""
+def unstable_advice(condition: Condition, region: Region, present: Presenter, obstacle: str) -> str:
+    """What to do about a lag polynomial that is stable nowhere in `region`.
+
+    `obstacle` says why its roots were not taken as explosive, if that is known.
+    """
     if not isinstance(condition, Stable):
         return ""
-    block = condition.coefficients
+    block, advice = condition.coefficients, obstacle
+    if not obstacle and len(block) == 2 and not region.excludes(Sign(">", block[1] ** 2 - 1)):
+        advice = f" For an explosive root, assume abs({text(present(-block[1]))}) > 1."
+    elif not obstacle and len(block) == 3 and any(x.rational is None for x in block):
+        advice = " For an explosive root, assume that this is negative at z = 1, or at z = -1."
     if total(block).rational is None and not region.excludes(Sign("=", total(block))):
         unit = text(e.Relation("=", present(1 - total(block)), e.lift(1)))
-        return f" For a unit root, assume {unit}. Explosive roots are not covered."
-    if len(block) == 2 and region.excludes(Sign("<=", block[1] ** 2 - 1)):
-        return " Explosive roots are not covered."
-    return " Explosive roots are not covered, nor are roots on the unit circle other than 1."
+        advice = f" For a unit root, assume {unit}.{advice}"
+    return advice or " Roots on the unit circle other than 1 are not covered."
 
 
 def _roots(block: Sequence[Frac], present: Presenter) -> str:

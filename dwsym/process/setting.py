@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property
 
 from dwsym.errors import DwsymError, located
@@ -35,6 +35,8 @@ from dwsym.formula import expr as e
 from dwsym.formula.printing import text
 from dwsym.process.conditional import lower
 from dwsym.process.dynamics import Dynamics
+from dwsym.process.explosive.explosive import Explosive
+from dwsym.process.explosive.outside import Sorter
 from dwsym.process.integrated.integrated import Integrated
 from dwsym.process.integrated.regime import Regime
 from dwsym.process.linear.linear import Linear
@@ -124,7 +126,16 @@ class Setting(ABC):
     @cached_property
     def regime(self) -> Regime:
         with self.unconstrained(), self.ledger.page(apart=True):
-            return Regime(self.dynamics)
+            return Regime(self.dynamics, Sorter(self, self._assumed))
+
+    def _assumed(self) -> Region:
+        """By the statements that need no process, and so without stability."""
+        constraints = []
+        for statement in (*self.spec.assume, *self.hypotheses):
+            if not (statement.free or any(map(_needs_a_process, e.walk(statement)))):
+                with suppress(DwsymError):  # the whole region will say what is wrong, and where
+                    constraints.append(Constraint(self.condition(statement), ""))
+        return Region(self.parameters, constraints, self.functions)
 
     @cached_property
     def process(self) -> Process:
@@ -133,7 +144,8 @@ class Setting(ABC):
             return Polynomial(self, self.dynamics)
         if self.dynamics.start or not self.regime.is_steady:
             with self.unconstrained(), self.ledger.page(apart=True):
-                return Integrated(self, self.dynamics, self.regime)
+                kind = Explosive if self.regime.outside.blocks else Integrated
+                return kind(self, self.dynamics, self.regime)
         return Linear(self, self.dynamics)
 
     def condition(self, statement: e.Expr) -> Condition:
@@ -222,6 +234,10 @@ class Setting(ABC):
         ]
         unseen += map(Not, sufficient(entries))
         return some(seen, *unseen) if unseen else seen
+
+
+def _needs_a_process(node: e.Expr) -> bool:
+    return isinstance(node, e.Ranged) or (isinstance(node, e.Call) and node.name not in FUNCTIONS)
 
 
 class Closed(Exact):

@@ -11,6 +11,7 @@ from itertools import combinations, islice, permutations, product
 
 from dwsym.checking.questions import kinds
 from dwsym.checking.questions.closed import Comparison
+from dwsym.checking.questions.explosive import ExplosiveLaw
 from dwsym.checking.questions.laws import Law, named_law
 from dwsym.checking.questions.orders import Order
 from dwsym.checking.questions.question import Clash, Question, truth, vanishes
@@ -52,6 +53,9 @@ def _question(statement: Statement) -> Question:
             op, left = "->", left.args[0]
         if op == "=" and is_functional(formula) and not (formula.series or formula.free):
             return _SameOnPaths(formula.left, right)
+        if op == "->" and has_laws(right) and statement.engine.regime.outside.blocks:
+            is_cauchy = bool(_draws(right, "cauchy"))
+            return ExplosiveLaw(left, right, _Cauchy(left, right)._claimed if is_cauchy else None)
         if op == "->" and _draws(right, "cauchy"):
             return _Cauchy(left, right)
         if op == "->" and is_functional(right):

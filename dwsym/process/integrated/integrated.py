@@ -42,7 +42,7 @@ class Integrated(Linear):
         steady = [
             name
             for name, causes in self.causes.items()
-            if Regime(_part(dynamics, causes)).is_steady
+            if regime.of_part(_part(dynamics, causes)).is_steady
         ]
         self.solution = Solution(_part(dynamics, steady))
         self.solution.means = _Means(self.solution.means)

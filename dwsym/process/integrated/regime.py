@@ -1,6 +1,8 @@
-"""Where a model's roots lie: at 1, within c/n of it, or assumed inside the unit circle."""
+"""Where a model's roots lie: at 1, within c/n of it, outside the unit circle, or assumed inside."""
 
 from __future__ import annotations
+
+from collections.abc import Callable, Sequence
 
 from dwsym.errors import located
 from dwsym.exact import drift
@@ -9,13 +11,20 @@ from dwsym.exact.frac import ONE, Frac, total
 from dwsym.exact.functions import Functions
 from dwsym.exact.refusals import Unsupported
 from dwsym.process.dynamics import Dynamics
+from dwsym.process.explosive.outside import NONE_OUTSIDE, Block, Outside
 from dwsym.process.linear.sources import LAG, Solution, monic
 
 
 class Regime:
     """`near` lists the roots 1 + c/n. `stable` has the limits of det A(B)'s other factors."""
 
-    def __init__(self, dynamics: Dynamics) -> None:
+    def __init__(
+        self,
+        dynamics: Dynamics,
+        outside: Callable[[Sequence[Block]], Outside] = lambda _: NONE_OUTSIDE,
+    ) -> None:
+        """`outside` picks the explosive roots from the factors that have no root near 1."""
+        self._others: list[Block] = []
         self._dynamics, functions = dynamics, dynamics.functions
         self.unit_roots = 0
         self.near: list[Frac] = []
@@ -33,11 +42,18 @@ class Regime:
             for factor, multiplicity in determinant.factors()[1]:
                 if LAG in factor.names:
                     self._place(monic(factor), multiplicity, functions)
+        self.outside = outside(self._others)
+        self.stable = [x for x in self.stable if tuple(x) not in self.outside.blocks]
+
+    def of_part(self, part: Dynamics) -> Regime:
+        """Of some of the equations."""
+        return Regime(part, self.outside.among)
 
     def _place(self, block: list[Frac], multiplicity: int, functions: Functions) -> None:
         limits = [drift.limit(c, functions) for c in block]
         if functions.tidy(total(limits)):
             self.stable.append(limits)
+            self._others += [tuple(limits)] * multiplicity
         elif not (gap := functions.tidy(total(block))):
             self.unit_roots += multiplicity
         elif len(block) == 2 and drift.expanded(gap, functions).order >= 1:
@@ -48,6 +64,10 @@ class Regime:
                 " X[k] = (1 + c/n)*X[k-1] + u[k]. A slower approach is not covered."
             )
 
+    def is_beyond(self, other: Regime) -> bool:
+        """Whether it has more roots on the unit circle, or more outside."""
+        return self.unit_roots > other.unit_roots or self.outside.count > other.outside.count
+
     def require_plain(self) -> None:
         if self._dynamics.start or not self.is_steady:
             raise Unsupported(
@@ -57,4 +77,4 @@ class Regime:
 
     @property
     def is_steady(self) -> bool:
-        return not (self.unit_roots or self.has_trend or self.drifts)
+        return not (self.unit_roots or self.has_trend or self.drifts or self.outside.blocks)

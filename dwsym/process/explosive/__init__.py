@@ -1,0 +1,1 @@
+"""Linear models with real roots outside the unit circle."""
