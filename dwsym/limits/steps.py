@@ -23,6 +23,8 @@ from dwsym.limits.brownian.steps import brownian_steps
 from dwsym.limits.closed_forms import is_open
 from dwsym.limits.engine import Engine
 from dwsym.limits.expansion import Sense
+from dwsym.limits.explosive.asymptotics import MODES
+from dwsym.limits.explosive.steps import FIRST_TERM, explosive_steps
 from dwsym.limits.implicit import ImplicitAsymptotics
 from dwsym.limits.lag_steps import lag_steps
 from dwsym.limits.unknowns import Edge
@@ -103,6 +105,10 @@ class _Explanation:
             statistics = list(map(self._engine.written_out, self._statistics))
             yield from starmap(Step, brownian_steps(self._engine.brownian, statistics))
             reasons = say.CONTINUOUS_MAPPING
+        elif any(MODES in result.entries for result in results):
+            found = explosive_steps(self._engine.geometric, self._statistics, self._taken)
+            yield from starmap(Step, found)
+            reasons = FIRST_TERM
         elif any(map(is_open, (x for whole in self._questions for x in e.walk(whole)))):
             yield self._state()
             yield from starmap(Step, lag_steps(self._engine, self._questions, self._taken))

@@ -19,6 +19,7 @@ from dwsym.simulation.result import Comparison, Simulation, Statistic
 from dwsym.simulation.sampling import blocks
 from dwsym.simulation.sampling.choice import NoiseChoice
 from dwsym.simulation.sampling.experiment import Experiment, StartChoice
+from dwsym.simulation.sampling.precise import PreciseSampler
 from dwsym.simulation.sampling.tally import Tally
 from dwsym.support.arrays import Floats
 
@@ -66,7 +67,7 @@ def simulate(
     ]
     with blocks.running(jobs, executor) as runner:
         try:
-            climb(subjects, _rungs(lengths, reps), seed, runner)
+            climb(subjects, _rungs(lengths, reps, experiment), seed, runner)
         except KeyboardInterrupt:
             if not all(x.tallies for x in subjects):
                 raise
@@ -85,10 +86,13 @@ def simulate(
     )
 
 
-def _rungs(lengths: Sequence[int], reps: int) -> Iterator[Rung]:
+def _rungs(lengths: Sequence[int], reps: int, experiment: Experiment) -> Iterator[Rung]:
     """Those asked for; then longer ones, while a gap may be either a fault or the finite n."""
     yield from (Rung(n, reps) for n in lengths)
     n = longest = lengths[-1]
+    if isinstance(experiment.sampler, PreciseSampler):  # its steps cost more as n grows
+        yield Rung(n * _LONGER, min(reps, _ENOUGH_PATHS // 10), optional=True)
+        return
     while (n := n * _LONGER) <= blocks.LONGEST:
         paths = max(min(reps, _ENOUGH_PATHS), reps * longest // n)
         if n > _LONGER * longest and n * paths > max(_BUDGET, longest * reps):

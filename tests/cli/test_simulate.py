@@ -80,7 +80,7 @@ def test_ctrl_c_prints_what_was_finished(run, monkeypatch):
     [
         (["--at", "theta=1/2"], "needs values for rho, sigma"),
         (["--at", "theta=1,rho=0,sigma=1"], "theta"),
-        (["ar2", "--at", "a1=1,a2=1/2,sigma=1"], "not stable"),
+        (["ar2", "--at", "a1=1,a2=-2,sigma=1"], "not stable"),
         (["-e", "rho0_statistic", *AT], "needs a value for rho0"),
         (["-e", "avar(theta_hat)", *AT], "does not depend on the data"),
         (["-e", "X[k]", *AT], "depends on k"),

@@ -45,7 +45,8 @@ class Geometric(Asymptotics):
 
         The search may stop once x is seen to be o(n^-enough).
         """
-        self._scalars.ledger.note(MODES)
+        for entry in (MODES, *self.modes.conditions):
+            self._scalars.ledger.note(entry)
         for noise in self.modes.dynamics.noises:
             self.modes.dynamics.laws.require([noise] * 4)
         goal = None if enough == inf else Size(UNIT.square, -Fraction(enough))
@@ -111,7 +112,9 @@ class Geometric(Asymptotics):
 
     def limit(self, x: e.Expr, sense: Sense = Sense.ALMOST_SURELY) -> Frac:
         announce("finding a limit")
-        self._scalars.ledger.note(ITERATED_LOGARITHM if sense is Sense.ALMOST_SURELY else CENTRAL_LIMIT)
+        self._scalars.ledger.note(
+            ITERATED_LOGARITHM if sense is Sense.ALMOST_SURELY else CENTRAL_LIMIT
+        )
         return self.settled(self.leading(x, sense, CONSTANT), x)
 
     def settled(self, lead: Leading, x: e.Expr) -> Frac:

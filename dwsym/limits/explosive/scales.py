@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 
-from dwsym.exact.conditions import Sign
+from dwsym.exact.conditions import Sign, every
 from dwsym.exact.evaluate import Scalars
 from dwsym.exact.frac import ONE, Frac, dot
 
@@ -35,7 +35,8 @@ class Sizes:
         functions = self._scalars.functions
         if not functions.variables(ratio):
             return functions.sign_at(ratio - 1, {}) == -1
-        return not self._scalars.is_possible(Sign(">=", ratio - 1))
+        is_defined = Sign("!=", ratio.denominator)  # the ledger has what that divides by
+        return not self._scalars.is_possible(every(is_defined, Sign(">=", ratio - 1)))
 
     def is_below(self, a: Size, b: Size) -> bool:
         """True only when a/b tends to zero on the whole region."""
@@ -48,9 +49,8 @@ class Sizes:
 
     def power(self, a: Size, exponent: Fraction) -> Size:
         with self._scalars.ledger.page(apart=True):  # a base is entered as a divisor when it is met
-            return Size(
-                self.tidy(self._scalars.functions.power(a.square, exponent)), a.power * exponent
-            )
+            square = self._scalars.functions.power(a.square, exponent)
+        return Size(self.tidy(square), a.power * exponent)
 
     def largest(self, sizes: Iterable[Size]) -> list[Size]:
         """Those that are below no other."""

@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from dwsym.exact.evaluate import Scalars
-from dwsym.process.dynamics import Dynamics
-from dwsym.process.integrated.regime import Regime
 from dwsym.exact.frac import Frac, evaluate
 from dwsym.exact.refusals import Irregular
+from dwsym.process.dynamics import Dynamics
 from dwsym.process.explosive.modes import Amplitude, Late, Modes, Parity
 from dwsym.process.explosive.outside import real_roots
 from dwsym.process.forms import Martingale, Start
 from dwsym.process.integrated.integrated import Integrated
+from dwsym.process.integrated.regime import Regime
 from dwsym.process.integrated.summation import Summation
 from dwsym.process.roots import stable
 from dwsym.region.sampling import Constraint

@@ -84,6 +84,11 @@ class Modes:
                 " not covered."
             )
         self.scalars, self.dynamics, self._functions = scalars, dynamics, scalars.functions
+        with scalars.ledger.page(apart=True) as self.conditions:
+            self._solve(regime)
+
+    def _solve(self, regime: Regime) -> None:
+        scalars, dynamics = self.scalars, self.dynamics
         self.path, solution = Path(dynamics), Solution(dynamics)
         self.means = solution.means
         whole = evaluate(monic(solution.determinant.numerator), B)

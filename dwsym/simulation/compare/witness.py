@@ -21,6 +21,7 @@ from dwsym.simulation.compare.readings import TooSlow, is_logarithmic, operators
 from dwsym.simulation.compare.trial import Trial
 from dwsym.simulation.sampling.blocks import Runner
 from dwsym.simulation.sampling.experiment import Experiment
+from dwsym.simulation.sampling.precise import PreciseSampler
 from dwsym.support.isolation import apart
 from dwsym.support.progress import announce
 
@@ -28,6 +29,7 @@ _SEED, _PILOT_SEED, _SECOND_SEED = 1950, 1951, 1952
 _SHORT, _LONG = (125, 500, 2000), (500, 2000, 8000)
 _PILOT = (Rung(125, 1000), Rung(500, 1000))
 _FEW, _MANY, _MOST = 4000, 20_000, 40_000
+_EXPLOSIVE = (25, 100, 400), 1000  # a step costs a thousand times as much, and fewer are needed
 _LAG = 2
 _COMPARED, _ATTEMPTS = 10, 3
 
@@ -103,7 +105,9 @@ def _rungs(outcome: Outcome, trial: Trial) -> tuple[Rung, ...]:
     assert outcome.statement is not None
     calls = operators(outcome.statement)
     limits = all(x.reading.rate < 1 for x in trial.checks if isinstance(x, Level))
-    if any(call.name == "bias" for call in calls):
+    if isinstance(trial.experiment.sampler, PreciseSampler):
+        lengths, paths = _EXPLOSIVE
+    elif any(call.name == "bias" for call in calls):
         lengths, paths = _SHORT, _MOST
     elif limits and not any(is_logarithmic(call.args[0]) for call in calls):
         lengths, paths = _LONG, _FEW

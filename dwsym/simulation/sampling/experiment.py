@@ -21,12 +21,13 @@ from dwsym.formula.printing import text
 from dwsym.limits.engine import Engine
 from dwsym.process.integrated.integrated import Integrated
 from dwsym.process.spec import processes
-from dwsym.simulation.sampling.blocks import Sampler, blocks
+from dwsym.simulation.sampling.blocks import Measure, Sampler, blocks
 from dwsym.simulation.sampling.choice import NoiseChoice, cumulants, doubted, shocks_for
 from dwsym.simulation.sampling.equations import Equations, Slot
 from dwsym.simulation.sampling.measures import Generated
 from dwsym.simulation.sampling.noise import Law, Shocks
 from dwsym.simulation.sampling.paths import LinearSampler, Recurrence, Start
+from dwsym.simulation.sampling.precise import PreciseMeasure, PreciseSampler
 from dwsym.simulation.sampling.stepping import SteppedSampler
 from dwsym.simulation.sampling.unsteady import UnsteadySampler
 from dwsym.simulation.sampling.values import fixed, number, value_of
@@ -64,9 +65,10 @@ class Experiment:
                     )
             return Experiment(engine, SteppedSampler(equations, shocks, first), described)
         if isinstance(engine.process, Integrated):
-            return Experiment(
-                engine, *_unsteady(UnsteadySampler.of(engine, engine.process, shocks), start)
-            )
+            sampler = UnsteadySampler.of(engine, engine.process, shocks)
+            if engine.regime.outside.blocks:
+                sampler = PreciseSampler(sampler.rules, sampler.first, (), shocks)
+            return Experiment(engine, *_unsteady(sampler, start))
         model = _recurrence(engine, shocks)
         first, described = _start(model.slots, start)
         state = Start.stationary(model, shocks.laws.values()) if first is None else Start(first)
@@ -94,8 +96,11 @@ class Experiment:
         values = cumulants(self.stated, laws)
         return self.stated.at({x: values[x] for x in self.stated.parameters if x in values})
 
-    def measure(self, statistics: Sequence[e.Expr]) -> Generated:
+    def measure(self, statistics: Sequence[e.Expr]) -> Measure:
         """The statistics as they are defined, in one pass over the series that they use."""
+        if isinstance(self.sampler, PreciseSampler):
+            resolved = list(map(self.engine.resolve, statistics))
+            return PreciseMeasure(self.sampler, resolved, list(self.sampler.shocks.laws))
         return _generated(self.engine, e.Matrix(tuple((x,) for x in statistics)))
 
     def sample(self, statistics: Sequence[e.Expr], n: int, reps: int, seed: int) -> Floats:

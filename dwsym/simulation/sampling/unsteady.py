@@ -79,10 +79,14 @@ class UnsteadySampler:
         spread, responses = (x if x is None else x * kept for x in (start.spread, start.responses))
         return replace(start, mean=start.mean + given, spread=spread, responses=responses)
 
+    @property
+    def roots(self) -> Floats:
+        return np.asarray(np.linalg.eigvals(self._model(_VAST).matrices[0]))
+
     @cached_property
     def memory(self) -> float:
         """That of the stable roots. The others never forget."""
-        roots = np.linalg.eigvals(self._model(_VAST).matrices[0])
+        roots = self.roots
         return float(1 / (1 - np.abs(roots[np.abs(roots - 1) > 1e-3]).max(initial=0)))
 
     def draw(self, rng: Generator, names: Collection[str], n: int, paths: int) -> dict[str, Floats]:
