@@ -88,6 +88,9 @@ def _verify(args: argparse.Namespace) -> tuple[dict[str, Any], str, dict[Path, s
             outputs[args.save] = claims_file(reading, outcomes) if file else models_file(reading)
     else:
         report = review(file, None, args.only, args.simulate)
+        if args.output and not (args.only or args.at):
+            sequels = [review(x, None, (), args.simulate) for x in file.sequels()]
+            report = report._followed_by(sequels)
     if args.output:
         outputs[args.output] = report._written(args.output)
     return report._document(), str(report), outputs

@@ -8,7 +8,7 @@ from copy import copy
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from dwsym.errors import DwsymError, Place, located
+from dwsym.errors import DwsymError, Place, located, nearest
 from dwsym.exact.running import drifting
 from dwsym.formula import expr as e
 from dwsym.formula.bounds import whole_number
@@ -19,7 +19,7 @@ from dwsym.language.plug_in import with_plug_ins
 from dwsym.language.scope import Scope
 from dwsym.language.syntax import plain
 from dwsym.limits.engine import Engine
-from dwsym.support.bundled import locate
+from dwsym.support.bundled import bundled_folder, bundled_names, locate
 from dwsym.support.files import read_text
 
 FORMAT = 1
@@ -27,6 +27,7 @@ SIZE = 1_000_000
 _KEYS = (
     "format", "title", "about", "model", "noise", "observed", "assume", "integers", "define",
     "start", "brownian", "unknowns", "plug_in", "emit", "claim", "remark", "notation", "symbols",
+    "sequels",
 )  # fmt: skip
 
 
@@ -47,6 +48,10 @@ class DerivationFile:
     def symbols(self) -> dict[str, str]:
         """The LaTeX that reports show for a name."""
         return _symbols(self.document)
+
+    def sequels(self) -> list[DerivationFile]:
+        """The bundled files whose results go beyond this one's source."""
+        return [read(bundled_folder() / f"{name}.toml") for name in _sequels(self.document)]
 
     def formula(self, text: str, origin: str = "the expression") -> e.Expr:
         return self.scope.formula(text, Place(origin))
@@ -96,6 +101,14 @@ def _symbols(document: Table) -> dict[str, str]:
     return {name: table.text(name).text for name in table.values}
 
 
+def _sequels(document: Table) -> list[str]:
+    for item in (items := document.texts("sequels")):
+        if item.text not in (known := bundled_names()):
+            cause = f"'{item.text[:60]}' is not a bundled file.{nearest(item.text, known)}"
+            raise DwsymError(cause, item.place)
+    return [item.text for item in items]
+
+
 def _integer_items(scope: Scope, assignments: Iterable[str]) -> list[tuple[str, str]]:
     items = (item for text in assignments for item in _split(text) if "=" in item)
     named = ((plain(item).partition("=")[0].strip(), item) for item in items)
@@ -140,5 +153,6 @@ def from_table(document: Table, name: str) -> DerivationFile:
     title = document.string("title") or name
     document.string("about")
     _symbols(document)
+    _sequels(document)
     claims, remarks = read_claims(document), read_remarks(document)
     return DerivationFile(name, title, scope, engine, emit, claims, remarks, document)

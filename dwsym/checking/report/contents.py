@@ -25,6 +25,9 @@ MEANINGS = {
     "cited": "an analytic step outside this algebra, not checked",
 }
 
+BEYOND = "Beyond the paper"
+OWN_RESULTS = "These are dwsym's own results, not the paper's. The report's counts leave them out."
+
 #: A symbol goes into formulas that a browser typesets, so it may not link, define or end them.
 _UNSAFE = re.compile(
     r"[<>$`&\"%\n]|\\(href|url|style|class|css|require|[gex]?def|let|(re)?new|unicode|html|include)"
@@ -71,6 +74,8 @@ class Contents:
     remarks: Sequence[tuple[str, str]]
     warnings: Sequence[str]
     symbols: Mapping[str, str]
+    #: Results that are dwsym's own and not the source's. They count in no tally.
+    sequels: Sequence[Contents] = ()
 
     @property
     def failures(self) -> list[Entry]:

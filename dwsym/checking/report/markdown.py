@@ -7,7 +7,15 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from dwsym.checking.report import mathml, wording
-from dwsym.checking.report.contents import MEANINGS, Contents, Entry, display_of, guessed_once
+from dwsym.checking.report.contents import (
+    BEYOND,
+    MEANINGS,
+    OWN_RESULTS,
+    Contents,
+    Entry,
+    display_of,
+    guessed_once,
+)
 from dwsym.checking.report.typesetting import Typeset
 from dwsym.formula import expr as e
 from dwsym.formula.breaking import display, width
@@ -76,6 +84,18 @@ class _Cell(_GitHub):
         return self.claim(line) if line else super().defined(name)
 
 
+class _Whole(_Cell):
+    """A row that cuts no formula, and lists a vector's entries."""
+
+    def block(self, formula: e.Expr) -> str:
+        def parts(x: e.Expr) -> list[e.Expr]:
+            if not (isinstance(x, e.Relation) and isinstance(x.left, e.Matrix)):
+                return [x]
+            return [e.Relation(x.op, *y) for y in zip(*map(e.entries, x.children), strict=True)]
+
+        return "<br>".join(self.inline(latex(y)) for x in e.conjuncts(formula) for y in parts(x))
+
+
 def whole(contents: Contents) -> str:
     style = _GitHub(contents)
     table = ["| verdict | claims | meaning |", "|---|--:|---|"]
@@ -90,6 +110,7 @@ def whole(contents: Contents) -> str:
         "Open": [block for x in unsettled for block in _in_full(x, style, "### {}")],
         "The model" + "s" * (len(contents.models) > 1): list(_models(contents, style)),
         "Main results": [block for x in _results(contents) for block in _result(x, style)],
+        BEYOND: list(_sequels(contents)),
         "Every equation": list(_tables(contents)),
     }
     for title, content in sections.items():
@@ -148,12 +169,29 @@ def _model(x: Entry, contents: Contents) -> list[str]:
     return [f"Model {contents.numbers[x.spec]}."] if len(contents.models) > 1 and x.spec else []
 
 
+def _sequels(contents: Contents) -> Iterator[str]:
+    yield from [OWN_RESULTS] if contents.sequels else []
+    for sequel in contents.sequels:
+        style = _Whole(sequel)
+        rows = ["| case | verdict | statement | conditions and notes |", "|---|---|---|---|"]
+        for x in sequel.entries:
+            rows.append(f"| {style.words(x.outcome.claim.id)} | {' | '.join(_cells(x, style))} |")
+        yield f"### {style.words(sequel.title)}"
+        yield from [style.words(sequel.about)] if sequel.about else []
+        yield "\n".join(rows)
+        yield from _witnesses(sequel, "A simulation")
+
+
+def _witnesses(contents: Contents, subject: str) -> Iterator[str]:
+    if seen := [x.outcome for x in contents.entries if x.verdict == "proved" and x.outcome.witness]:
+        against = sum(x.contradicted for x in seen) or "none"
+        yield f"{subject} speaks to {len(seen)} proved claims, and contradicts {against}."
+
+
 def _tables(contents: Contents) -> Iterator[str]:
     style = _Cell(contents)
     yield "The report in HTML, from `-o report.html`, has each claim in full."
-    if seen := [x.outcome for x in contents.entries if x.verdict == "proved" and x.outcome.witness]:
-        against = sum(x.contradicted for x in seen) or "none"
-        yield f"There a simulation speaks to {len(seen)} proved claims, and contradicts {against}."
+    yield from _witnesses(contents, "There a simulation")
     listed = guessed_once(contents.entries)
     for section, entries in groupby(listed, key=lambda x: x.outcome.claim.section):
         rows = ["| equation | verdict | statement | conditions and notes |", "|---|---|---|---|"]

@@ -10,7 +10,14 @@ from itertools import groupby
 
 from dwsym.checking.outcome import VERDICTS
 from dwsym.checking.report import mathml, wording
-from dwsym.checking.report.contents import MEANINGS, Contents, Entry, display_of
+from dwsym.checking.report.contents import (
+    BEYOND,
+    MEANINGS,
+    OWN_RESULTS,
+    Contents,
+    Entry,
+    display_of,
+)
 from dwsym.checking.report.typesetting import Typeset
 from dwsym.formula import expr as e
 from dwsym.formula.breaking import display
@@ -65,6 +72,7 @@ def whole(contents: Contents) -> str:
         ),
         _section("About no model", _displays(contents.other), style),
         _models(contents, style),
+        *map(_sequel, contents.sequels),
     ]
     filters = "\n".join(
         f"body:has(#show-{x}:checked) :is(article, .claim):not(.{x}),"
@@ -197,6 +205,14 @@ def _setting(entry: Entry, style: _Html) -> dict[object, str]:
         found |= {x: f"Here {style.code(x)}." for x in claim.definitions if claim.says}
         found |= {x: f"Guess: {style.remark(x)}" for x in claim.guesses}
     return {key: _tag("p", x, kind="aside") for key, x in found.items()}
+
+
+def _sequel(contents: Contents) -> str:
+    style = _Html(contents)
+    title = _tag("h2", style.words(f"{BEYOND}: {contents.title}"))
+    lead = (_tag("p", style.words(x)) for x in (OWN_RESULTS, contents.about) if x)
+    cards = (_card(links, style) for links in _displays(contents.entries))
+    return _tag("section", [title, *lead, *cards], kind="list")
 
 
 def _notes(contents: Contents, style: _Html) -> str:

@@ -51,6 +51,9 @@ class Report:
         )
         return Report(contents)
 
+    def _followed_by(self, sequels: Sequence[Report]) -> Report:
+        return Report(replace(self._contents, sequels=[x._contents for x in sequels]))
+
     @property
     def _outcomes(self) -> list[Outcome]:
         return [x.outcome for x in self._contents.entries]

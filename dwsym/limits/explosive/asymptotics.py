@@ -37,7 +37,7 @@ class Geometric(Asymptotics):
         super().__init__(process)
         self.process, self.modes, self.taken = process, process.modes, taken
         self.laws, self._sizes = Laws(self.modes), Sizes(self._scalars, self.modes.tidy)
-        self.expansion = cache(partial(GeometricExpansion, self.modes, self._sizes))
+        self.expansion = cache(partial(GeometricExpansion, self.modes, self._sizes, known={}))
         self.rates = cache(partial(_Rates, process, self))
 
     def first_term(self, x: e.Expr, sense: Sense, enough: Order = inf) -> tuple[list[Size], Frac]:

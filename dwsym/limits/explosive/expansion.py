@@ -7,11 +7,12 @@ stationary rest is r^n times a discounted sum of the last values. Rest times res
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import reduce
 from itertools import count, product
 from math import factorial
+from typing import Any
 
 from dwsym.exact.atoms import is_random
 from dwsym.exact.drift import binomials
@@ -35,11 +36,16 @@ _LARGEST_FIT = 5
 class GeometricExpansion(Evaluator[Terms]):
     """Almost surely, a `Late` atom stands for its value over n^(1/4), which tends to zero."""
 
-    def __init__(self, modes: Modes, sizes: Sizes, sense: Sense, depth: int) -> None:
-        """Each quotient and function keeps `depth` terms of its Taylor series."""
+    def __init__(
+        self, modes: Modes, sizes: Sizes, sense: Sense, depth: int, known: dict[object, Any]
+    ) -> None:
+        """Each quotient and function keeps `depth` terms of its Taylor series. What does not
+        depend on that is kept in `known`, for expansions of other depths.
+        """
         super().__init__(modes.scalars)
         self._modes, self._sizes, self._depth = modes, sizes, depth
         self._functions = modes.scalars.functions
+        self._known = known
         self._surely = sense is Sense.ALMOST_SURELY
 
     def lasting(self, c: Frac) -> Frac:
@@ -61,14 +67,14 @@ class GeometricExpansion(Evaluator[Terms]):
             case e.Value(name, e.Index(time, ())):
                 return self.constant(self._modes.path(name, time))
             case e.Value(name, e.Index(offset, (("n", 1),))):
-                parts = (self._grown(mode, name, offset) for mode in self._modes.modes)
+                parts = (self._once(self._grown, mode, name, offset) for mode in self._modes.modes)
                 return self.total([*parts, self._rest(name, offset)])
             case e.Cases(e.Index(_, (("n", 1),)), _, general):
                 return self(general)
             case e.Sum(body, var, e.Index(first, ()), e.Index(offset, (("n", 1),))):
                 polynomial = self.polynomial(body, var)
                 start = self.past_overrides(body, var, first)
-                sums = [self._sum(lags, start, offset) for lags in polynomial]
+                sums = [self._once(self._sum, lags, start, offset) for lags in polynomial]
                 early = [self(e.substitute(body, var, k)) for k in range(first, start)]
                 return self.total([self.dot(list(polynomial.values()), sums), *early])
             case e.Pow(base, exponent) if not (base.free or base.series) and (
@@ -80,6 +86,11 @@ class GeometricExpansion(Evaluator[Terms]):
                 ratio = self._functions.nonzero(self.scalars.closed(e.power(base, slope)))
                 return self._geometric(ratio, 0).scaled(self.scalars.closed(e.power(base, offset_)))
         raise Unsupported(f"{text(expr)} is not covered in a model with an explosive root.")
+
+    def _once(self, method: Callable[..., Terms], *args: object) -> Terms:
+        key = (method.__name__, self._surely, *args)
+        found: Terms = self.scalars.ledger.cached(self._known, key, lambda: method(*args))
+        return found
 
     def _geometric(self, ratio: Frac, offset: int) -> Terms:
         """ratio^(n + offset)."""
@@ -111,11 +122,15 @@ class GeometricExpansion(Evaluator[Terms]):
             ]
         for choice in product([None, *modes.modes], repeat=len(lags)):
             pairs = list(zip(choice, lags, strict=True))
-            grown = [self._grown(mode, x, offset - lag) for mode, (x, lag) in pairs if mode]
+            grown = [
+                self._once(self._grown, mode, x, offset - lag) for mode, (x, lag) in pairs if mode
+            ]
             if grown:
                 discount = reduce(Frac.__truediv__, (mode.root for mode in choice if mode), ONE)
                 rests = [
-                    self._rest(x, offset - lag, discount) for mode, (x, lag) in pairs if not mode
+                    self._once(self._rest, x, offset - lag, discount)
+                    for mode, (x, lag) in pairs
+                    if not mode
                 ]
                 parts.append(
                     reduce(

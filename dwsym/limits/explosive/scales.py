@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 
 from dwsym.exact.conditions import Sign, every
 from dwsym.exact.evaluate import Scalars
@@ -20,6 +20,15 @@ class Size:
     square: Frac
     power: Fraction = Fraction()
 
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """A fraction's own hash tells no two powers of a root apart."""
+        somewhere = {name: Fraction(2 * i + 3) for i, name in enumerate(self.square.names)}
+        return hash((self.square.at(somewhere), self.power))
+
 
 UNIT = Size(ONE)
 
@@ -30,6 +39,7 @@ class Sizes:
     def __init__(self, scalars: Scalars, tidy: Callable[[Frac], Frac]) -> None:
         self._scalars, self.tidy = scalars, tidy
         self._shrinks = cache(self._is_below_one)
+        self.times, self.is_below = cache(self._times), cache(self._is_below)
 
     def _is_below_one(self, ratio: Frac) -> bool:
         functions = self._scalars.functions
@@ -38,13 +48,13 @@ class Sizes:
         is_defined = Sign("!=", ratio.denominator)  # the ledger has what that divides by
         return not self._scalars.is_possible(every(is_defined, Sign(">=", ratio - 1)))
 
-    def is_below(self, a: Size, b: Size) -> bool:
+    def _is_below(self, a: Size, b: Size) -> bool:
         """True only when a/b tends to zero on the whole region."""
         if a.square == b.square:
             return a.power < b.power
         return self._shrinks(self.tidy(a.square / b.square))
 
-    def times(self, a: Size, b: Size) -> Size:
+    def _times(self, a: Size, b: Size) -> Size:
         return Size(self.tidy(a.square * b.square), a.power + b.power)
 
     def power(self, a: Size, exponent: Fraction) -> Size:

@@ -64,7 +64,7 @@ class _Discounted(Atom):
     noise: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Mode:
     """A series holds ``parts[name] * root^k``. The amplitude in there is `start`, plus each
     noise's sum of root^-j V[j] times its entry in `shocks`.
@@ -231,7 +231,7 @@ class Modes:
 
     def alternation(self, base: Frac) -> Frac:
         """The sign of base^n."""
-        sign = self._functions.sign(base)
+        sign = self._functions.tidy(self._functions.sign(base))
         parts = [*(["-1"] if sign.num.leading_coefficient() < 0 else []), *sign.names]
         return product(self._functions.sign(Frac.symbol(Parity(x))) for x in parts)
 
