@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import re
+from collections.abc import Iterator
 from math import floor, log10
 from typing import Any
 
@@ -69,6 +71,38 @@ def _derive(args: argparse.Namespace) -> list[dict[str, Any]]:
     ]
 
 
+def _provisos(answer: dict[str, Any]) -> list[str]:
+    listed = ", ".join(answer["conditions"]).replace("**", "^")
+    return [f"provided {listed}"] if listed else []
+
+
+def _notes(answer: dict[str, Any]) -> Iterator[str]:
+    yield from ("on " + assumption for assumption in answer["rests_on"])
+    yield from ("where " + meaning for meaning in answer["where"])
+    for x in answer["quantiles"] or ():
+        error = f" (s.e. {x['se']:.2g})" if x["se"] else ""
+        places = max(0, 1 - floor(log10(x["se"]))) if x["se"] else None
+        shown = f"{x['value']:.6g}" if places is None else f"{x['value']:.{places}f}"
+        yield f"{100 * x['p']:g}% quantile: {shown}{error}"
+    if answer["reason"]:
+        yield answer["reason"]
+
+
+def _in_a_document(answer: dict[str, Any]) -> str:
+    """What follows LaTeX steps. Those end with the result and its conditions, if there are any."""
+
+    def typed(words: str) -> str:
+        plain = " ".join(words.split()).encode("ascii", "replace").decode()
+        return (
+            r"\texttt{"
+            + re.sub(r"[\\{}$&#^_~%]", lambda x: rf"\symbol{{{ord(x[0])}}}", plain)
+            + "}"
+        )
+
+    shown = [] if answer["steps"] else [rf"\[ {typed(answer['expression'])} = {answer['latex']} \]"]
+    return "\n\n".join([*shown, *map(typed, [*_provisos(answer), *_notes(answer)]), ""])
+
+
 def run(args: argparse.Namespace) -> int:
     found = supervised(_derive, args)
     if args.json:
@@ -79,6 +113,9 @@ def run(args: argparse.Namespace) -> int:
     for answer in found:
         if answer["steps"]:
             print(answer["steps"], end="\n\n")
+        if args.steps and args.latex:
+            print(_in_a_document(answer))
+            continue
         value = answer["latex"] if args.latex else answer["value"].replace("**", "^")
         rounded = (
             answer["number"] is not None and not value.lstrip("-").isdigit() and not args.latex
@@ -87,17 +124,6 @@ def run(args: argparse.Namespace) -> int:
             f"{answer['expression']} = {value}"
             + (f"  ({answer['number']:.10g})" if rounded else "")
         )
-        if answer["conditions"]:
-            print("    provided " + ", ".join(answer["conditions"]).replace("**", "^"))
-        for assumption in answer["rests_on"]:
-            print("    on " + assumption)
-        for meaning in answer["where"]:
-            print("    where " + meaning)
-        for x in answer["quantiles"] or ():
-            error = f" (s.e. {x['se']:.2g})" if x["se"] else ""
-            places = max(0, 1 - floor(log10(x["se"]))) if x["se"] else None
-            shown = f"{x['value']:.6g}" if places is None else f"{x['value']:.{places}f}"
-            print(f"    {100 * x['p']:g}% quantile: {shown}{error}")
-        if answer["reason"]:
-            print("    " + answer["reason"])
+        for note in (*_provisos(answer), *_notes(answer)):
+            print("    " + note)
     return 0

@@ -151,16 +151,9 @@ class Evaluator(ABC, Generic[T]):
 
     def fit(self, fit: e.Fit) -> list[T]:
         """The solution of the normal equations."""
-        columns = fit.body.children
-
-        def moment(i: int, j: int) -> T:
-            summand = columns[i] ** 2 if i == j else columns[min(i, j)] * columns[max(i, j)]
-            return self(e.Sum(summand, fit.var, fit.lo, fit.hi))
-
-        places = range(1, len(columns))
-        return self.solve(
-            [[moment(i, j) for j in places] for i in places], [moment(0, j) for j in places], fit
-        )
+        places = range(1, len(fit.body.children))
+        matrix = [[self(fit.product_sum(i, j)) for j in places] for i in places]
+        return self.solve(matrix, [self(fit.product_sum(0, j)) for j in places], fit)
 
     def past_overrides(self, body: e.Expr, var: str, first: int) -> int:
         """The first value of `var`, from `first`, after all overrides such as ``res[0]``."""

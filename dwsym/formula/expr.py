@@ -218,6 +218,11 @@ class Fit(Ranged):
     def regressors(self) -> tuple[Expr, ...]:
         return self.body.children[1:]
 
+    def product_sum(self, i: int, j: int) -> Sum:
+        """An entry of the normal equations. Column 0 is the target."""
+        a, b = self.body.children[min(i, j)], self.body.children[max(i, j)]
+        return Sum(a**2 if i == j else a * b, self.var, self.lo, self.hi)
+
 
 @dataclass(frozen=True, eq=False)
 class Coefficient(Expr):

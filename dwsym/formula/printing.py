@@ -70,10 +70,10 @@ def latex_name(name: str, time: str = "") -> str:
     below = [_word(mark) for mark in marks if mark and mark not in (*_ACCENTS, "star")]
     for mark in marks:
         core = f"{_ACCENTS[mark]}{{{core}}}" if mark in _ACCENTS else core
+    raised = [r"\ast"] if "star" in marks else []
     if digits == "2" and stem in ("sigma", "tau", "vartheta"):
-        above, digits = above + "^{2}", ""
-    elif "star" in marks:
-        above += r"^{\ast}"
+        raised, digits = [*raised, "2"], ""
+    above += f"^{{{' '.join(raised)}}}" if raised else ""
     subscripts = ",".join(filter(None, [digits, *below, time]))
     return core + above + (f"_{{{subscripts}}}" if subscripts else "")
 

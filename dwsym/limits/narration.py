@@ -23,6 +23,15 @@ MOMENTS = (
     "Multiply an autoregression by its own lags and average. The noise is uncorrelated with the"
     " past, which leaves linear (Yule–Walker) equations with this solution.",
 )
+POLYNOMIAL_STATE = (
+    "The state",
+    "Each series is a polynomial in the new noise and in earlier values, which are the state.",
+)
+POLYNOMIAL_MOMENTS = (
+    "Its moments",
+    "Take a product one step ahead and average over the new noise. That gives other products, whose"
+    " means are the same at every time, and so linear equations with this solution.",
+)
 MARTINGALES = (
     "The martingales",
     "Sum the same products along a path instead of averaging them. The terms with the noise no"
@@ -59,6 +68,10 @@ SECOND_ORDER = (
     "The term in 1/n",
     "The martingales have mean zero, so the bias comes from B, the next term of the expansion."
     " The first and last values of a sum count there by their mean.",
+)
+SECOND_MEAN = (
+    "Its mean",
+    "Multiply B out. The mean of each product of two martingales tends to their covariance.",
 )
 LAGGED_SUMS = (
     "The sums",

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import starmap
+from itertools import combinations_with_replacement, starmap
 from math import prod
 
 from dwsym.exact.atoms import is_random
@@ -121,7 +121,8 @@ class _Explanation:
         yield Step(*say.CONDITIONS, list(dict.fromkeys(conditions)))
 
     def _state(self) -> Step:
-        (title, reason), state = say.STATE, self._process.state_equations()
+        words = say.STATE if self._engine.dynamics.is_linear else say.POLYNOMIAL_STATE
+        (title, reason), state = words, self._process.state_equations()
         own = all(x.series <= set(self._engine.dynamics.series) for x in state)
         return Step(title, reason + ("" if own else say.AUXILIARY), state)
 
@@ -137,7 +138,8 @@ class _Explanation:
             yield self._state()
             names = self._process.named_moments(list(self._martingales))
             self._moments = {m: self._letter(name) for m, name in names.items()}
-            yield Step(*say.MOMENTS, list(map(self._moment, self._moments)))
+            words = say.MOMENTS if self._engine.dynamics.is_linear else say.POLYNOMIAL_MOMENTS
+            yield Step(*words, list(map(self._moment, self._moments)))
         yield Step(*say.MARTINGALES, list(map(self._martingale, self._martingales)))
         yield Step(*(say.LIMITS if self._first_order else say.SUMS), [self._sum(*x) for x in parts])
         if left:
@@ -146,6 +148,7 @@ class _Explanation:
             yield Step(*say.BRACKET, self._bracket(left))
         shown = [_equal(self._own("B", x), self._random(p)) for x, p in second.items()]
         yield Step(*say.SECOND_ORDER, shown)
+        yield Step(*say.SECOND_MEAN, [x for pair in second.items() for x in self._mean_of(*pair)])
 
     def _definitions(self) -> Iterator[e.Expr]:
         """Each name once, at the plainest time at which it is used, after the names it uses."""
@@ -177,7 +180,11 @@ class _Explanation:
         found: dict[e.Expr, e.Expr] = {}
         for x in sorted(self._inner(), key=lambda x: x.depth):
             body = e.bare(x)
-            if x.free == {"n"} and x.series and isinstance(body, e.Sum):
+            if isinstance(x, e.Fit) and x.free == {"n"}:
+                pairs = combinations_with_replacement(range(len(x.body.children)), 2)
+                sums = (x.product_sum(i, j) for i, j in pairs if j)
+                found |= {s: s / e.N for s in sums if s.series}
+            elif x.free == {"n"} and x.series and isinstance(body, e.Sum):
                 found[body] = x / e.N
             elif (
                 x.free == {"n"}
@@ -244,6 +251,18 @@ class _Explanation:
             term = series.terms.get(2 * ROOT_N, ZERO)
             found[x] = term.subs({name: 0 for name in term.names if isinstance(name, Edge)})
         return found
+
+    def _mean_of(self, statistic: e.Expr, term: Frac) -> Iterator[e.Expr]:
+        """Where B is a quadratic form in the martingales: their covariances, and its mean."""
+        parts, present = term.collect(is_random), self._engine.present
+        pairs = [m for m in parts if len(m) == 2 and all(map(is_martingale, m))]
+        if not pairs or any(m and m not in pairs for m in parts):
+            return
+        means = {m: e.Call("mean", (e.mul(*map(self._atom, m)),)) for m in pairs}
+        for m, mean in means.items():
+            yield e.Relation("->", mean, present(self._process.bracket(*m)))
+        whole = e.add(*(present(c) * means.get(m, e.lift(1)) for m, c in parts.items()))
+        yield _equal(e.Call("mean", (self._own("B", statistic),)), whole)
 
     def _own(self, letter: str, statistic: e.Expr) -> e.Expr:
         """A or B, with a number if there are several statistics."""
