@@ -179,7 +179,6 @@ def exact_values(
     engine, paths = function.engine, dict(zip(function.series, series, strict=True))
     integers = {v: int(x) for v, x in parameters.items() if v not in engine.spec.parameters}
     written = with_standard_errors(engine, e.bind(function.formula, integers))
-    formula = resolved(engine, e.bind(written, {"n": _last(series)}))
 
     def rule(node: e.Expr) -> e.Expr | None:
         if isinstance(node, e.Pow) and any(
@@ -194,14 +193,18 @@ def exact_values(
 
     on_path = OnPath(engine, lambda name, time: Frac.of(Fraction(paths[name][time])))
 
+    def exact(x: e.Expr) -> Frac:
+        return on_path(e.rewrite(resolved(engine, e.bind(x, {"n": _last(series)})), rule))
+
+    def solved(x: e.Expr) -> Frac:
+        return exact(function.solver(x, series, parameters, exact) if function.solver else x)
+
     def value(x: e.Expr) -> float:
-        return engine.functions.approximate(
-            on_path(e.rewrite(e.bind(x, {"n": _last(series)}), rule))
-        )
+        return engine.functions.approximate(solved(x))
 
     if not all(holds(x, value) for x in function.requires):
         raise Undefined("the formula does not hold here.")
-    return [on_path(e.rewrite(entry, rule)) for entry in e.entries(formula)]
+    return list(map(solved, e.entries(written)))
 
 
 def _last(series: Sequence[Sequence[float]]) -> int:

@@ -114,8 +114,8 @@ class Evaluator(ABC, Generic[T]):
             case Term(recursion, e.Index(time, ())):
                 if time < recursion.earliest:
                     raise Undefined(f"{text(expr)} is used, but comes before the first value.")
-                for earlier in range(recursion.first, time):  # in order, to keep the calls shallow
-                    self(recursion.at(earlier))
+                for earlier in range(recursion.first, time, 16):  # to keep the calls shallow
+                    self(Term(recursion, e.index(earlier)))
                 return self(recursion.at(time))
         return self.leaf(expr)
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 from dwsym.codegen.lowering import primitives as p
 from dwsym.codegen.lowering.closed_forms import ClosedForms
 from dwsym.codegen.lowering.guards import guarded
+from dwsym.codegen.lowering.iterations import with_iterations
 from dwsym.codegen.lowering.lags import Lags
 from dwsym.codegen.lowering.ranges import Ranges
 from dwsym.codegen.lowering.scaling import Groups, rescaled
@@ -17,6 +18,7 @@ from dwsym.exact.evaluate import FUNCTIONS
 from dwsym.exact.frac import Frac
 from dwsym.exact.refusals import Unsupported
 from dwsym.formula import expr as e
+from dwsym.formula.estimating import Recursion, is_implicit
 from dwsym.formula.printing import text
 from dwsym.limits.engine import Engine, Result
 from dwsym.limits.plug_in import standard_error, with_standard_errors
@@ -25,6 +27,8 @@ from dwsym.process.statements import assumptions, existence
 _SHOWN = 1000  # characters of one formula in a comment
 _PRIMITIVES = ("where", "nan", "oo", "advanced", "terms")
 _BRANCHES = 2  # absolute values that a closed form is split on
+#: Puts numbers for the estimates in a formula, for the reference values of tests.
+Solver = Callable[..., e.Expr]
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,7 @@ class Function:
     result: Result
     requires: tuple[e.Expr, ...]
     lags: Lags
+    solver: Solver | None = None
 
     @property
     def shape(self) -> tuple[int, int] | None:
@@ -54,7 +59,11 @@ class Function:
 
 
 def function(
-    engine: Engine, formula: e.Expr, name: str, series: Sequence[str] | None = None
+    engine: Engine,
+    formula: e.Expr,
+    name: str,
+    series: Sequence[str] | None = None,
+    from_limits: bool = False,
 ) -> Function:
     """`series` are those that the caller supplies; by default, the observed ones."""
     if isinstance(formula, e.Relation | e.Logic):
@@ -71,12 +80,13 @@ def function(
             requires.append(own + _assumed(engine, written, [derived[-1], *own]))
     checked = [guarded(_branched(engine, x), own) for x, own in zip(derived, requires, strict=True)]
     whole = e.Matrix((tuple(checked),))
+    checked = [with_iterations(engine, x, from_limits) for x in checked]
     _require_data(whole, supplied)
     integers = sorted(whole.free - {"n"})
     mentioned = set(e.parameters(whole))
     closed_forms, ranges = ClosedForms(engine), Ranges()
     results = [ranges(closed_forms(_as_parameters(x))) for x in checked]
-    results, groups = rescaled(results, supplied)
+    results, groups = rescaled(results, () if is_implicit(whole) else supplied)
     return Function(
         name,
         formula,
@@ -218,10 +228,13 @@ def _comments(name: str, formula: e.Expr, derived: list[e.Expr]) -> Iterator[str
     seen = {name} if is_own else set()
     opening = ["", "where"]
     for node in e.walk(formula, lambda x: not (isinstance(x, e.Call) and x.name in e.ASYMPTOTIC)):
-        if isinstance(node, e.Named) and node.name not in seen:
+        if isinstance(node, e.Named | Recursion) and node.name not in seen:
             seen.add(node.name)
             yield from opening
             opening = []
+            if isinstance(node, Recursion):
+                yield from map(_shown, node.definition)
+                continue
             yield f"{text(node)} = {_shown(node.body)}"
             for time, body in node.body.special if isinstance(node.body, e.Cases) else ():
                 yield f"{node.name}[{time}] = {_shown(body)}"

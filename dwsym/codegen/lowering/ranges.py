@@ -13,6 +13,7 @@ from dwsym.codegen.lowering import primitives as p
 from dwsym.codegen.lowering.least_squares import coefficients
 from dwsym.errors import DwsymError
 from dwsym.formula import expr as e
+from dwsym.formula.estimating import Recursion, Term
 from dwsym.formula.printing import text
 
 #: The first and last index of each enclosing loop, outermost first.
@@ -43,6 +44,13 @@ class Ranges:
                         f" which are {name}[0] to {name}[n]."
                     )
                 return expr
+            case Term(recursion, time):
+                since, left = time.plus(-recursion.earliest), e.N.plus(time, -1)
+                if not (self._holds(since, loops) and self._holds(left, loops)):
+                    raise DwsymError(
+                        f"{recursion.name} is used outside its times, {recursion.earliest} to n."
+                    )
+                return Term(self._recursion(recursion), time)
             case e.Index(offset, terms):
                 return e.add(*(p.real(v) * slope for v, slope in terms), offset)
             case e.Named(name, time, body):
@@ -67,6 +75,25 @@ class Ranges:
         if (slope := margin.slope("n")) > 0:
             self.shortest = max(self.shortest, 1 - margin.offset // slope)
         return slope > 0 or (slope == 0 and margin.offset >= 0)
+
+    def _recursion(self, r: Recursion) -> Recursion:
+        """First terms that an override touches become further first values."""
+        if p.depth(r):
+            raise DwsymError(f"the recursion {r.name} cannot change with the index of a sum.")
+        skipped = _irregular(e.Sum(r.input, r.var, e.index(r.first), e.N))
+        if skipped > _WRITTEN_OUT:
+            raise DwsymError(f"an override lies too deep inside the recursion {r.name}.")
+        starts, var = list(r.starts), p.loop_variable(0)
+        for time in range(r.first, r.first + skipped):
+            starts.append(
+                e.add(e.substitute(r.input, r.var, time), *(w * starts[-j] for j, w in r.lags))
+            )
+        first = e.index(r.first + skipped)
+        self._holds(e.N.plus(first, -1), ())
+        self._letters.setdefault(0, "k")
+        source = _varying(self(e.substitute(r.input, r.var, e.index(var)), ((first, e.N),)), var)
+        weights = tuple(map(self, r.weights))
+        return Recursion(r.name, var, source, weights, r.earliest, tuple(map(self, starts)))
 
     def _case(self, cases: e.Cases, loops: Loops) -> e.Expr:
         if not cases.time.terms:

@@ -1,4 +1,4 @@
-"""C99, with a header. It allocates nothing and needs only the math library."""
+"""C99, with a header. It needs only the math library, and allocates only for recursions."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from typing import ClassVar
 
 from dwsym.codegen.lowering.function import Function
 from dwsym.codegen.lowering.schedule import Accumulate, Let, Loop, Statement, Window
+from dwsym.codegen.lowering.stages import Recur, Solve, arrays
 from dwsym.codegen.names import Names
 from dwsym.codegen.references import Case
 from dwsym.codegen.targets.language import Language, Module, whole_number
@@ -27,8 +28,10 @@ _OTHERS = """and bitand bitor catch class compl concept decltype delete explicit
 _LIBRARY = """NULL NAN INFINITY HUGE HUGE_VAL HUGE_VALF HUGE_VALL MAXFLOAT M_E M_PI M_PI_2 M_PI_4
     M_1_PI M_2_PI M_2_SQRTPI M_LN2 M_LN10 M_LOG2E M_LOG10E M_SQRT2 M_SQRT1_2 FP_NAN FP_ZERO
     FP_NORMAL FP_INFINITE FP_SUBNORMAL MATH_ERRNO math_errhandling size_t ptrdiff_t wchar_t float_t
-    double_t gamma_r lgamma_r sqrt fabs log exp pow"""
-_OURS = "len out lane LANES UNROLLED FOR_EACH total square cube larger unit_of steadiest advanced"
+    double_t gamma_r lgamma_r sqrt fabs log exp pow malloc free RAND_MAX EXIT_SUCCESS
+    EXIT_FAILURE MB_CUR_MAX"""
+_OURS = """len out lane LANES UNROLLED FOR_EACH total square cube larger unit_of steadiest advanced
+    newton_next"""
 #: A header of such a name would hide the system's, or one that the system's include.
 _HEADERS = """assert complex ctype errno fenv float inttypes iso646 limits locale math setjmp signal
     stdalign stdarg stdatomic stdbit stdbool stdckdint stddef stdint stdio stdlib stdnoreturn string
@@ -84,7 +87,8 @@ class C(Language):
         ]
         source = [
             _comment([module.title, "", module.origin, f"The formulas are in {stem}.h."]),
-            f'#include "{stem}.h"\n\n#include <math.h>',
+            f'#include "{stem}.h"\n\n#include <math.h>'
+            + "\n#include <stdlib.h>" * any(arrays(x.statements) for x in printers),
             *needed_helpers("c", "\n".join(code)),
             *code,
         ]
@@ -101,17 +105,41 @@ class C(Language):
         return "\n".join(folded(f"{kind} {self.name}({', '.join(arguments) or 'void'})", "    "))
 
     def definition(self) -> Iterator[str]:
-        body = [*self.block(self.statements), *self._returned(map(self.at, self.results))]
+        body = self._body()
         for name, declaration in reversed(list(self._declarations())):
             body[:0] = [declaration] * mentions(body, name)
         body[:0] = [f"(void){x};" for x in self.series + self.parameters if not mentions(body, x)]
         if self.series:
-            refusal = self._returned(["NAN"] * len(self.results))
-            refusal += ["return;"] * bool(self.function.shape)
-            body[:0] = [f"if (len < {self.function.shortest}) {{", *self.indented(refusal), "}"]
+            body[:0] = self._refusal(f"len < {self.function.shortest}")
         yield from (self.signature(), "{")
         yield from (part for line in self.indented(body) for part in folded(line, self.INDENT))
         yield "}"
+
+    def _refusal(self, test: str) -> list[str]:
+        lines = self._returned(["NAN"] * len(self.results))
+        lines += ["return;"] * bool(self.function.shape)
+        return [f"if ({test}) {{", *self.indented(lines), "}"]
+
+    def _body(self) -> list[str]:
+        """The recursions share one block of memory."""
+        statements, values = list(self.block(self.statements)), list(map(self.at, self.results))
+        if not (recursions := arrays(self.statements)):
+            return [*statements, *self._returned(values)]
+        memory, names = self.names.fresh("memory"), [self.names.fresh("result") for _ in values]
+        before = max(0, *(-x.recursion.earliest for x in recursions))
+        size = f"(len + {before})" if before else "len"
+        return [
+            f"double *const {memory} = malloc({len(recursions)} * {size} * sizeof(double));",
+            *self._refusal(f"!{memory}"),
+            *(
+                f"double *const {x.name} = {memory} + {i} * {size};"
+                for i, x in enumerate(recursions)
+            ),
+            *statements,
+            *(f"const double {name} = {x};" for name, x in zip(names, values, strict=True)),
+            f"free({memory});",
+            *self._returned(names),
+        ]
 
     def _declarations(self) -> Iterator[tuple[str, str]]:
         yield self.last, f"const ptrdiff_t {self.last} = (ptrdiff_t)len - 1;"
@@ -155,6 +183,29 @@ class C(Language):
         yield from (f"FOR_EACH({k}, {lo}, {hi},", *self.indented(self.block(loop.body)), ")")
         for start in loop.starts:
             yield f"const double {start.name} = total({self._parts.pop(start.name)});"
+
+    def recur(self, statement: Recur) -> Iterator[str]:
+        name, r = statement.name, statement.recursion
+        k, now = self.letter(r.var), e.index(r.var).plus(-r.earliest)
+        past = (w * e.Value(name, now.plus(-j)) for j, w in r.lags)
+        yield from (f"{name}[{i}] = {self.at(x)};" for i, x in enumerate(r.starts))
+        yield f"for (ptrdiff_t {k} = {r.first}; {k} <= {self.last}; {k}++)"
+        yield f"{self.INDENT}{self.value(name, now)} = {self.at(e.add(r.input, *past))};"
+
+    def solve(self, statement: Solve) -> Iterator[str]:
+        name, iteration = statement.name, statement.iteration
+        starts = numbers(float(x) for start in iteration.starts for x in start)
+        yield (
+            f"struct newton {name} = {{.size = {len(statement.unknowns)},"
+            f" .is_minimum = {int(iteration.is_minimum)}, .count = {len(iteration.starts)},"
+            f" .starts = (const double[]){{{starts}}}}};"
+        )
+        body = [f"const double {x} = {name}.trial[{j}];" for j, x in enumerate(statement.unknowns)]
+        body += self.block(statement.body)
+        body += (f"{name}.values[{i}] = {self.at(x)};" for i, x in enumerate(statement.values))
+        yield from (f"while (newton_next(&{name})) {{", *self.indented(body), "}")
+        for j, x in sorted(statement.found.items()):
+            yield f"const double {x} = {name}.solution[{j}];"
 
     def accumulate(self, statement: Accumulate) -> Iterator[str]:
         total, term = statement.total, self.at(statement.term)

@@ -13,7 +13,8 @@ from typing import ClassVar
 
 from dwsym.codegen.lowering import primitives as p
 from dwsym.codegen.lowering.function import Function
-from dwsym.codegen.lowering.schedule import Accumulate, Let, Loop, Statement, Window, schedule
+from dwsym.codegen.lowering.schedule import Accumulate, Let, Loop, Window
+from dwsym.codegen.lowering.stages import Recur, Solve, Stage, staged
 from dwsym.codegen.names import Names
 from dwsym.codegen.references import Case
 from dwsym.errors import DwsymError
@@ -72,7 +73,7 @@ class Language(Infix):
         lower = [name.lower() for name in series]
         return lower if len(set(lower)) == len(lower) else series
 
-    def _schedule(self, known: dict[e.Expr, e.Expr]) -> tuple[list[Statement], list[e.Expr]]:
+    def _schedule(self, known: dict[e.Expr, e.Expr]) -> tuple[list[Stage], list[e.Expr]]:
         def rule(node: e.Expr) -> e.Expr | None:
             if node is p.real("n"):
                 return e.Named("n", None, node)
@@ -81,7 +82,7 @@ class Language(Infix):
             return None
 
         results = e.rewrite(e.Matrix((self.function.results,)), rule).children
-        return schedule(results, known, self.names, self.WINDOWS)
+        return staged(results, known, self.names, self.WINDOWS)
 
     @classmethod
     @abstractmethod
@@ -106,6 +107,12 @@ class Language(Infix):
     @abstractmethod
     def loop(self, loop: Loop) -> Iterable[str]: ...
 
+    @abstractmethod
+    def recur(self, statement: Recur) -> Iterable[str]: ...
+
+    @abstractmethod
+    def solve(self, statement: Solve) -> Iterable[str]: ...
+
     def variable(self, name: str) -> str:
         return name
 
@@ -116,12 +123,16 @@ class Language(Infix):
         shown = self.index(time)
         return self.CALLS["real"].format(f"({shown})" if time.offset else shown)
 
-    def block(self, statements: Iterable[Statement]) -> Iterator[str]:
+    def block(self, statements: Iterable[Stage]) -> Iterator[str]:
         for statement in statements:
             if isinstance(statement, Loop):
                 yield from self.loop(statement)
             elif isinstance(statement, Accumulate):
                 yield from self.accumulate(statement)
+            elif isinstance(statement, Recur):
+                yield from self.recur(statement)
+            elif isinstance(statement, Solve):
+                yield from self.solve(statement)
             else:
                 yield from self.let(statement)
 

@@ -11,6 +11,7 @@ from typing import ClassVar
 
 from dwsym.codegen.lowering.function import Function
 from dwsym.codegen.lowering.schedule import Accumulate, Let, Loop, Window
+from dwsym.codegen.lowering.stages import Recur, Solve
 from dwsym.codegen.names import Names
 from dwsym.codegen.references import Case
 from dwsym.codegen.targets.language import Language, Module, whole_number
@@ -20,7 +21,9 @@ from dwsym.formula.infix import ATOM, POWER, Shown
 
 
 class Python(Language):
-    RESERVED = frozenset({*keyword.kwlist, "np", "builtins", "ArrayLike", "NDArray", "Floats"})
+    RESERVED = frozenset(
+        {*keyword.kwlist, "np", "builtins", "ArrayLike", "NDArray", "Floats", "Callable"}
+    )
     WINDOWS = True
     CALLS: ClassVar = {
         **{name: f"np.{name}({{0}})" for name in ("abs", "sqrt", "log", "exp")},
@@ -43,6 +46,7 @@ class Python(Language):
         self._var: str | None = None  # inside a blocked loop, its variable
         self._spans: dict[str, tuple[int, int]] = {}  # the first and last lead of each window
         self._span = 0, 0
+        self._tables = list(self.series)  # with the recursions so far
 
     @classmethod
     def function_names(cls, module: Module) -> list[str]:
@@ -61,6 +65,8 @@ class Python(Language):
         if hidden := "|".join(set(names) & set(dir(builtins))):
             helpers = [re.sub(rf"(?<![\w.])({hidden})\b", r"builtins.\1", x) for x in helpers]
             imports[:0] = ["import builtins", ""]
+        if mentions(helpers, "Callable"):
+            imports[bool(hidden) : 2 * bool(hidden)] = ["from collections.abc import Callable", ""]
         head = [
             *_docstring([module.title, "", module.origin], ""),
             "",
@@ -174,6 +180,37 @@ class Python(Language):
             yield f"for {self.letter(loop.var)} in _through({ends}):"
         yield from self.indented(self.block(loop.body))
         self._var, self._spans = None, {}
+
+    def recur(self, statement: Recur) -> Iterator[str]:
+        name, r, x = statement.name, statement.recursion, self.series[0]
+        size = self.index(e.N.plus(1 - r.earliest))
+        yield f"{name} = np.empty((len({x}), {size}))"
+        ends = f"{r.first}, {self.last}"
+        yield f"for {self._rows}, {self._a}, {self._b} in _blocks({x}, {ends}):"
+        self._var, self._span = r.var, (0, 0)
+        target = self.value(name, e.index(r.var).plus(-r.earliest))
+        yield f"{self.INDENT}{target} = {self.at(r.input)}"
+        self._var = None
+        starts, weights = self.listed(*r.starts), self.listed(*r.weights)
+        yield f"{name} = _recursion({name}, [{starts}], [{weights}])"
+        self._tables.append(name)
+
+    def solve(self, statement: Solve) -> Iterator[str]:
+        """The system takes whatever differs between paths, since it is run on some paths only."""
+        name, iteration, tables = statement.name, statement.iteration, list(self._tables)
+        outer = [*tables[1:], *sorted(self._by_row)]
+        by_row = set(self._by_row)
+        self._by_row |= set(statement.unknowns)
+        body = [*self.block(statement.body), f"return [{self.listed(*statement.values)}]"]
+        self._by_row, self._tables = by_row | set(statement.found.values()), tables
+        given = [tables[0], *(x for x in outer if mentions(body, x))]
+        arguments = ", ".join(f"{x}: Floats" for x in (*given, *statement.unknowns))
+        yield from folded(f"def {name}({arguments}) -> list[ArrayLike]:", 2 * self.INDENT)
+        yield from self.indented(body)
+        starts = ", ".join(f"[{numbers(map(float, x))}]" for x in iteration.starts)
+        found = self.names.fresh("solution")
+        yield f"{found} = _newton({name}, [{', '.join(given)}], [{starts}], {iteration.is_minimum})"
+        yield from (f"{x} = {found}[:, {j}, None]" for j, x in sorted(statement.found.items()))
 
     def accumulate(self, statement: Accumulate) -> Iterator[str]:
         self._span = 0, 0

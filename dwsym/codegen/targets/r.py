@@ -8,6 +8,7 @@ from typing import ClassVar
 
 from dwsym.codegen.lowering.function import Function
 from dwsym.codegen.lowering.schedule import Accumulate, Let, Loop, Window
+from dwsym.codegen.lowering.stages import Recur, Solve
 from dwsym.codegen.names import Names
 from dwsym.codegen.references import Case
 from dwsym.codegen.targets.language import Language, Module
@@ -95,6 +96,24 @@ class R(Language):
         else:
             yield from self.block(loop.starts)
             yield from (f"for ({k} in {times}) {{", *self.indented(self.block(loop.body)), "}")
+
+    def recur(self, statement: Recur) -> Iterator[str]:
+        r = statement.recursion
+        yield f"{self.letter(r.var)} <- .through({r.first}, {self.last})"
+        starts, weights = self.listed(*r.starts), self.listed(*r.weights)
+        yield f"{statement.name} <- .recursion({self.at(r.input)}, c({starts}), c({weights}))"
+
+    def solve(self, statement: Solve) -> Iterator[str]:
+        name, iteration = statement.name, statement.iteration
+        yield f"{name} <- function({', '.join(statement.unknowns)}) {{"
+        yield from self.indented(
+            [*self.block(statement.body), f"c({self.listed(*statement.values)})"]
+        )
+        yield "}"
+        starts = ", ".join(f"c({numbers(map(float, x))})" for x in iteration.starts)
+        found = self.names.fresh("solution")
+        yield f"{found} <- .newton({name}, list({starts}), {str(iteration.is_minimum).upper()})"
+        yield from (f"{x} <- {found}[{j + 1}]" for j, x in sorted(statement.found.items()))
 
     def accumulate(self, statement: Accumulate) -> Iterator[str]:
         total, term, so_far = statement.total, self.at(statement.term), statement.so_far

@@ -123,7 +123,7 @@ class Experiment:
 def _generated(engine: Engine, statistics: e.Expr) -> Generated:
     resolved = engine.resolve(statistics)
     series = [name for name in engine.dynamics.series if name in resolved.series]
-    return Generated(lambdify(engine, resolved, series=series).source, series)
+    return Generated(lambdify(engine, resolved, series=series, from_limits=True).source, series)
 
 
 def is_linear(engine: Engine) -> bool:
