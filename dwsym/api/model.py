@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from dwsym.api.piecewise import at_every_integer
 from dwsym.errors import DwsymError, Place, located
+from dwsym.formula import estimating_sympy
 from dwsym.formula import expr as e
 from dwsym.formula.bounds import whole_number
 from dwsym.formula.breaking import display
@@ -153,6 +154,24 @@ class Model:
                 return [self._bridge.write(x) for x in e.entries(fit)]
         raise DwsymError("ols needs a range, as in ols(X[k], [1, X[k-1]], (k, 1, n)).")
 
+    @staticmethod
+    def argmin(objective: Sympy, unknowns: Sympy, limits: Sympy) -> list[Sympy]:
+        """The values of the symbols `unknowns` at the minimum that tends to `limits`."""
+        return _estimates("argmin", objective, unknowns, limits)
+
+    @staticmethod
+    def solve(zeros: Sympy, unknowns: Sympy, limits: Sympy) -> list[Sympy]:
+        """The values of the symbols `unknowns` that make a list zero, and tend to `limits`."""
+        return _estimates("solve", zeros, unknowns, limits)
+
+    @staticmethod
+    def recursion(equation: Sympy, start: Mapping[Sympy, Sympy]) -> Sympy:
+        """A series to index, from ``Eq(e[k], X[k] - b*e[k-1])`` and ``{e[0]: 0}``."""
+        bridge = Bridge()
+        first = {bridge.read(place): bridge.read(value) for place, value in start.items()}
+        found = estimating_sympy.recursion(bridge.read(equation), first)
+        return estimating_sympy.Recursive(bridge.write(found))
+
     def at(self, values: Mapping[Sympy, Sympy]) -> Model:
         """The model with values or hypotheses put in first, as in ``m.at({theta: -rho})``.
 
@@ -295,6 +314,13 @@ def _spec(
     watched = [(str(name), Place("observed")) for name in dict.fromkeys(_listed(observed))]
     spec = with_start(Spec.of(relations, noises, statements, watched, places), first)
     return with_motions(spec, {str(name): str(x) for name, x in brownian.items()}, {})
+
+
+def _estimates(kind: str, *lists: Sympy) -> list[Sympy]:
+    flat = (list(x) if getattr(x, "is_Matrix", False) else _listed(x) for x in lists)
+    found: list[Sympy] = estimating_sympy.estimates(kind, *flat)
+    Bridge().read(found[0])  # so that a fault shows where it was made
+    return found
 
 
 def _listed(items: Sympy) -> list[Sympy]:

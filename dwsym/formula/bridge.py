@@ -10,9 +10,10 @@ from typing import Any, TypeAlias
 import sympy as sp
 
 from dwsym.errors import DwsymError
-from dwsym.formula import bounds, matrices
+from dwsym.formula import bounds, estimating_sympy, matrices
 from dwsym.formula import expr as e
 from dwsym.formula.brownian import Continuous, Integral, Ito, Motion
+from dwsym.formula.estimating import Implicit, Recursion
 from dwsym.formula.operators import least_squares
 from dwsym.formula.printing import text
 from dwsym.formula.table import OPERATORS, Kind, named
@@ -89,6 +90,8 @@ class Bridge:
         if isinstance(x, sp.Indexed) and len(x.indices) == 1:
             self._series.setdefault(name := str(x.base.label), x.base)
             return e.Value(name, self._time(x.indices[0], bound))
+        if isinstance(x, estimating_sympy.KINDS):
+            return estimating_sympy.read(x, lambda part: self._tree(part, bound))
         if isinstance(x, sp.Symbol | sp.Idx):
             return self._symbol(x, bound)
         if isinstance(x, sp.MatrixBase):
@@ -218,6 +221,8 @@ class Bridge:
                 dummy = sp.Dummy("j", integer=True, dummy_index=0)  # so that subs(k, k-1) passes by
                 target, *regressors = of[body].subs(self._integer(var), dummy)
                 return target, sp.Tuple(*regressors), sp.Tuple(dummy, of[lo], of[hi or lo])
+            case Implicit() | Recursion():
+                return estimating_sympy.written(node, self.write)
             case e.Coefficient(fit, position):
                 return ols(sp.Integer(position + 1), *of[fit])
             case e.Cases(time, special, general):

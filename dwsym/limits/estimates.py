@@ -8,7 +8,7 @@ each step ``p - G(p)/J`` is right but for a term of the order of E G(p).
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -77,8 +77,8 @@ class Solving(Filtering):
             return lambda x: self(with_values(x, given))
 
         near = at([x.cut(SLIGHT) for x in point])
-        for goal in problem.goal:  # a derivative may have a value where the objective has none
-            near(goal)
+        for x in _partial(problem):  # a derivative may have a value where the objective has none
+            near(x)
         rows = [list(map(near, row)) for row in system.jacobian]
         scales = self._scales(problem, rows)
 
@@ -140,8 +140,11 @@ class Solving(Filtering):
             else:
                 seen = f"tends to {text(self.scalars.present(value))}, not 0"
             slope = f"the objective's slope in {problem.unknowns[i].name}"
+            fails = "does not"
+            if self.scalars.functions.atoms_in(value):  # such a value may be zero in disguise
+                fails, seen = "is not seen to", seen.removesuffix(", not 0")
             raise Unsupported(
-                f"the stated limit of {_shown(problem)} does not solve the limiting equations:"
+                f"the stated limit of {_shown(problem)} {fails} solve the limiting equations:"
                 f" there {slope if problem.kind == 'argmin' else f'equation {i + 1}'} {seen}."
             )
 
@@ -164,6 +167,19 @@ class Solving(Filtering):
                     )
                 self.scalars.ledger.note(Finite(positive))
         return system
+
+
+def _partial(problem: Problem) -> Iterator[e.Expr]:
+    """The goal's roots and divisors. A log counts as the divisor sqrt(x), which has its domain."""
+    names = {x.name for x in problem.unknowns}
+    for x in e.walk(e.Mul(problem.goal), lambda y: bool(names & y.series)):
+        match x:
+            case _ if not names & x.series or x.free - {"n"}:
+                continue
+            case e.Call("log", (inside,)):
+                yield inside**-e.HALF
+            case e.Pow(_, e.Num(power)) if power < 0 or power.denominator > 1:
+                yield x
 
 
 def _matrix(problem: Problem) -> str:
