@@ -9,7 +9,6 @@ from dwsym.codegen.header import header
 from dwsym.codegen.lowering.function import Function, function
 from dwsym.codegen.names import identifier
 from dwsym.codegen.references import cases
-from dwsym.codegen.solutions import solver
 from dwsym.codegen.targets.c import C
 from dwsym.codegen.targets.language import Language, Module
 from dwsym.codegen.targets.python import Python
@@ -66,4 +65,4 @@ def _function(file: DerivationFile, item: Text, engine: Engine) -> Function:
                 f"a function needs a name. Add a line such as 'value = {entry[:60]}' under define,"
                 ' and list "value" in emit.'
             )
-    return replace(found, comments=(*found.comments, *header(found)), solver=solver(found))
+    return replace(found, comments=(*found.comments, *header(found)))

@@ -8,7 +8,6 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 from itertools import chain, combinations, islice, product
@@ -16,6 +15,8 @@ from itertools import chain, combinations, islice, product
 from dwsym.codegen.lowering.corners import simplices
 from dwsym.codegen.lowering.function import Function, resolved
 from dwsym.codegen.lowering.guards import holds
+from dwsym.codegen.solutions import with_solutions
+from dwsym.codegen.targets.language import Case
 from dwsym.errors import DwsymError
 from dwsym.exact.frac import Frac, evaluate
 from dwsym.exact.refusals import Undefined, Unsupported
@@ -31,16 +32,6 @@ _NEAR = Fraction(1, 10**9)
 _LAGS, _DOUBLE_ROOT = (-2, 3, 12), Fraction(5, 16)
 _CORNERS, _TRIES = 16, 8
 _LONG = 40  # enough values to go round every lane of the C code
-
-
-@dataclass(frozen=True)
-class Case:
-    """`expected` are the entries, row by row, each rounded once."""
-
-    label: str
-    series: tuple[tuple[float, ...], ...]
-    parameters: tuple[float, ...]
-    expected: tuple[float, ...]
 
 
 def cases(function: Function) -> list[Case]:
@@ -197,7 +188,7 @@ def exact_values(
         return on_path(e.rewrite(resolved(engine, e.bind(x, {"n": _last(series)})), rule))
 
     def solved(x: e.Expr) -> Frac:
-        return exact(function.solver(x, series, parameters, exact) if function.solver else x)
+        return exact(with_solutions(x, function, series, parameters, exact))
 
     def value(x: e.Expr) -> float:
         return engine.functions.approximate(solved(x))

@@ -11,7 +11,7 @@ from scipy.signal import lfilter
 import dwsym
 from dwsym.codegen.emit import LANGUAGES, emit
 from dwsym.codegen.lowering.function import function
-from dwsym.language.file import from_text, read
+from dwsym.language.file import from_text
 from dwsym.support.files import write_whole
 
 FILE = '''
@@ -30,6 +30,11 @@ v = sum(X[k]^2, k, 0, n)/(n + 1)
 """
 emit = ["v"]
 '''
+SMALL = (
+    FILE.replace("X[k] - c - a*X[k-1]", "X[k]")
+    .replace("[a, b, c], [phi, m, mu]", "[b], [m]")
+    .replace('["v"]', '["fit"]')
+)
 NOISE = np.random.default_rng(0).normal(size=400)
 X = 3 + lfilter([1, 0.4], [1, -0.6], NOISE)
 each_language = pytest.mark.parametrize("language", LANGUAGES)
@@ -99,7 +104,7 @@ def test_a_batch_gives_what_each_path_gives():
 
 @each_language
 def test_the_emitted_tests_pass(language, tmp_path, shell):
-    files = emit(read("ma1_css"), language, tests=True)
+    files = emit(from_text(SMALL, "small", "ma1_css"), language, tests=True)
     write_whole({tmp_path / name: text for name, text in files.items()})
     if language == "c":
         shell(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -27,8 +27,6 @@ from dwsym.process.statements import assumptions, existence
 _SHOWN = 1000  # characters of one formula in a comment
 _PRIMITIVES = ("where", "nan", "oo", "advanced", "terms")
 _BRANCHES = 2  # absolute values that a closed form is split on
-#: Puts numbers for the estimates in a formula, for the reference values of tests.
-Solver = Callable[..., e.Expr]
 
 
 @dataclass(frozen=True)
@@ -51,7 +49,6 @@ class Function:
     result: Result
     requires: tuple[e.Expr, ...]
     lags: Lags
-    solver: Solver | None = None
 
     @property
     def shape(self) -> tuple[int, int] | None:

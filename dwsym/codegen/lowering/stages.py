@@ -126,9 +126,11 @@ class _Stages:
         values = e.rewrite(e.Mul(iteration.values), fixed)
         values = self._before(values, lambda x: bool(x.series) and moving.isdisjoint(x.series))
         names = [self._names.fresh(x.name[1:]) for x in iteration.unknowns]
-        given = dict(zip(iteration.unknowns, map(e.Param, names), strict=True))
+        given: dict[e.Expr, e.Expr] = dict(
+            zip(iteration.unknowns, map(e.Param, names), strict=True)
+        )
         inner = _Stages(self._known, self._names, self._windows, {})
-        results = inner.values(e.rewrite(values, dict[e.Expr, e.Expr](given).get).children)
+        results = inner.values(e.rewrite(values, given.get).children)
         solve = Solve(self._names.fresh("system"), iteration, names, inner.statements, results)
         self.statements.append(solve)
         return solve

@@ -16,7 +16,6 @@ from dwsym.codegen.lowering.function import Function
 from dwsym.codegen.lowering.schedule import Accumulate, Let, Loop, Window
 from dwsym.codegen.lowering.stages import Recur, Solve, Stage, staged
 from dwsym.codegen.names import Names
-from dwsym.codegen.references import Case
 from dwsym.errors import DwsymError
 from dwsym.formula import expr as e
 from dwsym.formula.infix import ATOM, POWER, PRODUCT, SUM, Infix, Shown, joined
@@ -32,6 +31,16 @@ class Module:
     title: str
     origin: str
     functions: tuple[Function, ...]
+
+
+@dataclass(frozen=True)
+class Case:
+    """`expected` are the entries, row by row, each rounded once."""
+
+    label: str
+    series: tuple[tuple[float, ...], ...]
+    parameters: tuple[float, ...]
+    expected: tuple[float, ...]
 
 
 class Language(Infix):

@@ -13,8 +13,7 @@ from dwsym.codegen.lowering.function import Function
 from dwsym.codegen.lowering.schedule import Accumulate, Let, Loop, Window
 from dwsym.codegen.lowering.stages import Recur, Solve
 from dwsym.codegen.names import Names
-from dwsym.codegen.references import Case
-from dwsym.codegen.targets.language import Language, Module, whole_number
+from dwsym.codegen.targets.language import Case, Language, Module, whole_number
 from dwsym.codegen.targets.layout import WIDTH, folded, mentions, needed_helpers, numbers, prose
 from dwsym.formula import expr as e
 from dwsym.formula.infix import ATOM, POWER, Shown

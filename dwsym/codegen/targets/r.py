@@ -10,8 +10,7 @@ from dwsym.codegen.lowering.function import Function
 from dwsym.codegen.lowering.schedule import Accumulate, Let, Loop, Window
 from dwsym.codegen.lowering.stages import Recur, Solve
 from dwsym.codegen.names import Names
-from dwsym.codegen.references import Case
-from dwsym.codegen.targets.language import Language, Module
+from dwsym.codegen.targets.language import Case, Language, Module
 from dwsym.codegen.targets.layout import WIDTH, folded, needed_helpers, numbers, prose
 from dwsym.formula import expr as e
 from dwsym.formula.infix import ATOM, POWER, Shown
