@@ -36,10 +36,6 @@ class ImplicitAsymptotics(Asymptotics):
 
     def __init__(self, setting: Setting, wanted: frozenset[Filter]) -> None:
         self.process = process = setting.process
-        if type(process) not in (Linear, Polynomial):
-            raise Unsupported(
-                "argmin, solve and recursions are covered for stationary models only."
-            )
         filters = Filters(wanted, [*setting.dynamics.series, *setting.spec.parameters])
         if wanted:
             dynamics = setting.dynamics_of(filters.added_to(setting.spec, setting.present))
@@ -70,13 +66,18 @@ class ImplicitAsymptotics(Asymptotics):
 def filters_for(setting: Setting, formula: e.Expr) -> frozenset[Filter]:
     """Refuses what is not covered, before any algebra."""
     require_covered(formula)
+    if type(setting.process) not in (Linear, Polynomial):
+        raise Unsupported("argmin, solve and recursions are covered for stationary models only.")
 
     def filters(
         formulas: Iterable[e.Expr], depth: int, values: dict[Unknown, e.Expr]
     ) -> set[Filter]:
         def limit(weight: e.Expr) -> Frac:
             x = e.rewrite(with_values(weight, values), _stated)
-            return setting.closed(e.Call("plim", (x,)) if x.series or x.free else x)
+            value = setting.closed(e.Call("plim", (x,)) if x.series or x.free else x)
+            if setting.functions.is_random(value):
+                raise Unsupported("a recursion's coefficient cannot hold a parameter that drifts.")
+            return value
 
         nodes = e.walk(e.Mul(tuple(formulas)), lambda x: bool(x.series) and type(x) is not Problem)
         recursions = [x for x in nodes if isinstance(x, Recursion)]
