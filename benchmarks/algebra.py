@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from functools import cache
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -42,63 +42,54 @@ def with_dwsym(p: int) -> list[Any]:
 
 
 def with_sympy(p: int) -> list[Any]:
-    """The same mathematics on SymPy's Expr, cancelling at each step."""
+    """The same mathematics in the fraction field of `sympy.polys`, which is SymPy at its best."""
     import sympy as sp
 
-    a, (rho, sigma) = sp.symbols(f"a1:{p + 1}"), sp.symbols("rho sigma")
-    z = sp.Dummy()
-    phi = sp.Poly(
-        (1 - rho * z) * (1 - sum(x * z ** (i + 1) for i, x in enumerate(a))), z
-    ).all_coeffs()[::-1]
-    order = p + 1
-    martingales = sp.symbols(f"Z0:{order + 1}")  # of V[k]^2, then of V[k] X[k-h]
-
-    def total(terms: Any) -> Any:
-        result = sp.Integer(0)
-        for term in terms:
-            result = sp.cancel(result + sp.cancel(term))
-        return result
+    field, *a, rho, sigma = sp.field([*sp.symbols(f"a1:{p + 1}"), *sp.symbols("rho sigma")], sp.ZZ)
+    order, ar = p + 1, [field.one, *(-x for x in a), field.zero]
+    phi = [x - rho * y for x, y in zip(ar, [field.zero, *ar[:-1]], strict=True)]
+    # The martingales of V[k]^2, and then of V[k] X[k-h].
+    ring, *martingales = sp.ring(sp.symbols(f"Z0:{order + 1}"), field.to_domain())
 
     def solve(matrix: list[list[Any]], right: list[Any]) -> list[Any]:
         rows = [[*row, x] for row, x in zip(matrix, right, strict=True)]
         for i in range(len(rows)):
-            rows[i] = [sp.cancel(x / rows[i][i]) for x in rows[i]]
+            rows[i] = [x * (1 / rows[i][i]) for x in rows[i]]
             for j in set(range(len(rows))) - {i}:
-                rows[j] = [
-                    sp.cancel(x - rows[j][i] * y) for x, y in zip(rows[j], rows[i], strict=True)
-                ]
+                rows[j] = [x - y * rows[j][i] for x, y in zip(rows[j], rows[i], strict=True)]
         return [row[-1] for row in rows]
 
     lags = range(order + 1)
-    yule_walker = [[sum(phi[i] for i in lags if abs(h - i) == j) for j in lags] for h in lags]
-    gamma = solve(yule_walker, [sigma**2] + [0] * order)
-    first = martingales[0] - sum(c * x for c, x in zip(phi[1:], martingales[1:], strict=True))
+    yule_walker = [
+        [sum((phi[i] for i in lags if abs(h - i) == j), field.zero) for j in lags] for h in lags
+    ]
+    gamma = solve(yule_walker, [sigma**2] + [field.zero] * order)
+    first = martingales[0] - sum(x * c for c, x in zip(phi[1:], martingales[1:], strict=True))
     part = solve(yule_walker, [first, *martingales[1:]])
     gram = [[gamma[abs(i - j)] for j in range(p)] for i in range(p)]
     b0 = solve(gram, gamma[1 : p + 1])
     b1 = solve(
-        gram,
-        [total([part[i + 1], *(-part[abs(i - j)] * b0[j] for j in range(p))]) for i in range(p)],
+        gram, [part[i + 1] - sum(part[abs(i - j)] * b0[j] for j in range(p)) for i in range(p)]
     )
-    w0, w1 = [1, *(-x for x in b0)], [0, *(-x for x in b1)]
+    w0, w1 = [field.one, *(-x for x in b0)], [ring.zero, *(-x for x in b1)]
 
-    @cache
     def lagged(h: int) -> tuple[Any, Any]:
         pairs = [(i, j, abs(h + j - i)) for i in range(order) for j in range(order)]
-        return total(w0[i] * w0[j] * gamma[d] for i, j, d in pairs), total(
-            w0[i] * w0[j] * part[d] + (w0[i] * w1[j] + w1[i] * w0[j]) * gamma[d]
+        return sum(w0[i] * w0[j] * gamma[d] for i, j, d in pairs), sum(
+            part[d] * (w0[i] * w0[j]) + (w1[j] * w0[i] + w1[i] * w0[j]) * gamma[d]
             for i, j, d in pairs
         )
 
-    limit = sp.cancel(lagged(1)[0] / lagged(0)[0])
-    error = sp.cancel((lagged(1)[1] - limit * lagged(0)[1]) / lagged(0)[0])
-    loading = [sp.cancel(error.diff(x)) for x in martingales[1:]]
-    variance = total(
+    (bottom, bottom_part), (top, top_part) = lagged(0), lagged(1)
+    limit = top / bottom
+    error = (top_part - bottom_part * limit) * (1 / bottom)
+    loading = [error.coeff(x) for x in martingales[1:]]
+    variance = sum(
         sigma**2 * x * y * gamma[abs(i - j)]
         for i, x in enumerate(loading)
         for j, y in enumerate(loading)
     )
-    return [sp.factor(limit), sp.factor(variance)]
+    return [sp.factor(x.as_expr()) for x in (limit, variance)]
 
 
 def command(folder: Path, p: int, values: bool) -> list[str]:
@@ -148,15 +139,15 @@ def main() -> None:
     report(
         "everything under dwsym.paper / import sympy", python("-c", EVERYTHING) / floor, at_most=4
     )
-    start = time.perf_counter()
-    expected = with_sympy(2)
-    peer = time.perf_counter() - start
-    print(f"plain SymPy takes {peer:.1f} s at p=2")
-    for ours, theirs in zip(with_dwsym(2), expected, strict=True):
-        if sp.cancel(Bridge().write(ours) - theirs) != 0:
-            raise SystemExit("dwsym and plain SymPy disagree")
-    report("plain SymPy / dwsym, p=2", peer / best(lambda: with_dwsym(2)), at_least=200)
-    report("dwsym at p=5 / plain SymPy at p=2", best(lambda: with_dwsym(5), 1) / peer, at_most=1)
+    for p, target in ((2, None), (3, 200)):
+        start = time.perf_counter()
+        expected = with_sympy(p)
+        peer = time.perf_counter() - start
+        print(f"sympy.polys takes {peer:.1f} s at p={p}")
+        for ours, theirs in zip(with_dwsym(p), expected, strict=True):
+            if sp.cancel(Bridge().write(ours) - theirs) != 0:
+                raise SystemExit("dwsym and SymPy disagree")
+        report(f"sympy.polys / dwsym, p={p}", peer / best(partial(with_dwsym, p)), at_least=target)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         report(
