@@ -7,7 +7,7 @@ MINUTES ?= 20
 SEED ?= 0
 CLAIMS ?= 10000
 
-.PHONY: verify test examples lint fresh notebooks benchmarks mutants soundness
+.PHONY: verify test examples lint fresh gallery notebooks benchmarks mutants soundness
 
 ## Check the paper's claims, and write paper_checks.md.
 verify: $(VENV)/.core
@@ -26,8 +26,14 @@ lint: $(VENV)/.test $(VENV)/.lint $(VENV)/.notebooks
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-## Fail if paper_checks.md or the generated code is stale.
+## List the gallery's results in docs/gallery.md.
+gallery:
+	$(PYTHON) tests/gallery_page.py > docs/gallery.md
+
+## Fail if paper_checks.md, the gallery's page or the generated code is stale.
 fresh: $(VENV)/.core
+	@$(BIN)/python tests/gallery_page.py | diff -u docs/gallery.md - || \
+		{ echo "docs/gallery.md is stale: run make gallery."; exit 1; }
 	$(BIN)/python -m dwsym.codegen.bundle --check
 	$(BIN)/dwsym $(REPORT) -o $(VENV)/paper_checks.md > /dev/null
 	@diff -u paper_checks.md $(VENV)/paper_checks.md || \
