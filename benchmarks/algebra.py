@@ -87,7 +87,7 @@ def with_sympy(p: int) -> list[Any]:
     limit = top / bottom
     error = (top_part - bottom_part * limit) * (1 / bottom)
     loading = [error.coeff(x) for x in martingales[1:]]
-    variance = sum(
+    variance: Any = sum(
         sigma**2 * x * y * gamma[abs(i - j)]
         for i, x in enumerate(loading)
         for j, y in enumerate(loading)

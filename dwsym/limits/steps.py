@@ -255,7 +255,9 @@ class _Explanation:
     def _mean_of(self, statistic: e.Expr, term: Frac) -> Iterator[e.Expr]:
         """Where B is a quadratic form in the martingales: their covariances, and its mean."""
         parts, present = term.collect(is_random), self._engine.present
-        pairs = [m for m in parts if len(m) == 2 and all(map(is_martingale, m))]
+        pairs: list[tuple[str, ...]] = [
+            m for m in parts if len(m) == 2 and all(map(is_martingale, m))
+        ]
         if not pairs or any(m and m not in pairs for m in parts):
             return
         means = {m: e.Call("mean", (e.mul(*map(self._atom, m)),)) for m in pairs}
