@@ -111,8 +111,11 @@ def _summed(
         fresh = e.fresh_variable(var, (body.free - {var}) | shift.free)
         body, var = e.substitute(body, var, e.index(fresh).plus(shift)), fresh
         lo, hi = lo.plus(shift, -1), hi and hi.plus(shift, -1)
-    terms = _split(body, bound | {var}, leaves)
-    return {(e.Sum(e.mul(*m), var, lo, hi),): c for m, c in terms.items()}
+    terms = []
+    for m, c in _split(body, bound | {var}, leaves).items():
+        summed = e.Sum(e.mul(*(x for x in m if var in x.free)), var, lo, hi)
+        terms.append((tuple(sorted((summed, *(x for x in m if var not in x.free)), key=text)), c))
+    return _gathered(terms)
 
 
 def _inside(terms: Terms, moment: Callable[[e.Expr], e.Expr]) -> Terms:

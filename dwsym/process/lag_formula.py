@@ -86,7 +86,8 @@ class LagPresenter(Presenter):
             terms = self._terms(f)
             if self._is_negative(terms[0][1]):
                 terms, rest = [(r, -c) for r, c in terms], rest * (-1) ** abs(m)
-            shown += [e.add(*(self._term(*term, atom) for term in terms)) ** m] if f != 1 else []
+            whole = e.add(*(self._term(*term, atom) for term in terms)) ** abs(m)
+            shown += [whole ** (1 if m > 0 else -1)] if f != 1 else []
         return e.mul(super()._factored(rest, atom), *shown, super()._factored(ONE, atom, times))
 
     def _is_negative(self, c: Frac) -> bool:

@@ -60,6 +60,28 @@ def test_one_sided_moments_first_lags_and_quotients(computed, compiled):
     assert np.ravel(computed(calls)).tolist() == pytest.approx(wanted, rel=1e-14)
 
 
+def test_limits_forecasts_and_sums_at_equal_roots(computed, compiled):
+    """With the double root a, the moving-average weights are (j + 1) a^j."""
+    formulas = [
+        "given(X[n+h], n)",
+        "mean((X[n+h] - given(X[n+h], n))^2)",
+        "var(sum(X[k], k, 1, n)/n)",
+        "limit(sum(X[k]*X[k-h], k, h, n)/sum(X[k-1]*X[k-h], k, h, n))",
+    ]
+    forecast, error, mean, instrument = compiled(ROOTS, formulas)
+    a, path = 0.5, [1.0, -2.0, 4.0, 3.0]
+    calls = [(forecast, [path], (a, a, 5)), (error, [], (a, a, 5))]
+    calls += [(mean, [path], (a, a)), (instrument, [], (a, a, 5))]
+    gamma = [autocovariance(2 * a, -a * a, lag) for lag in range(6)]
+    wanted = [
+        6 * a**5 * path[-1] - 5 * a**6 * path[-2],
+        sum(((j + 1) * a**j) ** 2 for j in range(5)),
+        (3 * gamma[0] + 4 * gamma[1] + 2 * gamma[2]) / 9,
+        gamma[5] / gamma[4],
+    ]
+    assert np.ravel(computed(calls)).tolist() == pytest.approx(wanted, rel=1e-13)
+
+
 def test_a_lag_that_is_no_whole_number_has_no_value(computed, compiled):
     [g] = compiled(ROOTS, ["g"])
     assert np.isnan(computed([(g, [], (0.5, 0.25, h)) for h in (2.5, -0.5)])).all()

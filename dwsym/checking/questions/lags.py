@@ -1,4 +1,4 @@
-"""Moments and closed forms at a free lag, and identities of the stationary solution."""
+"""Identities of the stationary solution, at all times and at any free lag."""
 
 from __future__ import annotations
 
