@@ -45,6 +45,10 @@ class LagPresenter(Presenter):
     def _symbol(self, name: str, atom: Callable[[str], e.Expr]) -> e.Expr:
         if isinstance(name, Integer):
             return e.index(name.integer)
+        if isinstance(name, Power):
+            return self(name.base) ** e.index(name.integer)
+        if isinstance(name, Response):
+            raise self._not_rational(Frac.symbol(name))
         return self._known[name] if name in self._known else super()._symbol(name, atom)
 
     def _key(self, powers: dict[str, int]) -> tuple[int, list[tuple[int, str, int]]]:
@@ -69,7 +73,10 @@ class LagPresenter(Presenter):
     ) -> e.Expr:
         if any(isinstance(name, Response) for name in x.names):
             raise self._not_rational(x)
-        if not any(map(_is_power, x.names)):
+        signs = (self._functions.atoms.get(name) for name in x.names)
+        if not any(map(_is_power, x.names)) or any(
+            sign and sign.kind == "sign" and integers(sign.argument) for sign in signs
+        ):
             return super()._factored(x, atom, times)
         bases = [name.base for name in x.names if isinstance(name, Power)]
         sums: dict[int, Frac] = defaultdict(lambda: ONE)

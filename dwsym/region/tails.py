@@ -9,7 +9,16 @@ from math import ceil
 
 from dwsym.exact.atoms import Sequential
 from dwsym.exact.conditions import FALSE, TRUE, All, Condition, Not, Sign, every, some, values_in
-from dwsym.exact.exponentials import Integer, Power, at, integers, is_zero, spectrum, stepped
+from dwsym.exact.exponentials import (
+    Integer,
+    Power,
+    at,
+    integers,
+    is_power,
+    is_zero,
+    spectrum,
+    stepped,
+)
 from dwsym.exact.frac import ONE, Frac, product
 from dwsym.exact.functions import Functions
 from dwsym.formula.bounds import LAG
@@ -42,10 +51,18 @@ class Tails:
     def varies(self, x: Frac) -> bool:
         return any(isinstance(name, Sequential) for name in self._functions.variables(x))
 
+    def fixed_divisors(self, x: Frac) -> Iterator[Frac]:
+        """Those that are zero at the same points whatever the integers are."""
+        for f, _ in x.denominator.factors()[1] if self.varies(x) else ():
+            if is_power(f) and isinstance(power := f.names[0], Power):
+                f = power.base
+            if not self.varies(f):
+                yield f
+
     def sufficient(self, condition: Condition) -> Condition:
         """A condition on the parameters under which `condition` holds at all those integers.
 
-        It speaks only of points where no divisor in `condition` is zero.
+        It speaks only of points where the `fixed_divisors` of its values are not zero.
         """
         if not any(map(self.varies, values_in(condition))):
             return condition
@@ -105,8 +122,8 @@ class Tails:
         names = {name for x in values for name in self._functions.variables(x)}
         facts = list(self._facts(sorted(x for x in names if isinstance(x, Sequential)), condition))
         below = [f for x in values for f, m in x.factors()[1] if m < 0]
-        given = [Sign("!=", f) for f in below if not self.varies(f)]
-        needed = [Sign("!=", f) for f in below if self.varies(f)]
+        given = [Sign("!=", f) for f in below if is_power(f) or not self.varies(f)]
+        needed = [Sign("!=", f) for f in below if self.varies(f) and not is_power(f)]
         return all(
             self._region.rules_out(every(*given, *facts, Not(part)))
             for part in (*needed, condition)

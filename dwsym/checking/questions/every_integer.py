@@ -161,11 +161,9 @@ class AtEveryInteger(Question):
                 left = e.substitute(left, var, form) if form.terms else left
             engine.ledger.note(e.Relation(shown.op, left, shown.right))
         condition = horizon.tails.sufficient(found)
-        for sign in _signs(found):  # a closed form's own divisors
-            if sign.op != "=" and horizon.tails.varies(sign.value):
-                for f, _ in sign.value.denominator.factors()[1]:
-                    if not horizon.tails.varies(f):
-                        engine.functions.nonzero(f)
+        for sign in (x for x in _signs(found) if x.op != "="):
+            for divisor in horizon.tails.fixed_divisors(sign.value):  # a closed form's own
+                engine.functions.nonzero(divisor)
         first = {var: horizon.first[var] for var in lowest}
         if max(first.values()) > LAG + max(lowest.values()):
             raise Unsupported(f"more than {LAG:,} values would have to be tried one at a time.")
