@@ -44,7 +44,7 @@ def lower(call: e.Call, dynamics: Dynamics, present: Present) -> e.Expr:
     time = call.args[1]
     assert isinstance(time, e.Index)
     integral = _Integral(dynamics, present, time)
-    general = integral.of(call.args[0])
+    general = integral.of(_one_step_ahead(call.args[0], time, dynamics, present))
     if not time.terms:
         return general
     if time.terms[1:] or time.terms[0][1] != 1:
@@ -53,6 +53,18 @@ def lower(call: e.Call, dynamics: Dynamics, present: Present) -> e.Expr:
     early = range(0, integral.generic_from)
     special = [(t, e.substitute(call, var, t - time.offset)) for t in early]
     return e.Cases(time, tuple(special), general) if special else general
+
+
+def _one_step_ahead(x: e.Expr, time: e.Index, dynamics: Dynamics, present: Present) -> e.Expr:
+    """Its mean given one step more. In a polynomial model all steps at once would double the
+    number of terms with each, so they are averaged one at a time.
+    """
+    gaps = [later.plus(time, -1) for later in e.times(x)]
+    is_plain = not any(isinstance(y, e.Ranged | e.Cases) for y in e.walk(x))
+    if is_plain and not dynamics.is_linear and not any(gap.terms for gap in gaps):
+        for step in range(max((gap.offset for gap in gaps), default=0) - 1, 0, -1):
+            x = _Integral(dynamics, present, time.plus(step)).of(x)
+    return x
 
 
 class _Integral:
@@ -147,6 +159,8 @@ class _Integral:
         match expr:
             case e.Num(value):
                 return Frac.of(value)
+            case e.Param(name) if not self._dynamics.is_linear:  # as an earlier step wrote it
+                return Frac.symbol(name)
             case e.Named(_, _, body) if expr.series:
                 return self._polynomial(body)
             case e.Add(terms):

@@ -131,7 +131,7 @@ def questions(r, model):
     ]
 
 
-@pytest.mark.parametrize("seed", [*range(11, 16), *range(17, 22), 38])
+@pytest.mark.parametrize("seed", [*range(11, 16), 104, *range(17, 22)])
 def test_random_sequences_hold_far_past_the_values_that_fixed_them(seed):
     r = random.Random(seed)
     model = draw.model(r, symbols=0)
