@@ -78,7 +78,7 @@ def growth(x: e.Expr, rates: Mapping[str, Fraction]) -> Fraction | None:
         return Fraction(sum(slope * rates.get(v, 0) for v, slope in form.terms))
     match e.bare(x):
         case e.Call("abs", (inner,)) if e.as_index(inner) is not None:
-            return max(rate := growth(inner, rates) or Fraction(0), -rate)
+            return max(signed := growth(inner, rates) or Fraction(0), -signed)
         case e.Mul((e.Num(value), rest)) if (rate := growth(rest, rates)) is not None:
             return value * rate if value.denominator == 1 else None
         case e.Add(terms) if None not in (parts := [growth(term, rates) for term in terms]):
