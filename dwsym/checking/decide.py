@@ -115,6 +115,9 @@ def _by_cases(statement: Statement) -> _Result:
 def _one(statement: Statement) -> _Result:
     if conclusion := _conclusion(statement):
         return _all_links(conclusion)
+    if _leaves_the_regime(statement):
+        cause = "its premise makes the model unstable, which was ruled out. State it in where."
+        return _Open(Unsupported(cause))
     asked, region = question(statement), statement.engine.region
     search = Search(statement, asked)
     suspects = region.simple(search.relevant({}))
@@ -162,6 +165,16 @@ def _conclusion(statement: Statement) -> Statement | None:
             with suppress(Unsupported, Undefined):
                 return replace(statement.under([premise]), formula=rest, is_conclusion=True)
     return None
+
+
+def _leaves_the_regime(statement: Statement) -> bool:
+    """Such an ``implies`` would be true for want of cases, which is not what its author asks."""
+    match statement.formula:
+        case e.Logic("implies", (premise, _)) if not (premise.series or premise.free):
+            with suppress(Unsupported, Undefined):
+                there = statement.engine.assuming(e.conjuncts(premise))
+                return there.regime.is_beyond(statement.engine.regime)
+    return False
 
 
 def _on_divisors(region: Region, divisors: Iterable[Frac]) -> Iterator[Point]:

@@ -59,7 +59,6 @@ IV = toml("y[k] = b*x[k] + u[k]\nx[k] = p*z[k] + v[k]", '{ u = "1", v = "1", z =
         f"t -> (W(1)^2 - 1)/(2*sqrt({SQUARES})) | theta = 1",
         "n*slope^2 -> chi2(1, c^2) | theta = c/sqrt(n)",
         "slope -> theta | theta = exp(c/n)",
-        "theta = 1 implies limit(slope) = 5",  # a premise brings no unit root
     ),
     (STARTED, "X[1] = 3*theta + V[1]", "avar(slope) = 1 - theta^2"),
     (PREDICT, f"t -> integral(W(r), U(r), 0, 1)/sqrt({SQUARES})", "t -> normal(0, 1) | g = 0"),

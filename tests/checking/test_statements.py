@@ -206,6 +206,11 @@ def test_a_moment_that_may_not_exist_proves_nothing(model, claim):
     assert check(model, claim)["verdict"] != "proved"
 
 
+@cases((UNIT, "theta = 1 implies var(X[k]) = 5", "theta > 1 implies limit(X[n]/n) = 0"))
+def test_a_premise_that_only_stability_rules_out_proves_nothing(model, claim):
+    assert "State it in where" in check(model, claim)["reason"]
+
+
 @cases(
     (
         ARCH,

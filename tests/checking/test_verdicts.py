@@ -32,6 +32,7 @@ def check(model, says):
 
 
 TRUE = [
+    (AR1, "cov(X[k], X[k-h]) <= var(X[k])"),
     (PAPER, f"theta_star = {STAR}"),
     (PAPER, "sqrt(theta^2) = abs(theta)"),
     (PAPER, "sqrt(theta^2) = theta | theta >= 0"),
@@ -93,6 +94,8 @@ TRUE = [
                   " + sum(X[k-1]*(V[k] - theta*V[k-1]), k, 1, n)"),
 ]  # fmt: skip
 FALSE = [
+    (AR1, "limit(abs(sqrt(n)*m) - 2*abs(sqrt(n)*m)) = 0"),
+    (AR1, f"theta = 0 implies limit({IV}) = 5"),
     (PAPER, f"theta_star = {STAR} + 10^-40"),
     (PAPER, f"theta_star = {STAR} + {GRID}"),
     (PAPER, "abs(theta_star) = theta_star"),
@@ -172,15 +175,12 @@ OPEN = [
     (PAPER, "1/(theta*rho) = 1/(theta*rho) | theta*rho = 0"),
     (PAPER, "sqrt(-1 - theta^2) = sqrt(-1 - theta^2)"),
     (PAPER, "bias(n*(theta_hat - theta_star)^2) = 0"),
-    (AR1, "cov(X[k], X[k-h]) <= var(X[k])"),
     (AR1, f"bias({TELESCOPE}^2/n) = 0"),
     (AR1, f"bias(X[n]*{TELESCOPE}/n) = 0"),
     (AR1, "bias(sum(X[n]*(X[k] - X[k-1]), k, 1, n)/n) = 0"),
-    (AR1, f"theta = 0 implies limit({IV}) = 5"),
     (AR1, "mean(m + n^(-3/2)) = O(n^-2)"),
     (AR1, "mean(sqrt(n)*m^4) = O(n^-2)"),
     (AR1, "mean(sqrt(S[n])/n^2) = O(n^-2)"),
-    (AR1, "limit(abs(sqrt(n)*m) - 2*abs(sqrt(n)*m)) = 0"),
     (AR1, "limit(2^n) = oo"),
     (AR1, "limit((2*theta)^n) = oo | theta > 1/2"),
     (AR1, "sum(2^j, j, 0, oo) = oo"),

@@ -6,6 +6,8 @@ from soundness.families import FAMILIES
 from soundness.hunt import FAULTS, attempt
 
 
+# The time limit may strike inside a finaliser, where Python drops it. It then strikes again.
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
 @pytest.mark.parametrize("family", FAMILIES)
 def test_no_verdict_is_wrong(family):
     results = [attempt(family, seed) for seed in range(4)]
