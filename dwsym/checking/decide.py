@@ -95,9 +95,8 @@ def _all_links(statement: Statement) -> _Result:
         wrong = entry or (f"the link {text(link.formula)}" if is_chain else None)
         whole = statement if entry and not is_chain else link
         correction = None if statement.is_conclusion else derived(whole)
-        return replace(
-            found, reason=f"{wrong} is false." if wrong else found.reason, correction=correction
-        )
+        reasons = filter(None, [wrong and f"{wrong} is false.", found.reason])
+        return replace(found, reason=" ".join(reasons) or None, correction=correction)
 
     return _together(one(*pair) for pair in statement.links())
 

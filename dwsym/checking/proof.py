@@ -84,8 +84,8 @@ class Attempt:
             return "a divisor vanishes on a whole part of the region; narrow it with where."
         if self._real and self._somewhere(Not(every(*self._real))):
             return (
-                "a root is not real, or a sum diverges, on part of the region;"
-                " narrow it with where."
+                "a root is not real, a sum diverges or a stated limit is no minimum, on part of"
+                " the region; narrow it with where."
             )
         return "the algebra gave no proof, and no exact counterexample was found."
 

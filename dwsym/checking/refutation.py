@@ -10,7 +10,9 @@ from dwsym.checking.questions.question import Clash, Question
 from dwsym.checking.statement import Statement
 from dwsym.exact.refusals import Undefined, Unsupported
 from dwsym.formula import expr as e
+from dwsym.formula.estimating import Estimate
 from dwsym.limits.brownian.fallback import RANDOM_DIVISOR
+from dwsym.limits.estimates import ASSUMED
 from dwsym.region.sampling import Point
 
 
@@ -29,8 +31,17 @@ class Search:
                 values = {x: there.closed(e.Param(x)).rational for x in self.relevant(point)}
                 exact = {name: value for name, value in values.items() if value is not None}
                 example = Counterexample(exact, clash.left, clash.right, clash.integers, clash.path)
-                return Finding("refuted", counterexample=example)
+                assumed = self._assumed()
+                reason = f"It rests on {' and on '.join(assumed)}." if assumed else None
+                return Finding("refuted", reason, counterexample=example, rests_on=assumed)
         return None
+
+    def _assumed(self) -> tuple[str, ...]:
+        """An estimate's value is that of its stated solution, in a refutation as in a proof."""
+        nodes = e.walk(self._statement.formula)
+        return tuple(
+            dict.fromkeys(ASSUMED[x.problem.kind] for x in nodes if isinstance(x, Estimate))
+        )
 
     def _clash(self, point: Point, beside_a_proof: bool) -> Clash | None:
         """Only one that lies inside every hypothesis and range, which are tested anew here."""

@@ -14,7 +14,7 @@ from fractions import Fraction
 from functools import cached_property
 from math import inf
 
-from dwsym.exact.conditions import Finite, Sign
+from dwsym.exact.conditions import Sign
 from dwsym.exact.frac import ONE, ZERO, Frac
 from dwsym.exact.linalg import Elimination, pivots
 from dwsym.exact.refusals import Imprecise, Unsupported
@@ -165,7 +165,7 @@ class Solving(Filtering):
                     raise Unsupported(
                         f"{about} is not positive definite, so the stated limit is no minimum."
                     )
-                self.scalars.ledger.note(Finite(positive))
+                self.scalars.ledger.note(positive)
         return system
 
 

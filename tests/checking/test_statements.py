@@ -228,3 +228,17 @@ def test_a_sign_known_from_one_claim_does_not_reach_the_next():
     claims = ("var(e[k]) = 1/abs(1 - alpha)", "abs(1 - alpha) = 1 - alpha")
     report = derivation(ARCH + "".join(f'\n[[claim]]\nsays = "{x}"' for x in claims)).verify()
     assert [x["verdict"] for x in report.claims] == ["proved", "refuted"]
+
+
+FITTED = UNIT.replace('integers = ["h", "i"]', 'unknowns = ["a"]')
+
+
+def test_a_refuted_estimate_names_the_assumption_on_its_minimum():
+    found = check(FITTED, "limit(argmin(3*a^4 - 10*a^3 + 6*a^2 + a*Z/sqrt(n), a, 0)) = 2")
+    assert "global minimum" in found["reason"]
+
+
+def test_a_hessian_that_is_negative_on_part_of_the_region_is_no_proviso():
+    claim = "limit(argmin(a^4 + (theta - 1/2)*a^2 + a*Z/sqrt(n), a, 0)) = 0"
+    assert check(FITTED, claim)["verdict"] == "undecided"
+    assert check(FITTED, claim + " | theta > 1/2")["verdict"] == "proved"
