@@ -20,6 +20,7 @@ from dwsym.data.series import Series
 from dwsym.errors import DwsymError, nearest
 from dwsym.exact.refusals import Undefined, Unsupported
 from dwsym.formula import expr as e
+from dwsym.formula.estimating import has_estimates
 from dwsym.formula.printing import text
 from dwsym.limits.engine import Engine, Result
 from dwsym.limits.plug_in import standard_error, with_standard_errors
@@ -30,6 +31,7 @@ from dwsym.support import progress
 
 _Z = NormalDist().inv_cdf(0.975)
 _UNMET = "the estimates lie outside the model's assumptions, so the derived variance does not hold."
+_NO_SOLUTION = ", or Newton's iteration found no one solution within the model's assumptions"
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,7 @@ class Code:
     limit: str = ""
     conditions: tuple[str, ...] = ()
     reason: str | None = None
+    iterates: bool = False
 
 
 @dataclass(frozen=True)
@@ -142,10 +145,11 @@ def _code(engine: Engine, name: str, formula: e.Expr, series: Sequence[str]) -> 
                 standard_error(engine, written)
             limit = engine.derive(e.Call("plim", (written,))).value
         except (Unsupported, Undefined) as refusal:
-            return Code(name, estimate, reason=refusal.cause)
+            return Code(name, estimate, reason=refusal.cause, iterates=has_estimates(formula))
         conditions = tuple(map(text, engine.conditions(Result(limit, tuple(needed)))))
         shown = text(limit) if len(text(limit)) <= 40 else "its limit"
-        return Code(name, estimate, compiled(e.Call("se", (formula,))), shown, conditions)
+        se = compiled(e.Call("se", (formula,)))
+        return Code(name, estimate, se, shown, conditions, iterates=has_estimates(formula))
 
 
 def read_data(
@@ -198,7 +202,8 @@ def applied(code: Sequence[Code], data: Mapping[str, Series]) -> Applied:
         except DwsymError as error:
             raise DwsymError(f"cannot apply {x.name}: {error.cause}") from None
         if estimate is None:
-            rows.append(Value(x.name, None, None, None, None, "it is undefined on these data."))
+            why = "it is undefined on these data" + _NO_SOLUTION * x.iterates
+            rows.append(Value(x.name, None, None, None, None, why + "."))
         elif se is None:
             rows.append(Value(x.name, estimate, None, None, None, x.reason or _UNMET))
         else:

@@ -7,6 +7,7 @@ from importlib.metadata import version
 
 from dwsym.codegen.lowering.function import Function
 from dwsym.formula import expr as e
+from dwsym.formula.estimating import has_estimates
 from dwsym.formula.printing import text
 from dwsym.process.spec import Noise
 from dwsym.process.statements import assumptions
@@ -25,6 +26,8 @@ def header(function: Function) -> Iterator[str]:
     yield from map(_noise, {x.together: x for x in spec.noises.values()}.values())
     yield f"Assumptions: {'; '.join(dict.fromkeys([*assumed, 'the model is stable']))}"
     yield f"Conditions: {'; '.join(conditions) or 'none'}"
+    if has_estimates(function.result.value):
+        yield "It gives NaN unless Newton's iteration converges to one regular solution."
     yield f"Written by dwsym {version('dwsym')}."
 
 

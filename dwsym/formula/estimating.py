@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 from dwsym.errors import DwsymError
 from dwsym.formula import expr as e
@@ -13,6 +13,7 @@ from dwsym.formula.bounds import MATRIX
 
 #: The time inside a recursion. No user can write this name.
 STEP = "@step"
+_READABLE = 300  # nodes
 
 
 class Implicit(e.Expr):
@@ -60,9 +61,10 @@ class Problem(Implicit):
 
     @property
     def written(self) -> e.Expr:
-        lists = (self.goal, self.unknowns, self.limits.values)
+        shown = [abridged(x, "objective" if self.kind == "argmin" else "zero") for x in self.goal]
+        lists = (shown, self.unknowns, self.limits.values)
         goal, *rest = (e.Matrix(tuple((x,) for x in items)) for items in lists)
-        return e.Call(self.kind, (self.goal[0] if self.kind == "argmin" else goal, *rest))
+        return e.Call(self.kind, (shown[0] if self.kind == "argmin" else goal, *rest))
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,9 +152,24 @@ class Itself(Implicit):
         return e.Value(self.name, self.time)
 
 
+def abridged(x: e.Expr, word: str) -> e.Expr:
+    """`word`, if `x` is too long to read, as a quadratic form is once it is multiplied out."""
+
+    @cache
+    def size(node: e.Expr) -> int:
+        return 1 if isinstance(node, e.Named | Term) else 1 + sum(map(size, node.children))
+
+    return x if size(x) <= _READABLE else e.Param(word)
+
+
 def is_implicit(x: e.Expr) -> bool:
     """Whether it holds an estimate, a recursion or an unknown."""
     return any(isinstance(node, Implicit) for node in e.walk(x, lambda y: bool(y.series)))
+
+
+def has_estimates(x: e.Expr) -> bool:
+    """Whether computing it from data takes an iteration."""
+    return any(isinstance(node, Estimate) for node in e.walk(x, lambda y: bool(y.series)))
 
 
 def argmin(objective: e.Expr, unknowns: e.Expr, limits: e.Expr) -> e.Expr:

@@ -17,6 +17,7 @@ from dwsym.formula.estimating import (
     Problem,
     Recursion,
     Unknown,
+    abridged,
     is_implicit,
     loose_unknowns,
     with_values,
@@ -59,6 +60,7 @@ class ImplicitAsymptotics(Asymptotics):
         for problem in problems:
             scales, slopes = self.jacobians[problem]
             for zero, s in zip(equations(problem).zeros, scales, strict=True):
+                zero = abridged(zero, "slope" if problem.kind == "argmin" else "zero")
                 yield e.Relation("=", zero / e.N**-s if s else zero, e.lift(0))
             yield e.Relation("=", letter, matrix(map(self._scalars.present, x) for x in slopes))
 

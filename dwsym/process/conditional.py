@@ -10,6 +10,7 @@ from dwsym.exact.evaluate import Lags, unrolled
 from dwsym.exact.frac import ZERO, Frac, evaluate, product, total
 from dwsym.exact.refusals import Analytic, Unsupported
 from dwsym.formula import expr as e
+from dwsym.formula.estimating import Term
 from dwsym.formula.printing import text
 from dwsym.process.dynamics import Dynamics
 
@@ -142,6 +143,10 @@ class _Integral:
                 return True
             case e.Value(_, time):
                 return self._ahead(time) <= 0
+            case Term():
+                raise Unsupported(
+                    f"a mean of the recursion {text(expr)} given the past is not covered."
+                )
             case e.Ranged(body, var, _, hi):
                 return (
                     hi is not None

@@ -148,6 +148,10 @@ def test_the_steps_show_the_equations():
     assert "J = 2*sigma^2/(1 - m^2)" in steps
 
 
+def test_a_quadratic_form_is_not_multiplied_out_in_the_steps():
+    assert len(dwsym.load("gmm").steps("avar(beta_hat)").latex()) < 10_000
+
+
 def test_a_model_says_the_same_in_sympy():
     X, V, e = map(sp.IndexedBase, "XVe")
     residual = Model.recursion(sp.Eq(e[k], X[k] - b * e[k - 1]), {e[0]: 0})

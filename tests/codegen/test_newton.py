@@ -120,6 +120,9 @@ def test_apply_gives_the_estimate_and_its_standard_error():
     [peer] = least_squares(lambda b: residuals([0, *b, 0], x), [0], xtol=1e-14, ftol=1e-14).x
     assert row.estimate == pytest.approx(peer, abs=1e-6)
     assert row.se == pytest.approx(np.sqrt((1 - peer**2) / 399), rel=1e-5)
+    [failed] = dwsym.load("ma1_css").apply("m_moments", np.cumsum(x)).rows  # r1 is above 1/2
+    assert failed.estimate is None
+    assert "Newton" in failed.reason
 
 
 def test_simulated_variances_agree():
