@@ -41,7 +41,9 @@ def gaussian(calculus: Calculus, p: Frac) -> Gaussian | None:
     if any(count(x) > 1 for x in p.names):
         return None
     found = Gaussian(p, lambda x: count(x) == 1, covariance, functions.tidy)
-    deciding = islice(found.cumulants(), deciding_cumulants(found) if fixed else 0)
+    # That it is one law on any two paths of the fixed motions.
+    enough = deciding_cumulants(found, found) if 1 in found.degrees else deciding_cumulants(found)
+    deciding = islice(found.cumulants(), enough if fixed else 0)
     return found if found.degrees <= {0, 1, 2} and not any(map(calculus.atoms, deciding)) else None
 
 
