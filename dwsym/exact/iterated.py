@@ -84,8 +84,9 @@ def _solved(letters: Word) -> tuple[list[Iterated], dict[Iterated, dict[Term, Fr
     }
 
 
-def _plainness(x: Iterated) -> tuple[bool, bool, int]:
-    return any(y.integrand for y in x.integrand), x.letter != TIME, len(x.integrand)
+def _plainness(x: Iterated) -> tuple[int, bool, int]:
+    deepest = max((len(y.letters) for y in x.integrand), default=1)
+    return deepest, x.letter != TIME, len(x.integrand)
 
 
 def _terms(letters: Word) -> list[Term]:

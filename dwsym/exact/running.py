@@ -42,6 +42,13 @@ class Partial(Atom):
     first: int
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class Blend(Atom):
+    """The series that is a combination of products, such as X[k] - X[k-1]."""
+
+    terms: tuple[tuple[Lags, Frac], ...]
+
+
 class Timed(Evaluator[T]):
     """`TIME` counts as a series."""
 

@@ -27,6 +27,8 @@ def unstable_advice(condition: Condition, region: Region, present: Presenter, ob
     """
     if not isinstance(condition, Stable):
         return ""
+    if not total(condition.coefficients):
+        return " A unit root is covered in linear models alone."
     block, advice = condition.coefficients, obstacle
     if not obstacle and len(block) == 2 and not region.excludes(Sign(">", block[1] ** 2 - 1)):
         advice = f" For an explosive root, assume abs({text(present(-block[1]))}) > 1."

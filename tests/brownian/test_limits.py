@@ -62,6 +62,10 @@ IV = toml("y[k] = b*x[k] + u[k]\nx[k] = p*z[k] + v[k]", '{ u = "1", v = "1", z =
     ),
     (STARTED, "X[1] = 3*theta + V[1]", "avar(slope) = 1 - theta^2"),
     (PREDICT, f"t -> integral(W(r), U(r), 0, 1)/sqrt({SQUARES})", "t -> normal(0, 1) | g = 0"),
+    (
+        PREDICT,
+        "sum(x[k-1]*(u[k] - g*v[k]), k, 1, n)/sqrt(sum(x[k]^2, k, 1, n)) -> normal(0, 1 - g^2)",
+    ),
     (IV, "iv - b -> cauchy(0, 1) | p = 0", "2*iv -> 2*b + cauchy(0, 2) | p = 0", "iv -> b"),
 )
 def test_true_claims_are_proved(model, claim):
@@ -134,6 +138,17 @@ def test_what_is_false_or_has_no_meaning_is_not_proved(model, claim):
 )
 def test_a_law_is_written_as_in_a_textbook(run, name, law, shown):
     assert run("derive", name, "-e", f"law({law})")[1] == f"law({law}) = {shown}\n"
+
+
+def test_with_a_trend_the_t_statistic_is_that_of_the_detrended_motion():
+    define = """a, b, root = ols(X[k], [1, k, X[k-1]], k, 1, n)
+c, d = ols(X[k-1], [1, k], k, 1, n)
+t = (root - 1)*sqrt(sum((X[k-1] - c - d*k)^2, k, 1, n))/sigma
+D[r] = W(r) - (4 - 6*r)*integral(W(s), s, 0, 1) - (12*r - 6)*integral(s*W(s), s, 0, 1)"""
+    model = toml("X[k] = X[k-1] + V[k]", define=define, extra=W)
+    claim = "t -> integral(D[r], W(r), 0, 1)/sqrt(integral(D[r]^2, r, 0, 1))"
+    assert check(model, claim).verdict == "proved"
+    assert "sqrt" in str(derivation(model).derive("law(t)"))
 
 
 @pytest.mark.parametrize("question", ["law(slope - 1)", "avar(slope)"])

@@ -7,7 +7,7 @@ are not standard: `bracket` gives their variances and covariances.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
@@ -17,6 +17,7 @@ from dwsym.exact import drift
 from dwsym.exact.atoms import COUNT, TIME, Atom, Formal, is_random
 from dwsym.exact.frac import ONE, ZERO, Frac, dot, product, total
 from dwsym.exact.iterated import CLOCK, Iterated, Term, antiderivative
+from dwsym.exact.linalg import Elimination
 from dwsym.exact.refusals import Unsupported
 from dwsym.process.integrated.summation import Letter, Summation, monomial, replaced
 
@@ -33,6 +34,14 @@ class Peak(Atom):
 
     number: int
     is_absolute: bool
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Residual(Atom):
+    """The letter of what is left of a motion, after its regression on some others."""
+
+    letter: str
+    others: tuple[str, ...]
 
 
 def at(x: Frac, variable: str) -> Frac:
@@ -78,10 +87,40 @@ class Calculus:
         self._sensitivity = cache(self._derivative)
 
     def _bracket(self, first: str, second: str) -> Frac:
+        if isinstance(first, Residual):
+            slopes = self._regression(first.letter, first.others)
+            explained = dot(slopes, (self.bracket(x, second) for x in first.others))
+            return self.functions.tidy(self.bracket(first.letter, second) - explained)
+        if isinstance(second, Residual):
+            return self.bracket(second, first)
         if not (isinstance(first, Letter) and isinstance(second, Letter)):
             return ZERO
         entry = self.sums.stable.bracket(first.martingale, second.martingale)
         return drift.limit(entry, self.functions)
+
+    def _regression(self, letter: str, others: Sequence[str]) -> list[Frac]:
+        system = Elimination([[self.bracket(a, b) for b in others] for a in others])
+        if not system.determinant:
+            raise Unsupported("the noises are linearly dependent.")
+        self.functions.nonzero(system.determinant)
+        return system.solve([self.bracket(a, letter) for a in others])
+
+    def apart(self, x: Frac, fixed: Sequence[str]) -> Frac:
+        """With each other motion as its regression on the `fixed` ones, plus a residual."""
+
+        def path(atom: Iterated) -> Frac:
+            inner, letter = product(map(path, atom.integrand)), atom.letter
+            if letter in fixed or not any(self.bracket(letter, a) for a in fixed):
+                return self.integral(inner, "r", letter)
+            along = (self.against_motion(inner, "r", a) for a in fixed)
+            rest = self.integral(inner, "r", Residual(letter, tuple(fixed)))
+            return rest + dot(self._regression(letter, fixed), along)
+
+        def value(name: str) -> Frac:
+            assert isinstance(name, Iterated)
+            return moved(path(name), "r", None)
+
+        return replaced(x.numerator, _is_iterated, value) / x.denominator
 
     def letter(self, noise: str) -> str:
         return noise if isinstance(noise, Letter) else self.sums.letter_of(noise)

@@ -5,7 +5,8 @@ In probability each coefficient is bounded. Almost surely it is smaller than any
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from itertools import count
 from math import inf
@@ -16,7 +17,7 @@ from dwsym.exact.evaluate import Lags
 from dwsym.exact.frac import ONE, Frac, Monomial, product
 from dwsym.exact.iterated import CLOCK, Iterated
 from dwsym.exact.refusals import Analytic, Imprecise, Irregular, Undefined, Unsupported
-from dwsym.exact.running import Partial, Running
+from dwsym.exact.running import Blend, Partial, Running, Trending
 from dwsym.exact.series import CONSTANT, NEGLIGIBLE, UNIT, Order, Series, series_dot
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
@@ -24,7 +25,7 @@ from dwsym.limits.brownian.calculus import At, Calculus
 from dwsym.limits.brownian.signs import Signs
 from dwsym.limits.expansion import Sense
 from dwsym.process.forms import End
-from dwsym.process.integrated.summation import Fading, Rest, moves
+from dwsym.process.integrated.summation import Fading, Rest
 
 PRECISIONS = [Fraction(step) for step in ["1/2", "1", "3/2", "2", "5/2", "3", "4", "5", "6"]]
 _QUARTER = Fraction(1, 4)  # with four moments, the largest of n values is below n^(1/4)
@@ -35,6 +36,7 @@ class SlowExpansion(Running[Series]):
         super().__init__(calculus.sums.scalars)
         self._calculus, self._signs, self._sums = calculus, signs, calculus.sums
         self._functions, self._precision = calculus.functions, precision
+        self._exact = Trending(self.scalars)
         self._is_sure = sense is Sense.ALMOST_SURELY
 
     def constant(self, value: Frac) -> Series:
@@ -59,7 +61,7 @@ class SlowExpansion(Running[Series]):
             case e.Value(name, e.Index(time, ())):
                 return self.constant(self._sums.on_path(name, time))
             case e.Value(name, e.Index(offset, (("n", 1),))):
-                return self._graded(self._sums.at(name, offset))
+                return self._graded(self._sums.terms(name, offset))
             case e.Cases(e.Index(_, (("n", 1),)), _, general):
                 return self(general)
             case e.Sum(body, var, e.Index(first, ()), e.Index(offset, (("n", 1),))):
@@ -78,6 +80,26 @@ class SlowExpansion(Running[Series]):
             raise Unsupported(f"{text(expr)} depends on {loose[0]}, which no sum runs over.")
         return super().leaf(expr)
 
+    def _polynomial(self, expr: e.Expr, var: str) -> dict[Lags, Series]:
+        """Terms with exact weights become one series, so that in a difference of a walk the large
+        parts cancel before any estimate multiplies them.
+        """
+        if not (isinstance(expr, e.Add) and var in expr.free):
+            return super()._polynomial(expr, var)
+        plain = [x for x in expr.terms if x.series and self._is_plain(x, var)]
+        if len(plain) < 2:
+            return super()._polynomial(expr, var)
+        blend = Blend(tuple(self._exact.polynomial(e.add(*plain), var).items()))
+        others = [x for x in expr.terms if x not in plain]
+        rest = self.polynomial(e.add(*others), var) if others else {}
+        own: Lags = ((blend, 0),)
+        return rest | {own: rest[own] + UNIT if own in rest else UNIT}
+
+    def _is_plain(self, x: e.Expr, var: str) -> bool:
+        with suppress(Unsupported):
+            return all(len(lags) < 2 for lags in self._exact.polynomial(x, var))
+        return False
+
     def _sum(self, body: e.Expr, var: str, first: int, offset: int) -> Series:
         polynomial, start = self.polynomial(body, var), self.past_overrides(body, var, first)
         sums = [self._product_sum(lags, start, offset) for lags in polynomial]
@@ -90,12 +112,13 @@ class SlowExpansion(Running[Series]):
 
     def _product_sum(self, lags: Lags, first: int, offset: int) -> Series:
         is_exact = all(name == TIME for name, _ in lags)
-        whole = self._sums.at(Partial(lags, first), offset)
+        whole = self._sums.terms(Partial(lags, first), offset)
         return self._graded(whole, inf if is_exact else self._precision)
 
-    def _graded(self, value: Frac, precision: Order = inf, running: bool = False) -> Series:
+    def _graded(
+        self, terms: Mapping[Monomial, Frac], precision: Order = inf, running: bool = False
+    ) -> Series:
         """Sorted by the sizes of its atoms: at time n, or if `running` at all times up to n."""
-        terms = value.collect(moves)
         lasting = [m for m in terms if running or not any(isinstance(x, Fading) for x in m)]
         sizes = {m: self._size(m, running) for m in lasting}
         orders = {m: drift.order(terms[m], self._functions) - sizes[m] for m in lasting}
@@ -119,7 +142,7 @@ class SlowExpansion(Running[Series]):
         weight, inner, is_absolute = peaked(body, var)
         polynomial = self.polynomial(inner, var)
         paths = [
-            self._graded(product(self._sums.at(name, -lag) for name, lag in lags), running=True)
+            self._graded(self._sums.terms(Blend(((lags, ONE),)), 0), running=True)
             for lags in polynomial
         ]
         early = min(c.order for c in polynomial.values())  # the first values are bounded

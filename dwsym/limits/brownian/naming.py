@@ -19,17 +19,19 @@ from dwsym.limits.gaussian import Gaussian
 def gaussian(calculus: Calculus, p: Frac) -> Gaussian | None:
     """`p` as a polynomial of degree two at most in normal variables, if it has the law of one.
 
-    The motions in a divisor or under a root are held fixed. If the others are independent of them,
-    and the law that is left does not depend on them, then that is the law. So a t statistic is
+    The motions in a divisor or under a root are held fixed. If the law that is left does not depend
+    on them, then that is the law. So a t statistic is
     normal where its regressor is independent of the error.
     """
     functions = calculus.functions
     held = [p.denominator, *(Frac.symbol(x) for x in p.names if not isinstance(x, Iterated))]
     fixed = {a for x in held for a in calculus.letters(x)} | calculus.pulls.keys()
     fixed &= set(calculus.letters(p))
-    free = [a for a in calculus.letters(p) if a not in fixed]
-    if not calculus.is_known(p) or any(calculus.bracket(a, b) for a in free for b in fixed):
+    if not calculus.is_known(p):
         return None
+    if any(calculus.bracket(a, b) for a in calculus.letters(p) for b in fixed if a not in fixed):
+        p = functions.tidy(calculus.apart(p, sorted(fixed)))
+    free = [a for a in calculus.letters(p) if a not in fixed]
 
     def count(name: str) -> int:
         return sum(a in free for a in name.letters) if isinstance(name, Iterated) else 0

@@ -48,12 +48,13 @@ class Showing:
             if f in roots:
                 powers[roots[f]] += Fraction(p, 2)
             elif -f in roots.values():
-                constant, powers[-f] = constant * (-1) ** p, powers[-f] + p
+                constant, powers[-f] = constant * (-ONE) ** p, powers[-f] + p
             elif signs.get(f) not in absolute:
                 powers[f] += p
         for f, g in combinations(list(powers), 2):  # W(1)^2 - 1 is plainer than its factors
             is_pair = powers.get(f) == powers.get(g) and len(f.num) > 1 and len(g.num) > 1
-            if is_pair and f in powers and len((f * g).num) == 2 and not absolute & {f, g}:
+            if is_pair and f in powers and len(absolute & {f, g}) != 1 and _length(f * g) == 2:
+                absolute |= {f * g} if f in absolute else set()
                 powers[f * g] = powers.pop(f)
                 del powers[g]
         factors = []

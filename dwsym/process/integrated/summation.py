@@ -18,7 +18,7 @@ from dwsym.exact.evaluate import Lags, Scalars
 from dwsym.exact.frac import ONE, ZERO, Frac, Monomial, dot, product, total
 from dwsym.exact.iterated import CLOCK, Iterated, antiderivative
 from dwsym.exact.refusals import TooFewMoments, Unsupported
-from dwsym.exact.running import Partial
+from dwsym.exact.running import Blend, Partial
 from dwsym.process.dynamics import Dynamics
 from dwsym.process.forms import (
     End,
@@ -116,6 +116,10 @@ class Summation:
         self.stable = Linear(scalars, dynamics)
         self.stable.solution = self.parts
         self.pulls = dict(self._pulls())
+        #: A series at time k + offset, as the coefficient of each product of atoms.
+        self.terms: Callable[[str, int], dict[Monomial, Frac]] = cache(
+            lambda name, offset: self.at(name, offset).collect(moves)
+        )
         self.value: Callable[[str], Frac] = cache(self._value)
         self._increment, self._before = cache(self._increment_of), cache(self._one_step_back)
         self._fixed, self._split = cache(self._atom_at), cache(self._poisson)
@@ -150,6 +154,8 @@ class Summation:
         """The first time at which `value` is exact."""
         if isinstance(name, Partial):
             return self.peeled(name.lags, name.first)
+        if isinstance(name, Blend):
+            return 1 + max(self.peeled(lags, 0) for lags, _ in name.terms)
         fading = self.parts.fading
         return 1 if fading.order else max(1, len(fading.weights.get(name, ())))
 
@@ -162,6 +168,8 @@ class Summation:
             return Frac.symbol(CLOCK)
         if isinstance(name, Partial):
             return self._total(name.lags, name.first)
+        if isinstance(name, Blend):
+            return total(c * product(self.at(x, -lag) for x, lag in m) for m, c in name.terms)
         terms = [at_time(self.stable.value(name, 0), end_atom, 0), self._course(name)]
         for noise, responses in self.parts.responses.items():
             if found := responses.get(name):
@@ -296,10 +304,15 @@ class Summation:
 
     def on_path(self, name: str, time: int) -> Frac:
         """Any series at a fixed time, from the equations alone."""
-        if not isinstance(name, Partial):
-            return self.stable.path(name, time)
-        times = range(name.first, time + 1)
-        return total(product(self.on_path(x, k - lag) for x, lag in name.lags) for k in times)
+
+        def of(lags: Lags, k: int) -> Frac:
+            return product(self.on_path(x, k - lag) for x, lag in lags)
+
+        if isinstance(name, Blend):
+            return total(c * of(lags, time) for lags, c in name.terms)
+        if isinstance(name, Partial):
+            return total(of(name.lags, k) for k in range(name.first, time + 1))
+        return self.stable.path(name, time)
 
     def _at_time(self, x: Frac, time: int, slow_lag: int = 0) -> Frac:
         return replaced(x, moves, lambda atom: self._fixed(atom, time - slow_lag * is_slow(atom)))
