@@ -25,7 +25,10 @@ def drifts(x: Frac, functions: Functions) -> bool:
 
 def _drifting(x: Frac, functions: Functions) -> set[str]:
     inside = (name for name in x.ring_names if isinstance(name, Applied) and is_random(name))
-    found = {COUNT, *(name for name in inside if drifts(functions.atoms[name].argument, functions))}
+    found: set[str] = {
+        COUNT,
+        *(name for name in inside if drifts(functions.atoms[name].argument, functions)),
+    }
     return set() if found.isdisjoint(x.ring_names) else found.intersection(x.names)
 
 

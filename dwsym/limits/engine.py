@@ -169,11 +169,11 @@ class Engine(Setting):
         if not any(isinstance(node, e.Dated) for node in e.walk(x)):
             return x
         with self.ledger.page(apart=True) as entries:
-            x = loaded("limits.closed_forms:worked_out")(self, x)
+            closed: e.Expr = loaded("limits.closed_forms:worked_out")(self, x)
         for entry in entries:
             if not (isinstance(entry, e.Relation) and entry.left is e.N):
                 self.ledger.note(entry)
-        return x
+        return closed
 
     def about(self, *statistics: e.Expr) -> Engine:
         """This engine, with an `asymptotics` that covers their estimates and recursions."""

@@ -38,7 +38,7 @@ def brownian_steps(way: Brownian, statistics: Sequence[e.Expr]) -> Iterator[Part
     inner = sorted((x for x in nodes if x.series and x.free == {"n"}), key=lambda x: x.depth)
     names = dict.fromkeys(x.name for x in nodes if isinstance(x, e.Value))
     yield "The series", _PARTS, [x for name in names for x in _parts(way, name)]
-    sums = [x for x in inner if isinstance(x, e.Sum | e.Sup)]
+    sums: list[e.Expr] = [x for x in inner if isinstance(x, e.Sum | e.Sup)]
     sums += [x for fit in inner if isinstance(fit, e.Fit) for x in _moments(fit)]
     limits = [y for x in dict.fromkeys(sums) for y in _scaled(way, show, x, centred=False)]
     meanings = "".join(f" Here {x}." for x in legend(e.Logic("and", tuple(limits))))

@@ -168,7 +168,11 @@ def _of_law(engine: Engine, statistic: e.Expr, printed: e.Expr) -> Iterator[Chec
             for (name, target), p in zip(law_targets(law).items(), POINTS.values(), strict=True):
                 reading = replace(readings.quantile(xs[0], p), rate=target.rate)
                 yield Level(
-                    f"the {name} ", reading, target.value, true and true.quantile(p), target.size
+                    f"the {name} ",
+                    reading,
+                    target.value,
+                    true.quantile(p) if true else None,
+                    target.size,
                 )
             return
         for label, p in (("the median ", 0.5), ("the 95% point ", 0.95)):

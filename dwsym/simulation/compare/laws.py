@@ -209,8 +209,10 @@ def limit_law(engine: Engine, law: e.Expr) -> LimitLaw | None:
                 parts.append(Normal(weight * mean, weight**2 * variance))
             case "normal", float(mean), _:
                 shift += weight * mean
-            case "chi2", float(degrees), *noncentrality if weight and degrees > 0:
-                parts.append(ChiSquare(degrees, weight, *map(float, noncentrality)))
+            case "chi2", float(degrees) if weight and degrees > 0:
+                parts.append(ChiSquare(degrees, weight))
+            case "chi2", float(degrees), float(noncentrality) if weight and degrees > 0:
+                parts.append(ChiSquare(degrees, weight, noncentrality))
             case "cauchy", float(location), float(scale):
                 if sum(x is not None for _, x in terms) > 1:
                     raise Unsupported(f"a simulation has nothing to compare with for {text(law)}.")

@@ -54,7 +54,9 @@ def draws(engine: Engine, functional: e.Expr, paths: int = PATHS) -> Draws:
     motions = list(dict.fromkeys(_whole(x) for x in nodes if isinstance(x, Motion)))
     noises = list(dict.fromkeys(x.noise for x in motions))
     mixing = _root(np.array([[_correlation(engine, a, b) for b in noises] for a in noises]))
-    rates = {x: value_of(engine, x.rate) for x in motions if isinstance(x, Damped)}
+    rates: dict[Motion, float] = {
+        x: value_of(engine, x.rate) for x in motions if isinstance(x, Damped)
+    }
     if (fastest := max(map(abs, rates.values()), default=0)) > _FASTEST:
         raise Unsupported(f"a root 1 + c/n is simulated only for c up to {_FASTEST} in size.")
     kinds = set(map(type, nodes))
