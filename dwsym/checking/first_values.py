@@ -7,7 +7,7 @@ from math import inf
 
 from dwsym.checking.integers import Ranges
 from dwsym.formula import expr as e
-from dwsym.formula.dating import dated_times
+from dwsym.formula.dating import dated_times, is_dated
 from dwsym.limits.engine import Engine
 from dwsym.process.integrated.dated import first_times, first_value
 from dwsym.process.integrated.integrated import Integrated
@@ -16,9 +16,7 @@ from dwsym.process.integrated.integrated import Integrated
 def with_first_values(formula: e.Expr, engine: Engine) -> tuple[e.Expr, Engine]:
     """Each first value that is not given becomes a parameter, in the model and in the formula."""
     process, spec = engine.process, engine.spec
-    if not (
-        isinstance(process, Integrated) and any(isinstance(x, e.Dated) for x in e.walk(formula))
-    ):
+    if not (isinstance(process, Integrated) and is_dated(formula)):
         return formula, engine
     unknown = {
         value: first_value(name, time)

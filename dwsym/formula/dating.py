@@ -11,15 +11,15 @@ from collections.abc import Callable
 from dwsym.formula import expr as e
 
 
-def dated(x: e.Expr, is_dated: Callable[[str], bool]) -> e.Expr:
+def dated(x: e.Expr, has_a_date: Callable[[str], bool]) -> e.Expr:
     def value(node: e.Expr) -> e.Expr | None:
-        if isinstance(node, e.Value) and is_dated(node.name):
+        if isinstance(node, e.Value) and has_a_date(node.name):
             return e.Dated(node.name, node.time)
         return None
 
     def moment(node: e.Expr) -> e.Expr | None:
         if isinstance(node, e.Named) and node.time is None:
-            body = dated(node.body, is_dated)
+            body = dated(node.body, has_a_date)
             return e.Named(node.name, None, body) if body.free == node.free else body
         is_moment = isinstance(node, e.Call) and node.name in e.STATIONARY
         return e.rewrite(node, value) if is_moment else None
@@ -36,6 +36,10 @@ def substitute_everywhere(x: e.Expr, variable: str, time: e.Index) -> e.Expr:
         return e.Value(node.name, node.time) if isinstance(node, e.Dated) else None
 
     return e.rewrite(e.substitute(dated(x, lambda _: True), variable, time), plain)
+
+
+def is_dated(x: e.Expr) -> bool:
+    return any(isinstance(node, e.Dated) for node in e.walk(x))
 
 
 def dated_times(x: e.Expr) -> list[e.Index]:

@@ -110,6 +110,8 @@ class Engine(Setting):
 
     def first_answer(self, ask: Callable[[Engine], T]) -> T:
         """What the algebra of stationary series says, or else that of the model's other roots."""
+        if self._stating:  # the second needs the region
+            return ask(self)
         return first_answer(self.ledger, lambda: ask(self), lambda: ask(self._widened()))
 
     def _widened(self) -> Engine:
@@ -159,21 +161,9 @@ class Engine(Setting):
         elif self._shortcut and (quick := self._shortcut.value(expr)) is not None:
             value = quick
         else:
-            method, args = loaded(evaluator).__name__, list(map(self._for_large_n, expr.args))
+            method, args = loaded(evaluator).__name__, list(map(self.written_out, expr.args))
             value = self.first_answer(lambda way: getattr(way.asymptotics, method)(*args))
         return value
-
-    def _for_large_n(self, x: e.Expr) -> e.Expr:
-        """Written out, with a closed form for each moment at a stated time."""
-        x = self.written_out(x)
-        if not any(isinstance(node, e.Dated) for node in e.walk(x)):
-            return x
-        with self.ledger.page(apart=True) as entries:
-            closed: e.Expr = loaded("limits.closed_forms:worked_out")(self, x)
-        for entry in entries:
-            if not (isinstance(entry, e.Relation) and entry.left is e.N):
-                self.ledger.note(entry)
-        return closed
 
     def about(self, *statistics: e.Expr) -> Engine:
         """This engine, with an `asymptotics` that covers their estimates and recursions."""

@@ -42,6 +42,7 @@ class Step:
 
 def explain(engine: Engine, expr: e.Expr) -> list[Step]:
     """The steps to `expr`. For a statistic, those to its limit and variance, or to its law."""
+    expr = engine.written_out(expr)
     return [step for step in _Explanation(engine, expr).steps() if step.formulas]
 
 
@@ -102,8 +103,7 @@ class _Explanation:
         yield Step(*say.DEFINITIONS, list(self._definitions()))
         reasons = " ".join(dict.fromkeys(_because(call) for call in self._calls))
         if any(INVARIANCE in result.entries for result in results):
-            statistics = list(map(self._engine.written_out, self._statistics))
-            yield from starmap(Step, brownian_steps(self._engine.brownian, statistics))
+            yield from starmap(Step, brownian_steps(self._engine.brownian, self._statistics))
             reasons = say.CONTINUOUS_MAPPING
         elif any(MODES in result.entries for result in results):
             found = explosive_steps(self._engine.geometric, self._statistics, self._taken)

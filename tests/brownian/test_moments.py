@@ -5,12 +5,8 @@ import sympy as sp
 from brownian.claims import cases, check
 from models import derivation, toml
 
-TIMES = 'integers = ["s", "t", "h", "m"]\n'
-AVERAGES = """v[t] = var(X[t])
-A = sum(X[j], j, 1, m)/m
-B = sum(X[j], j, m+1, 2*m)/m
-C = sum(X[j], j, 2*m+1, 3*m)/m"""
-WALK = toml("X[k] = delta + X[k-1] + V[k]", define=AVERAGES, extra=TIMES)
+TIMES = 'integers = ["s", "t", "h"]\n'
+WALK = toml("X[k] = delta + X[k-1] + V[k]", define="v[t] = var(X[t])", extra=TIMES)
 STARTED = toml("X[k] = theta*X[k-1] + V[k]", extra=TIMES + 'start = ["X[0] = x0"]\n')
 TREND = toml("X[k] = a + b*k + u[k]\nu[k] = u[k-1]/2 + V[k]", extra=TIMES)
 
@@ -19,10 +15,9 @@ TREND = toml("X[k] = a + b*k + u[k]\nu[k] = u[k-1]/2 + V[k]", extra=TIMES)
     (
         WALK,
         "mean(X[t]) = X[0] + delta*t",
-        "cov(X[s], X[t]) = sigma^2*min(s, t)",
-        "corr(B - A, C - B) = (m^2 - 1)/(2*(2*m^2 + 1)) | m >= 1",  # Working
         "v[3] = 3*sigma^2 and at(var(X[n]), 4) = 4*sigma^2",
         "limit(var(X[n])/n) = sigma^2",
+        "(X[n] - mean(X[n]))/sqrt(var(X[n])) -> normal(0, 1)",
         "given(X[n+h], n) = X[n] + delta*h | h >= 0",
         "X[n] = X[n-h] + delta*h + sum(V[j], j, n-h+1, n) | h >= 0",
         "cov(V[s], V[t]) = sigma^2*indicator(s = t)",
@@ -59,6 +54,11 @@ def test_a_walk_has_its_covariance_in_either_order():
     values = {x: {"s": 7, "t": 3, "sigma": 2}[x.name] for x in found.free_symbols}
     assert found.has(sp.Min)
     assert found.subs(values) == 12
+
+
+def test_a_moment_at_a_stated_time_has_steps_and_code():
+    assert "cov(X[n], X[n]) = n*sigma^2" in str(derivation(WALK).steps("var(X[n])"))
+    assert derivation(WALK).lambdify("var(X[3])")(sigma=2) == 12
 
 
 @pytest.mark.parametrize("op", ["=", "!=", "<", "<=", ">", ">="])

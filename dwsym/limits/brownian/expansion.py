@@ -13,6 +13,7 @@ from math import inf
 
 from dwsym.exact import drift
 from dwsym.exact.atoms import TIME
+from dwsym.exact.conditions import Stable
 from dwsym.exact.evaluate import Lags
 from dwsym.exact.frac import ONE, Frac, Monomial, product
 from dwsym.exact.iterated import CLOCK, Iterated
@@ -20,7 +21,9 @@ from dwsym.exact.refusals import Analytic, Imprecise, Irregular, Undefined, Unsu
 from dwsym.exact.running import Blend, Partial, Running, Trending
 from dwsym.exact.series import CONSTANT, NEGLIGIBLE, UNIT, Order, Series, series_dot
 from dwsym.formula import expr as e
+from dwsym.formula.dating import is_dated
 from dwsym.formula.printing import text
+from dwsym.formula.table import loaded
 from dwsym.limits.brownian.calculus import At, Calculus
 from dwsym.limits.brownian.signs import Signs
 from dwsym.limits.expansion import Sense
@@ -70,6 +73,14 @@ class SlowExpansion(Running[Series]):
                 self.past_overrides(body, var, first) == first
             ):
                 return self._supremum(body, var)
+            case e.Call("mean" | "cov") if expr.free == {"n"} and is_dated(expr):
+                return self(self._closed_form(expr))
+            case e.Pow(base, exponent) if not (base.free or base.series) and (
+                steps := e.as_index(exponent)
+            ):
+                ratio = self.scalars.closed(e.power(base, steps.slope("n")))
+                if steps.free == {"n"} and self.scalars.needs(Stable((ONE, -ratio))):
+                    return Series({}, NEGLIGIBLE)
             case e.Sum(_, _, _, None):
                 raise Analytic(f"{text(expr)} is an infinite sum of random terms.")
             case e.Sum() | e.Value() if expr.free == {"n"}:
@@ -79,6 +90,16 @@ class SlowExpansion(Running[Series]):
         if loose := sorted(expr.free - {"n"}):
             raise Unsupported(f"{text(expr)} depends on {loose[0]}, which no sum runs over.")
         return super().leaf(expr)
+
+    def _closed_form(self, moment: e.Expr) -> e.Expr:
+        """It need hold only for large n."""
+        ledger = self.scalars.ledger
+        with ledger.page(apart=True) as entries:  # that module builds on this one
+            formula: e.Expr = loaded("limits.closed_forms:closed_form")(self.scalars, moment)
+        for entry in entries:
+            if not (isinstance(entry, e.Relation) and entry.left is e.N):
+                ledger.note(entry)
+        return formula
 
     def _polynomial(self, expr: e.Expr, var: str) -> dict[Lags, Series]:
         """Terms with exact weights become one series, so that in a difference of a walk the large

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 from copy import copy
 from functools import cache, cached_property, reduce
+from itertools import starmap
 from operator import mul
 
 from dwsym.exact.atoms import TIME
-from dwsym.exact.evaluate import Scalars
+from dwsym.exact.evaluate import Lags, Scalars
 from dwsym.exact.frac import ONE, Frac
 from dwsym.exact.refusals import NotStationary
 from dwsym.exact.sequences import Recurrence
@@ -101,6 +102,18 @@ class Integrated(Linear):
     @property
     def _trend(self) -> int:
         return max(m.count((TIME, 0)) for row in self.dynamics.rows for m in row)
+
+    def state_equations(self) -> list[e.Expr]:
+        """Each process from the earlier values and the new noise."""
+        dynamics, present = self.dynamics, self.scalars.present
+
+        def term(m: Lags, c: Frac) -> e.Expr:
+            return present(c) * e.monomial(dynamics.written(x, e.K.plus(-lag)) for x, lag in m)
+
+        return [
+            e.Relation("=", e.Value(name, e.K), e.add(*starmap(term, rule.items())))
+            for name, rule in dynamics.rules.items()
+        ]
 
     def on_paths(self) -> Recurrence:
         """A trend of degree d adds d + 1 roots at 1."""

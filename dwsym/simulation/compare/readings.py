@@ -11,6 +11,7 @@ import numpy as np
 
 from dwsym.exact.refusals import Unsupported
 from dwsym.formula import expr as e
+from dwsym.formula.dating import is_dated
 from dwsym.limits.engine import Engine
 from dwsym.simulation.compare.verdict import Estimate
 from dwsym.simulation.sampling.tally import Tally
@@ -72,7 +73,9 @@ def quantile(x: e.Expr, p: float) -> Reading:
 
 
 def operators(formula: e.Expr) -> list[e.Call]:
-    """The outermost ones that look at the series."""
+    """The outermost ones that look at the series. A moment at a stated time is no limit."""
+    if is_dated(formula):
+        return []
     found = (x for x in e.walk(formula, lambda x: not _is_operator(x)) if _is_operator(x))
     return [x for x in found if isinstance(x, e.Call) and any(arg.series for arg in x.args)]
 
