@@ -11,7 +11,7 @@ from dwsym.checking.outcome import Finding
 from dwsym.checking.proof import Attempt, Proof
 from dwsym.checking.questions.functionals import question
 from dwsym.checking.refutation import Search
-from dwsym.checking.statement import Statement, has_laws
+from dwsym.checking.statement import Statement, is_joint
 from dwsym.errors import DwsymError
 from dwsym.exact.conditions import Sign
 from dwsym.exact.frac import Frac
@@ -67,7 +67,7 @@ def derived(statement: Statement) -> e.Expr | None:
         return found
 
     with suppress(Unsupported, Undefined):
-        is_table = isinstance(relation.right, e.Matrix) and not has_laws(relation)
+        is_table = isinstance(relation.right, e.Matrix) and not is_joint(relation)
         return entrywise(one, *relation.children) if is_table else one(*relation.children)
     return None
 

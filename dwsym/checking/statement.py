@@ -9,6 +9,7 @@ from dwsym.checking.first_values import default_times, with_first_values
 from dwsym.checking.integers import Ranges
 from dwsym.exact.running import drifting
 from dwsym.formula import expr as e
+from dwsym.formula.brownian import is_functional
 from dwsym.formula.matrices import rows
 from dwsym.limits.engine import Engine
 
@@ -76,7 +77,7 @@ class Statement:
             match link:
                 # Entries may each have the right law and yet not the right joint law.
                 case e.Relation("=" | "->" as op, e.Matrix() as left, e.Matrix() as right) if (
-                    not has_laws(link)
+                    not is_joint(link)
                 ):
                     for i, pair in enumerate(zip(rows(left), rows(right), strict=True), 1):
                         for j, (a, b) in enumerate(zip(*pair, strict=True), 1):
@@ -84,6 +85,11 @@ class Statement:
                 case _:
                     found.append((link, None))
         return [(self.saying(link), place) for link, place in found]
+
+
+def is_joint(relation: e.Relation) -> bool:
+    """Whether it gives a law, which for a list is one joint law."""
+    return has_laws(relation) or (relation.op == "->" and is_functional(relation))
 
 
 def has_laws(x: e.Expr) -> bool:

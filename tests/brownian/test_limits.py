@@ -21,6 +21,9 @@ IMA = toml("X[k] = X[k-1] + V[k] + m*V[k-1]", assume='["sigma > 0", "abs(m) < 1"
 TWICE = toml("X[k] = 2*X[k-1] - X[k-2] + V[k]", define=FITS, extra=W)
 AR1 = toml("X[k] = theta*X[k-1] + V[k]", assume='["sigma > 0", "c < 9"]', define=FITS, extra=W)
 STARTED = toml("X[k] = theta*X[k-1] + V[k]", extra='start = ["X[0] = 3"]\n')
+SPIKE = toml(
+    "X[k] = X[k-1] + V[k]\nY[k] = X[k] + Z[k-1]\nZ[k] = V[k]", extra=W + 'start = ["Z[0] = z"]\n'
+)
 PREDICT = toml(
     "y[k] = b*x[k-1] + u[k]\nx[k] = x[k-1] + v[k]",
     '{ "u, v" = { covariance = "[[1, g], [g, 1]]" } }',
@@ -43,6 +46,7 @@ IV = toml("y[k] = b*x[k] + u[k]\nx[k] = p*z[k] + v[k]", '{ u = "1", v = "1", z =
         "X[n]/sqrt(n) -> sigma*sqrt(3)*integral(W(r), r, 0, 1)",
         "sum(X[k], k, 1, n)/n^(3/2) -> normal(0, sigma^2/3)",
         "X[n]^2/n -> sigma^2*chi2(1)",
+        f"[X[n]/sqrt(n), sum(X[k]^2, k, 1, n)/n^2] -> [-sigma*W(1), sigma^2*{SQUARES}]",
         "sum(X[k-1]*V[k], k, 1, n)/n -> sigma^2*(chi2(1) - 1)/2",
         "sup(X[k], k, 1, n)/sqrt(n) -> sigma*sup(W(r), r, 0, 1)",
         "sum(X[k]^3, k, 1, n)/n^(5/2) -> sigma^3*integral(W(r)^3, r, 0, 1)",
@@ -85,6 +89,7 @@ def test_true_claims_are_proved(model, claim):
         "sum(X[k], k, 1, n)/n^(3/2) -> sigma*W(1)",
         "integral(W(r), W(r), 0, 1) = W(1)^2/2",
         "X[n] = sum(V[k], k, 1, n)",
+        "[X[n], X[n]]/sqrt(n) -> sigma*[W(1), -W(1)]",
     ),
     (IMA, f"n*(slope - 1) -> (W(1)^2 - 1)/(2*{SQUARES})"),
     (AR1, "n*slope^2 -> chi2(1) | theta = c/sqrt(n)"),
@@ -120,6 +125,9 @@ def test_a_law_that_two_functionals_share_is_not_refuted(model, claim):
     (STARTED, "bias(slope) = -2*theta", "var(X[k]) = sigma^2/(1 - theta^2)"),
     (PREDICT, "t -> normal(0, 1)"),
     (WALK, "X[k] = sum(V[k-j], j, 0, oo)", "X[k] = V[k] + sum(X[k-j]/2^j, j, 1, oo)"),
+    (TWICE, "plim((sup(X[k], k, 1, n) - sup(X[k], k, 1, n-1))/sqrt(n)) = 0"),
+    (WALK, "[X[n]^2/n, X[n]/sqrt(n)] -> [sigma^2*W(1)^2, sigma*sqrt(3)*integral(W(r), r, 0, 1)]"),
+    (SPIKE, "sup(Y[k], k, 1, n)/sqrt(n) -> sigma*sup(W(r), r, 0, 1) | z = n"),
     (DRIFT, "sum((X[k-j] - X[k-j-1] - V[k-j])/2^j, j, 0, oo) = 0"),
 )
 def test_what_is_false_or_has_no_meaning_is_not_proved(model, claim):
@@ -162,7 +170,7 @@ def test_a_refusal_gives_the_rate(run, question):
     ("text", "cause"),
     [
         (toml("X[k] = -X[k-1] + V[k]"), "unit circle other than 1"),
-        (toml("X[k] = X[k-4] + V[k]"), "unit circle other than 1"),
+        (toml("X[k] = X[k-4] + V[k]"), "root -1 .* not covered"),
         (toml("X[k] = (1 - 1/sqrt(n))*X[k-1] + V[k]"), "not as 1 \\+ c/n does"),
         (toml("X[k] = theta*X[k-1] + V[k]", assume='["theta >= 1"]'), "assume theta = 1"),
         (toml("X[k] = X[k-1] + V[k]", extra='start = ["X[1] = 0"]'), "time 0 or before"),

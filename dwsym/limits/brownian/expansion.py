@@ -69,10 +69,12 @@ class SlowExpansion(Running[Series]):
                 return self(general)
             case e.Sum(body, var, e.Index(first, ()), e.Index(offset, (("n", 1),))):
                 return self._sum(body, var, first, offset)
-            case e.Sup(body, var, e.Index(first, ()), e.Index(_, (("n", 1),))) if (
+            case e.Sup(body, var, e.Index(first, ()), e.Index(offset, (("n", 1),))) if (
                 self.past_overrides(body, var, first) == first
             ):
-                return self._supremum(body, var)
+                peak = self._supremum(body, var, first)
+                # Its atom runs up to n. One step more or less moves a path by a share of n^(-1/4).
+                return peak.cut(peak.order + _QUARTER) if offset else peak
             case e.Call("mean" | "cov") if expr.free == {"n"} and is_dated(expr):
                 return self(self._closed_form(expr))
             case e.Pow(base, exponent) if not (base.free or base.series) and (
@@ -159,14 +161,16 @@ class SlowExpansion(Running[Series]):
         ends = sum(isinstance(x, End) for x in m) if self._is_sure or running else 0
         return sum((x.size for x in m if isinstance(x, Iterated | Rest)), _QUARTER * ends)
 
-    def _supremum(self, body: e.Expr, var: str) -> Series:
+    def _supremum(self, body: e.Expr, var: str, start: int) -> Series:
         weight, inner, is_absolute = peaked(body, var)
         polynomial = self.polynomial(inner, var)
         paths = [
             self._graded(self._sums.terms(Blend(((lags, ONE),)), 0), running=True)
             for lags in polynomial
         ]
-        early = min(c.order for c in polynomial.values())  # the first values are bounded
+        last = max(self._sums.peeled(lags, start) for lags in polynomial)
+        firsts = (self(e.substitute(inner, var, k)) for k in range(start, last + 1))
+        early = min(x.order for x in (*polynomial.values(), *firsts))
         path = self.dot(list(polynomial.values()), paths).cut(early)
         scale = self(weight)
         if is_absolute:
