@@ -110,7 +110,7 @@ class Engine(Setting):
 
     def first_answer(self, ask: Callable[[Engine], T]) -> T:
         """What the algebra of stationary series says, or else that of the model's other roots."""
-        if self._stating:  # the second needs the region
+        if self._stating and not self.regime.outside.blocks:  # Brownian signs need the region
             return ask(self)
         return first_answer(self.ledger, lambda: ask(self), lambda: ask(self._widened()))
 

@@ -159,6 +159,13 @@ D[r] = W(r) - (4 - 6*r)*integral(W(s), s, 0, 1) - (12*r - 6)*integral(s*W(s), s,
     assert "sqrt" in str(derivation(model).derive("law(t)"))
 
 
+@cases((WALK, "plim(sup(abs(X[k]), k, 1, n) - sup(abs(X[k]), k, 2, n)) = 0", "t -> chi2(0)"))
+def test_what_the_terms_do_not_settle_is_undecided_with_a_reason(model, claim):
+    found = check(model, claim)
+    assert found.verdict == "undecided"
+    assert "fault" not in found.reason
+
+
 @pytest.mark.parametrize("question", ["law(slope - 1)", "avar(slope)"])
 def test_a_refusal_gives_the_rate(run, question):
     status, _, err = run("derive", "dickey_fuller", "-e", question)

@@ -12,7 +12,7 @@ from itertools import combinations, islice, permutations, product
 from dwsym.checking.questions import kinds
 from dwsym.checking.questions.closed import Comparison
 from dwsym.checking.questions.explosive import ExplosiveLaw
-from dwsym.checking.questions.laws import Law, named_law
+from dwsym.checking.questions.laws import Law, degrees_of_freedom, named_law
 from dwsym.checking.questions.orders import Order
 from dwsym.checking.questions.question import Clash, Question, truth, vanishes
 from dwsym.checking.statement import Statement, has_laws
@@ -125,6 +125,7 @@ class _Widened(Question):
 def _positive(engine: Engine, factor: e.Expr, law: e.Call) -> Chance:
     scale = engine.closed(factor)
     if law.name == "chi2":
+        degrees_of_freedom(engine, law)
         return normal_positive(scale, ZERO)
     mean, variance = map(engine.closed, law.args)
     return normal_positive(scale * mean, scale**2 * variance)

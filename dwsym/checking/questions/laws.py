@@ -45,6 +45,13 @@ def named_law(x: e.Expr) -> tuple[e.Expr, e.Call] | None:
     return (e.mul(*rest), laws[0]) if len(laws) == 1 and not any(map(has_laws, rest)) else None
 
 
+def degrees_of_freedom(engine: Engine, chi_square: e.Call) -> Frac:
+    df = engine.closed(chi_square.args[0])
+    if df.rational is not None and df.rational <= 0:
+        raise Unsupported(f"{text(chi_square)} is no law: its degrees of freedom must be positive.")
+    return df
+
+
 class Law(Question):
     def __init__(self, statistic: e.Expr, law: e.Expr) -> None:
         self._statistic, self._law = statistic, law
@@ -144,7 +151,7 @@ class _Claimed(Exact):
         for draw in self._draws:
             spread = [[engine.closed(x) for x in row] for row in rows(draw.args[-1])]
             if draw.name == "chi2":
-                self.valid.append(Sign(">", engine.closed(draw.args[0])))
+                self.valid.append(Sign(">", degrees_of_freedom(engine, draw)))
             if draw.name == "chi2" or not named_law(law):
                 self.valid.append(Sign(">=", spread[0][0]))
             self.valid += [

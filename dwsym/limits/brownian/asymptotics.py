@@ -117,7 +117,13 @@ class Brownian(Asymptotics):
                 raise Diverges(
                     f"{text(x)} diverges.", x, sign * self._functions.apply("abs", constant)
                 )
-        return super().limit(x, sense)
+        try:
+            return super().limit(x, sense)
+        except Imprecise:
+            if sense is Sense.IN_PROBABILITY:
+                raise
+        self.plim(x)  # which says what it has instead, if it stays random
+        raise Imprecise(f"{text(x)} has a limit in probability, but no more is shown of it.")
 
     def in_law(self, x: e.Expr) -> Leading:
         return Leading(FINITE, self.read(x)) if is_functional(x) else super().in_law(x)
@@ -127,9 +133,6 @@ class Brownian(Asymptotics):
             self._require_known(lead.coefficient, x)
             if self._functions.is_random(lead.coefficient):
                 raise NoLimit(f"{text(x)} has no limit: {self._instead(x, lead)}")
-        if lead.scale == (SLACK, CONSTANT, CONSTANT) and not lead.coefficient:
-            self.plim(x)
-            raise Imprecise(f"{text(x)} has a limit in probability, but no more is shown of it.")
         return super().settled(lead, x)
 
     def functional(self, x: e.Expr) -> Frac:
