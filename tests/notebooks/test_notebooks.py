@@ -93,10 +93,10 @@ def execute(cells, folder):
     return notebook.cells[1:], [x for widget in widgets for x in widget["state"].get("outputs", ())]
 
 
-def test_the_index_lists_the_six_lectures():
+def test_the_index_lists_the_nine_lectures():
     index = (FOLDER / "README.md").read_text(encoding="utf-8")
     assert re.findall(r"\]\((\S+\.ipynb)\)", index) == [path.name for path in NOTEBOOKS]
-    assert len(NOTEBOOKS) == 6
+    assert len(NOTEBOOKS) == 9
 
 
 @each_notebook
