@@ -44,7 +44,7 @@ notebooks: $(VENV)/.notebooks
 	$(BIN)/jupyter lab notebooks
 
 benchmarks: $(VENV)/.test
-	for name in algebra polynomial horizons estimators paper inference reading emitted simulation quantiles; do \
+	for name in algebra polynomial horizons explosive estimators paper inference reading emitted simulation quantiles; do \
 		$(BIN)/python -m benchmarks.$$name || exit 1; done
 
 ## Judge the verdicts on random claims with an independent oracle, and fail on a wrong one.

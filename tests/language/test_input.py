@@ -8,7 +8,7 @@ GOOD = "X[k] = theta*X[k-1] + V[k]"
 CHAIN = "a0 = theta\n" + "\n".join(f"a{i + 1} = a{i}*a{i} + 1" for i in range(40))
 DEEP = "\n".join(f"a{i} = 1 + a{i + 1}" for i in range(2000)) + "\na2000 = 1"
 BAD = [
-    (toml("X[k] = X[k-1] + V[k]"), 2, "its root 1 is not inside"),
+    (toml("X[k] = -X[k-1] + V[k]"), 2, "its root -1 is not inside"),
     (toml("X[k] = X[k-1] - X[k-2] + V[k]"), 2, "0.5 ± 0.866i"),
     (toml(GOOD, assume='["theta >= 1"]'), 2, "For an explosive root, assume abs(theta) > 1"),
     (toml(GOOD, assume='["sigma > 0", "sigma < 0"]'), 5, "sigma < 0 does not hold anywhere"),
