@@ -87,14 +87,26 @@ def test_two_roots_give_the_values_seen_on_paths_of_1400_digits(at):
     assert found == pytest.approx([2, 0.774193548387, 0.527777777778], abs=1e-12)
 
 
+def test_moments_at_a_finite_time_count_the_explosive_root():
+    """With a zero start, X[n] is the sum of (2^(j+1) - 2^-(j+1))/(3/2) V[n-j] over j < n."""
+    d = derivation(toml(TWO_ROOTS, '{ V = "1" }', "[]", extra='start = ["X[0] = Y[0] = 0"]'))
+    found = d.derive("var(X[n])", "a=2,b=1/2")
+    weights = [(2**j - sp.Rational(1, 2**j)) * 2 / 3 for j in range(1, 31)]
+    assert found.subs(dict.fromkeys(found.free_symbols, 30)) == sum(w**2 for w in weights)
+
+
 def test_an_irrational_root():
     assert derivation(AR2).derive("limit(T)", "a=1,b=1") == (1 + sp.sqrt(5)) / 2
 
 
 def test_a_regression_finds_the_coefficients_and_keeps_the_geometric_rate():
     fits = "c, s = ols(X[k], [1, X[k-1]], k, 1, n)\np, q = ols(X[k], [X[k-1], X[k-2]], k, 2, n)"
+    fits += "\nm = sum(X[k-1], k, 1, n)/n"
+    fits += "\nby_hand = sum(X[k]*(X[k-1] - m), k, 1, n)/sum((X[k-1] - m)^2, k, 1, n)"
     d = derivation(toml(AR1, NORMAL, OUTSIDE, fits, 'start = ["X[0] = 0"]\n'))
-    assert str(d.derive("law(a^n*(s - a))", "a=2")) == "cauchy(0, 3)"
+    for slope in ("s", "by_hand"):
+        assert str(d.derive(f"law(a^n*({slope} - a))", "a=2")) == "cauchy(0, 3)"
+    assert d.derive("limit(sum((X[k] - c - s*X[k-1])^2, k, 1, n)/n)", "a=2,sigma=3") == 9
     assert list(d.derive("[limit(p), limit(q), avar(q)]", "a=2")) == [2, 0, 4]
 
 
@@ -121,6 +133,7 @@ CLAIMS = [
     (MOVED, "X[n]/a^n -> normal(1, sigma^2/(a^2 - 1))", "proved"),
     (MOVED, "X[n]/abs(a)^n -> normal(1, sigma^2/(a^2 - 1))", "undecided"),
     (ANY_LAW, "limit(sum(X[k]^2, k, 1, n)) = oo", "proved"),
+    (ANY_LAW, "limit(sum(X[k]^4, k, 1, n)/X[n]^4) = a^4/(a^4 - 1)", "proved"),
     (ANY_LAW, "limit(X[n]/a^n) = 0", "refuted"),
     (ANY_LAW, "limit(X[n]) = oo | a > 1", "undecided"),
     (ANY_LAW, "limit(log(abs(X[n]))/n) = log(abs(a))", "proved"),
@@ -172,7 +185,7 @@ def test_claims(model, claim, verdict):
         (ANY_LAW, "law(a^n*(T - a))", "", "depends on the law of V"),
         (ANY_START, "law(a^n*(T - a))", "", r"depends on X\[0\], which start can fix"),
         (WHITE, "limit(X[n]/2^n)", "", "Assume that its size is below 1"),
-        (WHITE, "limit(sum(X[k]^4, k, 1, n)/X[n]^4)", "", "degree two at most"),
+        (WHITE, "limit(sum(res[k]^4, k, 1, n)/n)", "", "give no limit"),
         (WHITE, "bias(T)", "", "no bias"),
     ],
     ids=lambda x: x[:30] if "\n" not in x else "",

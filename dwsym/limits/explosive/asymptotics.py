@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache, partial
 from itertools import islice
@@ -21,7 +22,7 @@ from dwsym.limits.brownian.naming import chi_square
 from dwsym.limits.expansion import Sense
 from dwsym.limits.explosive.expansion import SLACK, GeometricExpansion
 from dwsym.limits.explosive.laws import Laws, Legend
-from dwsym.limits.explosive.scales import UNIT, Size, Sizes, Terms
+from dwsym.limits.explosive.scales import UNIT, Size, Sizes, Terms, WholeSizes
 from dwsym.limits.gaussian import Gaussian
 from dwsym.limits.rates import FINITE, Leading, Rates
 from dwsym.process.explosive.explosive import Explosive
@@ -37,7 +38,8 @@ class Geometric(Asymptotics):
         super().__init__(process)
         self.process, self.modes, self.taken = process, process.modes, taken
         self.laws, self._sizes = Laws(self.modes), Sizes(self._scalars, self.modes.tidy)
-        self.expansion = cache(partial(GeometricExpansion, self.modes, self._sizes, known={}))
+        self.expansion = cache(partial(GeometricExpansion, self.modes, known={}))
+        self._whole = WholeSizes(self._scalars, self.modes.tidy)
         self.rates = cache(partial(_Rates, process, self))
 
     def first_term(self, x: e.Expr, sense: Sense, enough: Order = inf) -> tuple[list[Size], Frac]:
@@ -50,23 +52,31 @@ class Geometric(Asymptotics):
         for noise in self.modes.dynamics.noises:
             self.modes.dynamics.laws.require([noise] * 4)
         goal = None if enough == inf else Size(UNIT.square, -Fraction(enough))
-        series: Terms | None = None
+        for expansion, series in self._ever_longer(x, sense):
+            if size := series.first:
+                return [size], expansion.lasting(series.terms[size])
+            if goal and all(self._sizes.is_below(x, goal) for x in series.top):
+                break
+        return [Size(x.square, x.power + SLACK) for x in series.top], ZERO
+
+    def _ever_longer(self, x: e.Expr, sense: Sense) -> Iterator[tuple[GeometricExpansion, Terms]]:
+        """At least one, and no more once the remainder has stopped shrinking."""
+        found: list[tuple[Size, ...]] = []
         for depth in _DEPTHS:
             announce("expanding in the powers of the explosive roots")
-            expansion, before = self.expansion(sense, depth), series
             try:
-                series = expansion(x)
+                series = (expansion := self.expansion(self._sizes, sense, depth))(x)
             except Imprecise:
                 if depth == _DEPTHS[-1]:
                     raise
                 continue
-            if size := series.first:
-                return [size], expansion.lasting(series.terms[size])
-            is_small = goal and all(self._sizes.is_below(x, goal) for x in series.top)
-            if is_small or not series.errors or (before and before.errors == series.errors):
-                break
-        assert series
-        return [Size(x.square, x.power + SLACK) for x in series.top], ZERO
+            yield expansion, series
+            if not series.errors or series.errors in found:
+                return
+            found.append(series.errors)
+        if len({frozenset(y.square for y in errors) for errors in found[-2:]}) == 1:
+            with suppress(Unsupported):  # it shrinks by powers of n alone
+                yield (expansion := self.expansion(self._whole, sense, _DEPTHS[-2])), expansion(x)
 
     def leading(self, x: e.Expr, sense: Sense, enough: Order) -> Leading:
         """A geometric size counts as a very high or a very low power of n."""
@@ -125,7 +135,7 @@ class Geometric(Asymptotics):
             raise Imprecise(f"the terms that were tried give no limit of {text(x)}.")
         if lead.scale > FINITE:
             try:
-                sign = self.expansion(Sense.IN_PROBABILITY, 1).sign(c, text(x))
+                sign = self.expansion(self._sizes, Sense.IN_PROBABILITY, 1).sign(c, text(x))
             except Unsupported:
                 sign = c
             if not self._functions.is_random(sign):

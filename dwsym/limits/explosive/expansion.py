@@ -7,23 +7,24 @@ stationary rest is r^n times a discounted sum of the last values. Rest times res
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
-from itertools import count, product
+from itertools import count
 from math import factorial
 from typing import Any
 
-from dwsym.exact.atoms import is_random
+from dwsym.exact.atoms import Atom, is_random
 from dwsym.exact.drift import binomials
 from dwsym.exact.evaluate import Evaluator, Lags
-from dwsym.exact.frac import ONE, ZERO, Frac
+from dwsym.exact.frac import ONE, ZERO, Frac, product
 from dwsym.exact.refusals import Imprecise, Undefined, Unsupported
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text
 from dwsym.limits.expansion import Sense
-from dwsym.limits.explosive.scales import UNIT, Size, Sizes, Terms
-from dwsym.process.explosive.modes import Amplitude, Faded, Late, Mode, Modes
+from dwsym.limits.explosive.scales import SMALL, UNIT, Size, Sizes, Terms
+from dwsym.process.explosive.modes import Amplitude, Faded, Late, Modes
 
 NO_ATOM = (
     "Lévy's theorem that a convergent sum of discounted noises has a continuous law: from a start"
@@ -31,6 +32,13 @@ NO_ATOM = (
 )
 SLACK = Fraction(1, 1000)  # a power of n that outgrows every logarithm
 _LARGEST_FIT = 5
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Powers(Atom):
+    """In a summand, the series whose value at time k is the k-th power of a root."""
+
+    root: int
 
 
 class GeometricExpansion(Evaluator[Terms]):
@@ -51,7 +59,9 @@ class GeometricExpansion(Evaluator[Terms]):
     def lasting(self, c: Frac) -> Frac:
         """A coefficient without the atoms that tend to zero."""
         fading = (Faded, Late) if self._surely else (Faded,)
-        return self._modes.tidy(c.subs({x: 0 for x in c.names if isinstance(x, fading)}))
+        return self._modes.tidy(
+            c.subs({x: 0 for x in c.names if isinstance(x, fading) or x == SMALL})
+        )
 
     def constant(self, value: Frac) -> Terms:
         return self._sizes.series([(UNIT, value)])
@@ -67,14 +77,16 @@ class GeometricExpansion(Evaluator[Terms]):
             case e.Value(name, e.Index(time, ())):
                 return self.constant(self._modes.path(name, time))
             case e.Value(name, e.Index(offset, (("n", 1),))):
-                parts = (self._once(self._grown, mode, name, offset) for mode in self._modes.modes)
+                parts = (
+                    self._geometric(x.root, offset).scaled(x.parts[name]) for x in self._modes.modes
+                )
                 return self.total([*parts, self._rest(name, offset)])
             case e.Cases(e.Index(_, (("n", 1),)), _, general):
                 return self(general)
             case e.Sum(body, var, e.Index(first, ()), e.Index(offset, (("n", 1),))):
                 polynomial = self.polynomial(body, var)
                 start = self.past_overrides(body, var, first)
-                sums = [self._once(self._sum, lags, start, offset) for lags in polynomial]
+                sums = [self._known_sum(lags, start, offset) for lags in polynomial]
                 early = [self(e.substitute(body, var, k)) for k in range(first, start)]
                 return self.total([self.dot(list(polynomial.values()), sums), *early])
             case e.Pow(base, exponent) if not (base.free or base.series) and (
@@ -87,9 +99,9 @@ class GeometricExpansion(Evaluator[Terms]):
                 return self._geometric(ratio, 0).scaled(self.scalars.closed(e.power(base, offset_)))
         raise Unsupported(f"{text(expr)} is not covered in a model with an explosive root.")
 
-    def _once(self, method: Callable[..., Terms], *args: object) -> Terms:
-        key = (method.__name__, self._surely, *args)
-        found: Terms = self.scalars.ledger.cached(self._known, key, lambda: method(*args))
+    def _known_sum(self, *args: Any) -> Terms:
+        key = (self._surely, self._sizes, *args)
+        found: Terms = self.scalars.ledger.cached(self._known, key, lambda: self._sum(*args))
         return found
 
     def _geometric(self, ratio: Frac, offset: int) -> Terms:
@@ -97,47 +109,40 @@ class GeometricExpansion(Evaluator[Terms]):
         size = Size(self._modes.tidy(ratio**2))
         return self._sizes.series([(size, self._modes.alternation(ratio) * ratio**offset)])
 
-    def _grown(self, mode: Mode, name: str, offset: int) -> Terms:
-        return self._geometric(mode.root, offset).scaled(mode.parts[name])
-
     def _rest(self, name: str, offset: int, discount: Frac = ZERO) -> Terms:
         size = _power_of_n(Fraction(1, 4)) if self._surely else UNIT
         centred = self._sizes.series([(size, self._modes.rest(name, offset, discount))])
         return self.total([centred, self.constant(self._modes.means[name] / (1 - discount))])
 
+    def _polynomial(self, expr: e.Expr, var: str) -> dict[Lags, Terms]:
+        """A value is split here, so that the powers cancel in a residual before it is squared.
+        From now on a series' name stands for its rest.
+        """
+        found = super()._polynomial(expr, var)
+        if isinstance(expr, e.Value) and var in expr.free:
+            for i, mode in enumerate(self._modes.modes):
+                if part := mode.parts[expr.name] * mode.root**expr.time.offset:
+                    found[((_Powers(i), 0),)] = self.constant(part)
+        return found
+
     def _sum(self, lags: Lags, first: int, offset: int) -> Terms:
-        """Of a product of values, from `first` to n + offset."""
-        series, modes = self._sizes.series, self._modes
+        """Of a product of powers and rests, from `first` to n + offset."""
+        series, modes, root_n = self._sizes.series, self._modes, Fraction(1, 2)
+        roots = [modes.roots[x.root] for x, _ in lags if isinstance(x, _Powers)]
+        rests = [(x, offset - lag) for x, lag in lags if not isinstance(x, _Powers)]
+        if len(rests) > (1 if roots else 2):  # a bound: each rest is o(n^(1/4))
+            bound = Size(modes.tidy(product(roots) ** 2), Fraction(len(rests), 4) + (not roots))
+            return series([], [bound])
+        if roots:
+            discount = (ratio := product(roots)) ** -1
+            last = self._rest(*rests[0], discount) if rests else self.constant(ONE / (1 - discount))
+            return self.total([self._geometric(ratio, offset) * last, series([], [UNIT])])
         if not lags:
             return series([(_power_of_n(1), ONE), (UNIT, Frac.of(offset - first + 1))])
-        if len(lags) > 2:
-            raise Unsupported("beside an explosive root, a summand may have degree two at most.")
-        form, root_n = modes.mirror.form(lags), Fraction(1, 2)
-        drift = (_power_of_n(1), modes.mirror.mean(form))
+        drift = (_power_of_n(1), modes.mirror.mean(form := modes.mirror.form(lags)))
         if self._surely:  # by the law of the iterated logarithm
-            parts = [series([drift], [_power_of_n(root_n + SLACK)])]
-        else:
-            parts = [
-                series([drift, (_power_of_n(root_n), modes.mirror.martingale_of(form))], [UNIT])
-            ]
-        for choice in product([None, *modes.modes], repeat=len(lags)):
-            pairs = list(zip(choice, lags, strict=True))
-            grown = [
-                self._once(self._grown, mode, x, offset - lag) for mode, (x, lag) in pairs if mode
-            ]
-            if grown:
-                discount = reduce(Frac.__truediv__, (mode.root for mode in choice if mode), ONE)
-                rests = [
-                    self._once(self._rest, x, offset - lag, discount)
-                    for mode, (x, lag) in pairs
-                    if not mode
-                ]
-                parts.append(
-                    reduce(
-                        Terms.__mul__, grown, (rests or [self.constant((1 - discount) ** -1)])[0]
-                    )
-                )
-        return self.total(parts)
+            return series([drift], [_power_of_n(root_n + SLACK)])
+        return series([drift, (_power_of_n(root_n), modes.mirror.martingale_of(form))], [UNIT])
 
     def sign(self, c: Frac, role: str) -> Frac:
         """That of a coefficient that is almost surely not zero: a product of amplitudes."""
@@ -225,8 +230,9 @@ class GeometricExpansion(Evaluator[Terms]):
         columns, present = list(fit.body.children), self.scalars.present
         steps: list[tuple[int, int, Frac]] = []
         free = list(range(1, len(columns)))
-        for mode in self._modes.modes:
-            parts = [self._part(x, fit.var, mode) for x in columns]
+        for root in range(len(self._modes.roots)):
+            powers = (self.polynomial(x, fit.var).get(((_Powers(root), 0),)) for x in columns)
+            parts = [x.terms.get(UNIT, ZERO) if x else ZERO for x in powers]
             if (pivot := next((i for i in free if parts[i]), None)) is None:
                 continue
             free.remove(pivot)
@@ -241,12 +247,6 @@ class GeometricExpansion(Evaluator[Terms]):
         for i, pivot, ratio in reversed(steps):
             weights[pivot] = self.total([weights[pivot], weights[i].scaled(-ratio)])
         return weights[1:]
-
-    def _part(self, column: e.Expr, var: str, mode: Mode) -> Frac:
-        """The multiple of a root's powers in a column."""
-        terms = ((lags[0], c) for lags, c in self.polynomial(column, var).items() if len(lags) == 1)
-        parts = (c.terms.get(UNIT, ZERO) * mode.parts[x] / mode.root**lag for (x, lag), c in terms)
-        return self._modes.tidy(sum(parts, ZERO))
 
     def solve(self, matrix: list[list[Terms]], right: list[Terms], fit: e.Fit) -> list[Terms]:
         """By Cramer's rule, which needs one quotient."""

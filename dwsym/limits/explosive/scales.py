@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, cached_property
 
+from dwsym.exact.atoms import Formal
 from dwsym.exact.conditions import Sign, every
 from dwsym.exact.evaluate import Scalars
-from dwsym.exact.frac import ONE, Frac, dot
+from dwsym.exact.frac import ONE, Frac, dot, total
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ class Size:
 
 
 UNIT = Size(ONE)
+#: An atom for n^-_STEP.
+SMALL, _STEP = Formal("small"), Fraction(1, 4)
 
 
 class Sizes:
@@ -94,6 +97,32 @@ class Sizes:
                     groups[self.times(a, b)].append((c, d))
         kept = (size for size in groups if self._counts(size, errors))
         return self.series(((x, dot(*zip(*groups[x], strict=True))) for x in kept), errors)
+
+
+class WholeSizes(Sizes):
+    """Terms that differ only by powers of n are one term, whose coefficient holds `SMALL`.
+
+    A quotient is then exact in n. That costs more, but X less its mean needs it: there the terms
+    in 1/n, 1/n², ... all cancel, and a geometric one is left.
+    """
+
+    def series(self, terms: Iterable[tuple[Size, Frac]], errors: Iterable[Size] = ()) -> Terms:
+        groups: dict[Size, list[Frac]] = defaultdict(list)
+        for size, c in terms:
+            steps, rest = divmod(size.power, _STEP)
+            groups[Size(size.square, rest)].append(c / Frac.symbol(SMALL) ** steps)
+        found = []
+        for size, parts in groups.items():
+            if c := self.tidy(total(parts)):
+                steps = _lowest(c.denominator) - _lowest(c.numerator)
+                found.append(
+                    (Size(size.square, size.power + steps * _STEP), c * Frac.symbol(SMALL) ** steps)
+                )
+        return super().series(found, errors)
+
+
+def _lowest(polynomial: Frac) -> int:
+    return next(i for i, c in enumerate(polynomial.coefficients(SMALL)) if c)
 
 
 @dataclass(frozen=True, eq=False)

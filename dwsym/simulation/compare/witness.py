@@ -29,7 +29,6 @@ _SEED, _PILOT_SEED, _SECOND_SEED = 1950, 1951, 1952
 _SHORT, _LONG = (125, 500, 2000), (500, 2000, 8000)
 _PILOT = (Rung(125, 1000), Rung(500, 1000))
 _FEW, _MANY, _MOST = 4000, 20_000, 40_000
-_EXPLOSIVE = (25, 100, 400), 1000  # a step costs a thousand times as much, and fewer are needed
 _LAG = 2
 _COMPARED, _ATTEMPTS = 10, 3
 
@@ -105,9 +104,10 @@ def _rungs(outcome: Outcome, trial: Trial) -> tuple[Rung, ...]:
     assert outcome.statement is not None
     calls = operators(outcome.statement)
     limits = all(x.reading.rate < 1 for x in trial.checks if isinstance(x, Level))
-    if isinstance(trial.experiment.sampler, PreciseSampler):
-        lengths, paths = _EXPLOSIVE
-    elif any(call.name == "bias" for call in calls):
+    if isinstance(trial.experiment.sampler, PreciseSampler):  # dear steps, but few are needed
+        paths = _FEW // 4 if calls and limits else _FEW
+        return Rung(25, paths // 2), Rung(100, paths), Rung(400, _FEW // 4, optional=True)
+    if any(call.name == "bias" for call in calls):
         lengths, paths = _SHORT, _MOST
     elif limits and not any(is_logarithmic(call.args[0]) for call in calls):
         lengths, paths = _LONG, _FEW
