@@ -5,10 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from models import toml
 
 import dwsym
 from dwsym.errors import DwsymError
-from dwsym.language.file import read
+from dwsym.language.file import from_text, read
 from dwsym.simulation.sampling.experiment import Experiment
 
 
@@ -42,3 +43,16 @@ def test_paths_are_given_until_they_overflow():
     assert paths["X"][1:] == pytest.approx(2 * paths["X"][:-1] + paths["V"][1:])
     with pytest.raises(DwsymError, match="beyond floating point"):
         d.paths("theta=2,sigma=1", n=2000)
+
+
+def test_a_variance_with_skewed_noise_and_a_forward_looking_part():
+    """1,500 paths of 120 steps, within 4 standard errors of the variance of the squares."""
+    model = "X[k] = 1 - 2*X[k-1] + V[k] + U[k-1]\nY[k] = X[k] + Y[k-1]/3 + U[k]"
+    define = "g = ols(Y[k], [X[k]], k, 1, n)\nT = sum((Y[k] - g*X[k])^2, k, 1, n)/n"
+    file = from_text(toml(model, '{ V = "1", U = "1/4" }', "[]", define), "model.toml", "model")
+    experiment = Experiment.of(file.engine, "skewed")
+    sample = experiment.sample([file.formula("T")], 120, 1500, 0)[:, 0]
+    squares = 120 * (sample - sample.mean()) ** 2
+    derived = experiment.engine.closed(file.formula("avar(T)")).rational
+    assert squares.mean() == pytest.approx(float(derived), abs=4 * squares.std() / 1500**0.5)
+    assert 4 * squares.std() / 1500**0.5 < derived / 3

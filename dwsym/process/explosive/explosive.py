@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 from dwsym.exact.evaluate import Scalars
@@ -15,6 +16,7 @@ from dwsym.process.forms import Martingale, Start
 from dwsym.process.integrated.integrated import Integrated
 from dwsym.process.integrated.regime import Regime
 from dwsym.process.integrated.summation import Summation
+from dwsym.process.process import Memory
 from dwsym.process.roots import stable
 from dwsym.region.sampling import Constraint
 
@@ -41,6 +43,12 @@ class Explosive(Integrated):
             if not all(functions.tidy(evaluate(x, root)) for x in (*outside, *self.regime.stable)):
                 raise Irregular("sums have no normal form where two roots have the product 1.")
         return Summation(self.scalars, self.dynamics)
+
+    def memory(self, names: tuple[str, ...]) -> Memory:
+        """Two or more roots may now have the product 1, and a sum of its powers grows like n."""
+        found = super().memory(names)
+        spectrum = replace(found.spectrum, degree=found.spectrum.degree + len(names) // 2)
+        return replace(found, spectrum=spectrum) if found.has_start else found
 
     def stability(self) -> Iterator[Constraint]:
         yield from super().stability()
