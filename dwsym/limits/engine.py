@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import TypeVar
 
 from dwsym.errors import DwsymError, located, nearest
@@ -35,7 +35,7 @@ from dwsym.process.integrated.integrated import Integrated
 from dwsym.process.integrated.summation import Summation
 from dwsym.process.provisos import is_seen_everywhere, provisos, to_have_a_value, vanishing
 from dwsym.process.roots import unstable_advice
-from dwsym.process.setting import Setting
+from dwsym.process.setting import Setting, needs_a_process
 from dwsym.process.spec import Spec
 from dwsym.process.stationary import converged
 from dwsym.region.region import Region
@@ -64,6 +64,7 @@ class Engine(Setting):
         """`implied` are those hypotheses that nobody stated: ``a = sqrt(b)`` brings ``b >= 0``."""
         super().__init__(spec, values or {}, hypotheses)
         self.implied = tuple(implied)
+        self._solved_limits: Sequence[e.Expr] = ()
         self._special: dict[object, Engine] = {}
         self._implicit: dict[object, ImplicitAsymptotics] = {}
         #: The sequences in a free integer that were found so far.
@@ -117,7 +118,8 @@ class Engine(Setting):
     def _widened(self) -> Engine:
         view = Engine.__new__(type(self))
         way = self.geometric if self.regime.outside.blocks else self.brownian
-        vars(view).update(vars(self), region=self.region, asymptotics=way, process=way.process)
+        shared = {} if self._stating else {"region": self.region}
+        vars(view).update(vars(self) | shared, asymptotics=way, process=way.process)
         return view
 
     def written_out(self, x: e.Expr) -> e.Expr:
@@ -278,13 +280,34 @@ class Engine(Setting):
         if key not in self._special:
             if len(self._special) > _KEPT:  # the oldest are the sample points that all claims share
                 self._special.popitem()
-            engine = self
-            for statement in key:
-                require_consistent_noise(self, statement)
-                engine = engine._with(statement)
+            engine = self._with_all(key)
             engine._require_a_point(key)
             self._special[key] = engine
         return self._special[key]
+
+    def _with_all(self, statements: Sequence[e.Expr]) -> Engine:
+        """An equation such as ``c = limit(T)`` must be solved for the roots that end up there."""
+
+        def is_derived(x: e.Expr) -> bool:
+            return _is_equation(x) and not x.free and any(map(needs_a_process, e.walk(x)))
+
+        for statement in statements:
+            require_consistent_noise(self, statement)
+        engine = reduce(Engine._with, statements, self)
+        earlier = self._solved_limits or [
+            x for x in self.spec.assume if self.values and is_derived(x)
+        ]
+        solved = [*earlier, *filter(is_derived, statements)]
+        if solved and engine.regime.is_beyond(self.regime):
+            if earlier:
+                raise Undefined(
+                    f"{text(earlier[0])} was solved with more of the roots stable. State it"
+                    " together with the values that make them otherwise."
+                )
+            engine = reduce(Engine._with, sorted(statements, key=is_derived), self)
+        if engine is not self:
+            engine._solved_limits = solved
+        return engine
 
     def narrowed(self, statements: Iterable[e.Expr]) -> Engine:
         """The part of this region where they hold. Unlike `assuming`, it brings no new regime."""

@@ -132,7 +132,7 @@ class Setting(ABC):
         """By the statements that need no process, and so without stability."""
         constraints = []
         for statement in (*self.spec.assume, *self.hypotheses):
-            if not (statement.free or any(map(_needs_a_process, e.walk(statement)))):
+            if not (statement.free or any(map(needs_a_process, e.walk(statement)))):
                 with suppress(DwsymError):  # the whole region will say what is wrong, and where
                     constraints.append(Constraint(self.condition(statement), ""))
         return Region(self.parameters, constraints, self.functions)
@@ -236,7 +236,7 @@ class Setting(ABC):
         return some(seen, *unseen) if unseen else seen
 
 
-def _needs_a_process(node: e.Expr) -> bool:
+def needs_a_process(node: e.Expr) -> bool:
     return isinstance(node, e.Ranged) or (isinstance(node, e.Call) and node.name not in FUNCTIONS)
 
 

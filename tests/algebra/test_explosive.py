@@ -29,6 +29,7 @@ WHITE = toml(AR1, NORMAL, OUTSIDE, STATISTICS, 'start = ["X[0] = 0"]\n')
 ANY_LAW = toml(AR1, assume=OUTSIDE, define=STATISTICS, extra='start = ["X[0] = 0"]\n')
 ANY_START = toml(AR1, NORMAL, OUTSIDE, STATISTICS)
 MOVED = toml(AR1, NORMAL, OUTSIDE, STATISTICS, 'start = ["X[0] = 1"]\n')
+SOLVED = toml(AR1, assume='["sigma = 1 + limit(T)"]', define=STATISTICS)
 AR2 = toml("X[k] = a*X[k-1] + b*X[k-2] + V[k]", define=STATISTICS)
 
 
@@ -149,6 +150,9 @@ CLAIMS = [
     (PAIR, "limit(R) = b | a = 2, b = 1/2", "proved"),
     (PAIR, "limit(R) = b | a > b, b > 1", "refuted"),
     (PAIR, "limit(T) = (a + b)/(1 + a*b) | a > 1", "refuted"),
+    (PAIR, "b > 0 | limit(R) > 0, a > 1", "proved"),
+    (PAIR, "sigma = a | sigma = limit(T), a > 1", "proved"),
+    (PAIR, "sigma = (a + b)/(1 + a*b) | sigma = limit(T), a > 1", "refuted"),
     # A premise only narrows the region, in which the model is stable.
     (PAIR, "a > 1 implies limit(T) = 0", "proved"),
     (PAIR, "b > 1 implies limit(T) = 0 | a = 2", "proved"),
@@ -186,6 +190,7 @@ def test_claims(model, claim, verdict):
         (ANY_START, "law(a^n*(T - a))", "", r"depends on X\[0\], which start can fix"),
         (WHITE, "limit(X[n]/2^n)", "", "Assume that its size is below 1"),
         (WHITE, "limit(sum(res[k]^4, k, 1, n)/n)", "", "give no limit"),
+        (SOLVED, "sigma", "a=2", "was solved with more of the roots stable"),
         (WHITE, "bias(T)", "", "no bias"),
     ],
     ids=lambda x: x[:30] if "\n" not in x else "",

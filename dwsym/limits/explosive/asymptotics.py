@@ -37,9 +37,9 @@ class Geometric(Asymptotics):
         """`taken` are the names that a letter in a message must avoid."""
         super().__init__(process)
         self.process, self.modes, self.taken = process, process.modes, taken
-        self.laws, self._sizes = Laws(self.modes), Sizes(self._scalars, self.modes.tidy)
+        self.laws, self._sizes = Laws(self.modes), Sizes(self.modes)
         self.expansion = cache(partial(GeometricExpansion, self.modes, known={}))
-        self._whole = WholeSizes(self._scalars, self.modes.tidy)
+        self._whole = WholeSizes(self.modes)
         self.rates = cache(partial(_Rates, process, self))
 
     def first_term(self, x: e.Expr, sense: Sense, enough: Order = inf) -> tuple[list[Size], Frac]:

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, cached_property
 
 from dwsym.exact.atoms import Formal
-from dwsym.exact.conditions import Sign, every
-from dwsym.exact.evaluate import Scalars
+from dwsym.exact.conditions import Not, Sign, every
 from dwsym.exact.frac import ONE, Frac, dot, total
+from dwsym.process.explosive.modes import Modes
 
 
 @dataclass(frozen=True)
@@ -39,8 +39,8 @@ SMALL, _STEP = Formal("small"), Fraction(1, 4)
 class Sizes:
     """A partial order: with 1 < s < r, the region need not say whether s² or r is the larger."""
 
-    def __init__(self, scalars: Scalars, tidy: Callable[[Frac], Frac]) -> None:
-        self._scalars, self.tidy = scalars, tidy
+    def __init__(self, modes: Modes) -> None:
+        self._scalars, self.tidy, self._always = modes.scalars, modes.tidy, modes.always
         self._shrinks = cache(self._is_below_one)
         self.times, self.is_below = cache(self._times), cache(self._is_below)
 
@@ -49,7 +49,8 @@ class Sizes:
         if not functions.variables(ratio):
             return functions.sign_at(ratio - 1, {}) == -1
         is_defined = Sign("!=", ratio.denominator)  # the ledger has what that divides by
-        return not self._scalars.is_possible(every(is_defined, Sign(">=", ratio - 1)))
+        failure = every(is_defined, Sign(">=", ratio - 1))
+        return self._always(Not(failure)) or not self._scalars.is_possible(failure)
 
     def _is_below(self, a: Size, b: Size) -> bool:
         """True only when a/b tends to zero on the whole region."""

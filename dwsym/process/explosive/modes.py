@@ -84,6 +84,7 @@ class Modes:
                 " not covered."
             )
         self.scalars, self.dynamics, self._functions = scalars, dynamics, scalars.functions
+        self.always = regime.outside.always
         with scalars.ledger.page(apart=True) as self.conditions:
             self._solve(regime)
 

@@ -42,6 +42,8 @@ class Outside:
     blocks: Mapping[Block, Sequence[bool]]
     companions: Sequence[Block] = ()
     obstacle: str = ""
+    #: True only for what follows from the plain assumptions, which are known before the region is.
+    always: Callable[[Condition], bool] = lambda _: False
 
     @property
     def count(self) -> int:
@@ -74,7 +76,7 @@ class Sorter:
         for pair in combinations(explosive, 2):
             if obstacle := self._disorder(*pair):
                 return Outside({}, obstacle=obstacle)
-        return Outside(blocks, [(ONE, -x) for x in others])
+        return Outside(blocks, [(ONE, -x) for x in others], always=self._always)
 
     @cached_property
     def _assumed(self) -> Region:
