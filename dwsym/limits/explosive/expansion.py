@@ -92,11 +92,13 @@ class GeometricExpansion(Evaluator[Terms]):
             case e.Pow(base, exponent) if not (base.free or base.series) and (
                 line := _line_in_n(exponent)
             ):
-                slope, offset_ = line
+                steps, first_step = line
                 if not self.scalars.closed(base):
                     raise Unsupported(f"{text(expr)} is a power of zero.")
-                ratio = self._functions.nonzero(self.scalars.closed(e.power(base, slope)))
-                return self._geometric(ratio, 0).scaled(self.scalars.closed(e.power(base, offset_)))
+                ratio = self._functions.nonzero(self.scalars.closed(e.power(base, steps)))
+                return self._geometric(ratio, 0).scaled(
+                    self.scalars.closed(e.power(base, first_step))
+                )
         raise Unsupported(f"{text(expr)} is not covered in a model with an explosive root.")
 
     def _known_sum(self, *args: Any) -> Terms:

@@ -161,7 +161,7 @@ class Legend:
     def _letter(self, x: Frac) -> e.Param:
         if x not in self._letters:
             first = next(filter(is_random, x.names))
-            initial = {Amplitude: "A", Late: "E"}.get(type(first), "Z")  # type: ignore[call-overload]
+            initial = {Amplitude: "A", Late: "E"}.get(type(first), "Z")
             number = 1 + sum(y.name[0] == initial for y in self._letters.values())
             self._letters[x] = letter = e.Param(e.fresh_variable(f"{initial}{number}", self._taken))
             self.meanings.append(
