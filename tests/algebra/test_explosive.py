@@ -155,7 +155,7 @@ CLAIMS = [
     (PAIR, "sigma = (a + b)/(1 + a*b) | sigma = limit(T), a > 1", "refuted"),
     # A premise only narrows the region, in which the model is stable.
     (PAIR, "a > 1 implies limit(T) = a", "undecided"),
-    (PAIR, "b > 1 implies limit(T) = 0 | a = 2", "undecided"),
+    (PAIR, "b > 3 implies limit(T) = b | a = 2", "undecided"),
     (PAIR, "a > 1/2 implies a < 1", "proved"),
     (PAIR, "a > 2 implies limit(T) > 2 | a > 1", "proved"),
 ]  # fmt: skip
