@@ -85,15 +85,10 @@ class _Cell(_GitHub):
 
 
 class _Whole(_Cell):
-    """A row that cuts no formula, and lists a vector's entries."""
+    """A row that cuts no formula."""
 
     def block(self, formula: e.Expr) -> str:
-        def parts(x: e.Expr) -> list[e.Expr]:
-            if not (isinstance(x, e.Relation) and isinstance(x.left, e.Matrix)):
-                return [x]
-            return [e.Relation(x.op, *y) for y in zip(*map(e.entries, x.children), strict=True)]
-
-        return "<br>".join(self.inline(latex(y)) for x in e.conjuncts(formula) for y in parts(x))
+        return "<br>".join(self.inline(latex(x)) for x in e.conjuncts(formula))
 
 
 def whole(contents: Contents) -> str:
