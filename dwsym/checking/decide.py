@@ -150,7 +150,7 @@ def _one(statement: Statement) -> _Result:
 
 def _throughout(statement: Statement, attempt: Attempt) -> _Open | None:
     """A statement about where something holds may not set aside a place where it has a value."""
-    if not (statement.is_about_where and (needs := attempt.unassumed())):
+    if not (statement.is_about_where and (needs := attempt.unassumed(statement.formula))):
         return None
     shown = " and ".join(map(text, needs))
     advice = "To leave the rest out, say so in where."

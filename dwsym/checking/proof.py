@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
 
 from dwsym.checking.outcome import Finding
 from dwsym.checking.questions.question import Question
-from dwsym.exact.conditions import Condition, Necessary, Not, Sign, domain, every, finite
+from dwsym.exact.conditions import Condition, Not, Sign, domain, every, finite
 from dwsym.exact.frac import Frac
+from dwsym.exact.refusals import Undefined, Unsupported
 from dwsym.formula import expr as e
 from dwsym.limits.engine import Engine
 from dwsym.process.provisos import divisors, moment_conditions, unseen
@@ -65,13 +67,32 @@ class Attempt:
     def unseen(self) -> Iterable[Frac]:
         return unseen(self._engine, self._entries)
 
-    def unassumed(self) -> list[e.Expr]:
-        """Moment conditions that only suffice, so that a side may have a value without them."""
-        engine, given = self._engine, finite(x for x in self._entries if isinstance(x, Necessary))
-        signs = moment_conditions(engine, self._entries)
+    def unassumed(self, formula: e.Expr) -> list[e.Expr]:
+        """The conditions, plain divisors apart, without which a side may still have a value."""
+        engine, signs = self._engine, moment_conditions(self._engine, self._entries)
+        given = [x for x in signs if self._is_sharp(x, formula)]
         return [
-            engine.comparison(x.op, x.value) for x in signs if not engine.region.implies(given, x)
+            *(x for x in self._entries if isinstance(x, e.Relation) and x.op == "!="),
+            *(
+                engine.comparison(x.op, x.value)
+                for x in signs
+                if not engine.region.implies(given, x)
+            ),
         ]
+
+    def _is_sharp(self, condition: Sign, formula: e.Expr) -> bool:
+        """Whether a moment in an inequality grows without bound as the condition comes to fail."""
+        nodes, engine = list(e.walk(formula)), self._engine
+        if not isinstance(formula, e.Relation) or any(x is e.INFINITY for x in nodes):
+            return False
+        for moment in (x for x in nodes if isinstance(x, e.Call) and x.name in ("mean", "cov")):
+            with suppress(Unsupported, Undefined), engine.ledger.page(apart=True):
+                value = engine.closed(moment)
+                is_pole = not (value.denominator / condition.value).denominator.names
+                tops = (factor for factor, _ in value.numerator.factors()[1])
+                if value and is_pole and all(engine.region.never("=", x) for x in tops):
+                    return True
+        return False
 
     def failure(self) -> Condition:
         """Where to look for a counterexample."""

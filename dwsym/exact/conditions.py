@@ -77,10 +77,6 @@ class Finite:
     condition: Condition
 
 
-class Necessary(Finite):
-    """One without which the moment is infinite, so that a formula in it has no value."""
-
-
 @dataclass(frozen=True, eq=False)
 class Averaged:
     """A sum was replaced by its mean alone: to spare its `cost`, or for want of a variance."""

@@ -171,10 +171,9 @@ class Solving(Filtering):
 
 def _partial(problem: Problem) -> Iterator[e.Expr]:
     """The goal's roots and divisors. A log counts as the divisor sqrt(x), which has its domain."""
-    names = {x.name for x in problem.unknowns}
-    for x in e.walk(e.Mul(problem.goal), lambda y: bool(names & y.series)):
+    for x in e.walk(e.Mul(problem.goal), lambda y: not isinstance(y, Implicit)):
         match x:
-            case _ if not names & x.series or x.free - {"n"}:
+            case _ if x.free - {"n"}:
                 continue
             case e.Call("log", (inside,)):
                 yield inside**-e.HALF

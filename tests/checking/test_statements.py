@@ -186,7 +186,7 @@ def test_true_claims_are_never_refuted(model, claim):
 
 
 NORMAL = '{ z = { variance = "1", law = "normal" } }'
-ARCH = toml("e[k] = sqrt(s2[k])*z[k]\ns2[k] = 1 + alpha*e[k-1]^2", NORMAL, "[]", "")
+ARCH = toml("e[k] = sqrt(s2[k])*z[k]\ns2[k] = 1 + alpha*e[k-1]^2", NORMAL, '["c < 5"]', "")
 GARCH = ARCH.replace("1 + alpha", "1 + beta*s2[k-1] + alpha")
 WILD = toml("X[k] = c*V[k]^6*X[k-1] + U[k]", '{ V = "1", U = "1" }', "[]", "")
 
@@ -197,6 +197,9 @@ WILD = toml("X[k] = c*V[k]^6*X[k-1] + U[k]", '{ V = "1", U = "1" }', "[]", "")
         ARCH,  # at alpha = 1 the mean exists, and at 3/5 the third moment does
         "mean(e[k]) = 0 iff alpha < 1",
         "not (mean(e[k]^3) = 0 and alpha = 3/5)",
+        "mean(e[k]^4) < oo | alpha < 1",
+        "alpha < 1 or var(e[k]) < 0",
+        "var(z[k-1] + c*e[k]) > alpha",
         "limit(sum(z[k]^2, k, 1, n)/sum(e[k]^2, k, 1, n)) > 0",
     ),
     (WILD, "abs(c) < 1/14 | kappa3_V = 0, kappa4_V = 0"),
@@ -242,3 +245,18 @@ def test_a_hessian_that_is_negative_on_part_of_the_region_is_no_proviso():
     claim = "limit(argmin(a^4 + (theta - 1/2)*a^2 + a*Z/sqrt(n), a, 0)) = 0"
     assert check(FITTED, claim)["verdict"] == "undecided"
     assert check(FITTED, claim + " | theta > 1/2")["verdict"] == "proved"
+
+
+R = "(sum(X[k]*X[k-h], k, h, n)/sum(X[k]^2, k, 1, n))"
+
+
+@cases(
+    (
+        UNIT,
+        f"theta > 0 implies limit(({R} - 1/4)^2/(({R} - 1/4)^2 + 1/sqrt(n))) = 1 | h >= 2",
+        f"avar(abs({R} - 1/4)) = avar({R}) | h >= 2, theta^h = 1/4",
+    ),
+    (FITTED, "limit(argmin((a - slope)^2 + log(-1 - slope^2), a, theta)) = theta"),
+)
+def test_no_lag_and_no_constant_term_hides_a_place_where_a_claim_fails(model, claim):
+    assert check(model, claim)["verdict"] != "proved"

@@ -154,7 +154,8 @@ class AtEveryInteger(Question):
         is_equation = isinstance(piece.formula, e.Relation) and piece.formula.op in ("=", "->")
         for proviso in horizon.provisos:
             shown = horizon.comparison(proviso.op, proviso.value)
-            if not (is_equation and horizon.is_thin(proviso) and not piece.turns):
+            is_tied = any(map(e.parameters, piece.ranges.statements))  # perhaps to that very set
+            if is_tied or piece.turns or not (is_equation and horizon.is_thin(proviso)):
                 raise Unsupported(f"it needs {text(shown)} at every {min(lowest)}, which is open.")
             left = shown.left
             for var, form in piece.stated.items():  # back from -h to h

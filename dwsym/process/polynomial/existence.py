@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from functools import cache
 
 from dwsym.exact.atoms import Formal
-from dwsym.exact.conditions import Condition, Finite, Necessary, Sign, Stable, every
+from dwsym.exact.conditions import Condition, Finite, Sign, Stable, every
 from dwsym.exact.evaluate import Scalars
 from dwsym.exact.frac import ONE, ZERO, Frac, total
 from dwsym.exact.linalg import Elimination
@@ -28,12 +28,9 @@ class Existence:
         self._scalars, self._state, self._poisson = scalars, state, poisson
         self._needs: Callable[[Product], list[Finite]] = cache(self._needed)
         self._stable: Callable[[Block], Finite] = cache(lambda x: Finite(self._condition(x)))
-        self._necessary = cache(lambda needed: Necessary(needed.condition))
         self._is_possible = cache(lambda needed: scalars.is_possible(needed.condition))
 
-    def require(self, m: Product, is_asked: bool = False) -> None:
-        """With `is_asked`, the mean of `m` is itself wanted, and is no mere step in a proof."""
-        is_sharp = is_asked and not self._odd(m)
+    def require(self, m: Product) -> None:
         for bound in self._bounds(m):
             for needed in self._needs(bound):
                 if not self._is_possible(needed):
@@ -41,7 +38,7 @@ class Existence:
                         f"this needs {self._state.shown(bound)} to have a finite mean, but with"
                         " these parameters that mean explodes."
                     )
-                self._scalars.ledger.note(self._necessary(needed) if is_sharp else needed)
+                self._scalars.ledger.note(needed)
 
     def _odd(self, m: Product) -> list[tuple[int, int]]:
         """The factors that can make a product negative."""

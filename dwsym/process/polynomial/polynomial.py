@@ -141,7 +141,7 @@ class _Stationary(Stationary):
 
     def moment(self, atoms: Sequence[str]) -> Frac:
         m = tuple(sorted((x.series, -x.time) for x in atoms if isinstance(x, Steady)))
-        self._process.existence.require(m, is_asked=True)
+        self._process.existence.require(m)
         return self._process.mean({m: ONE})
 
     def infinite_sum(self, node: e.Sum) -> Frac:
