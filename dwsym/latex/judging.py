@@ -15,6 +15,7 @@ from dwsym.latex.meaning import trees
 from dwsym.latex.meaning.links import Link
 from dwsym.latex.models.model import Model
 from dwsym.latex.parse.brackets import relations
+from dwsym.latex.parse.indices import LETTERS
 
 
 def stated(claim: Claim, link: Link) -> Claim:
@@ -26,6 +27,7 @@ def stated(claim: Claim, link: Link) -> Claim:
     used = trees.names(*filter(None, (link.says, *link.where, *facts.equations)))
     guesses = [*(model.guesses if isinstance(model, Model) else ()), *remarks.guesses]
     guesses += [f"The order {x} is {value} here." for x, value in facts.orders.items()]
+    letters = {name: x for x, name in setting.integers.items() if x in LETTERS and name != x}
     start = setting.file.document.values.get("start", []) if setting.file else []
     texts = [x.text for x in (says, *where) if x]
     return replace(
@@ -35,11 +37,25 @@ def stated(claim: Claim, link: Link) -> Claim:
         model=(*map(printed, facts.equations), *([start] if isinstance(start, str) else start)),
         guesses=tuple(dict.fromkeys(guesses)),
         definitions=tuple(setting.scope.lines(texts)),
-        symbols={name: x for name, x in setting.symbols.items() if name in used},
+        symbols={
+            name: x
+            for name, x in (letters | setting.symbols | remarks.symbols).items()
+            if name in used
+        },
     )
 
 
 def judged(claim: Claim, link: Link, earlier: Sequence[Outcome], may_cite: bool) -> Outcome:
+    """A fault in one of the further readings costs this verdict, and not the run."""
+    try:
+        return _judged(claim, link, earlier, may_cite)
+    except DwsymError as error:
+        return _undecided(claim, error.cause)
+    except Exception as fault:
+        return _undecided(claim, f"dwsym failed on it, which is a fault in dwsym: {fault!r:.200}")
+
+
+def _judged(claim: Claim, link: Link, earlier: Sequence[Outcome], may_cite: bool) -> Outcome:
     """A proof stands unless there is a gap in it, and a refutation unless it is in doubt."""
     if link.says and link.orders:
         return _at_each_order(claim, link.orders(), earlier)
@@ -83,16 +99,18 @@ def _checked(claim: Claim, link: Link, earlier: Sequence[Outcome] | None) -> Out
     return outcome if is_read else _undecided(claim, outcome.finding.reason or "")
 
 
-def _holds(claim: Claim, link: Link) -> bool:
+def _holds(claim: Claim, link: Link, everywhere: bool = False) -> bool:
+    """To doubt a refutation, a proof at one point of the region will do, and is far quicker."""
     readings = (link, *(x for more in link.also for x in more()))
-    return any(_checked(claim, x, None).finding.verdict == "proved" for x in readings)
+    found = (_checked(claim, x, None) if everywhere else _at_a_point(claim, x) for x in readings)
+    return any(x and x.finding.verdict == "proved" for x in found)
 
 
 def _doubt(claim: Claim, link: Link) -> str | None:
     """A formula of the prose that is true anyway restricts nothing."""
     for doubt, lexemes in link.remarks.doubts.items():
         premises = link.premise(lexemes) if relations(lexemes) else []
-        if not premises or not all(x.says and _holds(claim, x) for x in premises):
+        if not premises or not all(x.says and _holds(claim, x, everywhere=True) for x in premises):
             return doubt
     model = link.setting.model
     moments = link.says and trees.calls(link.setting.statement(link.says), *trees.MOMENTS)

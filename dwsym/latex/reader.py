@@ -26,6 +26,7 @@ from dwsym.latex.models.noises import Noises
 from dwsym.latex.parse.indices import LETTERS
 from dwsym.latex.parse.lexemes import Lexemes, Unreadable, shown
 from dwsym.latex.parse.lexer import lex
+from dwsym.latex.prose.definitions import has_series
 from dwsym.latex.prose.sentences import Read, SentenceReader
 from dwsym.latex.source.document import Formula, Paper, read_document
 from dwsym.support import meter, progress
@@ -155,7 +156,8 @@ def _question_definitions(links: list[Link], definitions: list[Definition], alon
             continue
         worked, symbol = own.under(link.setting), shown(own.head.source)
         is_result = worked.is_closed_form or own.is_concluded or bool(own.head.variable)
-        if alone and not (worked.is_observable and not worked.is_closed_form):
+        is_statistic = worked.is_observable and has_series(own.body)
+        if alone and not (is_statistic and (own.entry in used or not is_result)):
             link.remarks.beyond.append(
                 f"it was taken to define ${symbol}$, but may be a result about it"
             )

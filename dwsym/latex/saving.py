@@ -53,8 +53,11 @@ def models_file(reading: Reading) -> str:
     def about(x: Read) -> Setting | None:
         return None if x.apart else x.links[-1].setting
 
-    displays = [x for x in reading.formulas if x.formula.kind]
-    displays = [x for x in displays if not (x.apart and any(y.defines for y in x.links))]
+    links = [x for read in reading.formulas if not read.apart for x in read.links]
+    needed = {x.formula for link in links for x in link.remarks.entries}  # a skip would lose these
+    displays = [
+        x for x in reading.formulas if x.formula.kind and not (x.apart and x.formula in needed)
+    ]
     runs = [(setting, list(run)) for setting, run in groupby(displays, about)]
     first = next((x for x, _ in runs if x and x.file), None)
     top = first.file.document.values if first and first.file else _NO_MODEL

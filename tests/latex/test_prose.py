@@ -100,6 +100,10 @@ def test_how_far_a_hypothesis_reaches(note, text, expected):
         ),
         (r"So \[ a(L) X_t = \mu + \epsilon_t \] where $a(z) = 1 - \phi z$.", ["proved"]),
         (r"Models with $c = 0$ are common. But \[ c + \mu = \mu \]", ["unreadable"]),
+        (r"Take $X_0 = 0$, $\mu=0$. Then \[ X_t = \sum_{s=1}^t \phi^{t-s}\epsilon_s \]", ["proved"]),
+        (r"If there is no serial correlation, \[ \gamma(1) = 0, \quad \gamma(1) = \phi\gamma(0) \]", ["undecided", "proved"]),
+        (r"If $E(\epsilon_t) = 0$, \[ \gamma(1) = 0 \] If $E(X_t) = 0$, \[ E(X_t^2) = \gamma(0) \]", ["refuted", "undecided"]),
+        (r"For an MA(1) process, \[ \gamma(2) = 0, \quad \gamma(2) = \phi\gamma(1) \]", ["undecided"] * 2),
         (r"For some $a \geq 1$, \[ \sum_{k=1}^n |X_k|^a = O(n), \quad |Y_n|^a = O(n) \]", ["cited", "unreadable"]),
         (r"So \[ 2\phi = \phi + \phi, \quad (1+\phi)^2 = 1 + \phi^2 \]", ["proved", "refuted"]),
         (r"The usual conditions are then \[ \phi + \mu < 1 \]", ["definition"]),
@@ -149,6 +153,23 @@ def test_a_skipped_or_misplaced_part_is_a_warning(note):
         "model.toml, line 18: this part of the notation fits no formula.",
         "[notation] skips 1 display: old.",
     )
+
+
+def test_a_part_may_have_its_own_model(note):
+    text = r"\[ \gamma(2) = 0 \]" + "\n" + r"\[ \gamma(2) = 0, \quad 2v = 2\sigma^2(1 + b^2) \]"
+    part = """[[notation.part]]
+from = 2
+model = "X[k] = u[k] + b*u[k-1]"
+noise = { u = "sigma^2" }
+assume = ["sigma > 0"]
+define = "w = var(X[k])"
+v = "w"
+"""
+    reading = note(text, part)
+    assert verdicts(reading) == ["refuted", "proved", "proved"]
+    assert reading.claims[1].model == ("X[k] = u[k] + b*u[k-1]",)
+    with pytest.raises(DwsymError, match=r"model\.toml, line 16"):
+        note(text, part.replace("b*u", "b u"))
 
 
 def test_orders_other_letters_and_operators(note):

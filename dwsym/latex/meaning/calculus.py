@@ -8,12 +8,14 @@ from dwsym.formula import expr as e
 from dwsym.latex.meaning import trees
 from dwsym.latex.meaning.ranged import Ranged
 from dwsym.latex.meaning.setting import VARIABLE
-from dwsym.latex.meaning.symbols import ANY, Head, Key, is_argument, replaced
+from dwsym.latex.meaning.symbols import ANY, Key, is_argument, replaced
 from dwsym.latex.meaning.translate import Factors, Taken
 from dwsym.latex.parse.brackets import split
 from dwsym.latex.parse.formula import Node, parse
 from dwsym.latex.parse.lexemes import AT, Lexeme, Lexemes, Unreadable, group, shown
 
+#: Stands for the variable of the innermost integral.
+_TIME = "dr"
 _DIFFERENTIALS = ("d", r"\partial")
 
 
@@ -25,8 +27,55 @@ class Calculus(Ranged):
         if node.kind == "BIG" and node.text in ("argmin", "argmax") and rest:
             return self._minimiser(node, rest), ()
         if node.kind == "BIG" and node.text == "int":
-            return self.context.beyond("it has an integral"), ()
+            return self._integral(node, rest)
+        motion = self.context.setting.facts.motions.get(node.text)
+        if motion and node.kind == "SYMBOL" and not node.script("SUB"):
+            return self._motion(motion, node, rest)
         return super().first(factors)
+
+    def _motion(self, name: str, node: Node, rest: Factors) -> Taken:
+        """``W(r)``, or in an integral a bare ``W``."""
+        context = self.context
+        context.remarks.guesses += [
+            f"${node.text}$ was taken for a standard Brownian motion."
+        ] * bool(context.glossary.habits)
+        if rest and is_argument(rest[0]):
+            time = self.atom(rest[0])
+            return self.powers(trees.call(name, time), node.scripts + rest[0].scripts), rest[1:]
+        if _TIME not in context.bound:
+            raise Unreadable(f"{node.text} has no time", node.line)
+        return self.powers(trees.call(name, context.bound[_TIME]), node.scripts), rest
+
+    def _integral(self, node: Node, body: Factors) -> Taken:
+        """Of a Brownian motion, in dr or dW. By default it is in dr, from 0 to 1."""
+        context, motions = self.context, self.context.setting.facts.motions
+        if not (motions and body):
+            return context.beyond(
+                "it has an integral, and only those of a Brownian motion are derived"
+            ), ()
+        depth, end = 0, len(body)
+        for i, x in enumerate(body[:-1]):
+            depth += (x.text == "int") - (x.text == "d")
+            end = min(end, i) if depth < 0 or x.kind == "SLASH" else end
+        has_d = end < len(body) and body[end].text == "d"
+        by, rest = (body[end + 1], body[end + 2 :]) if has_d else (None, body[end:])
+        letter = by.text if by and by.text not in motions else "r"
+        if by and by.text in motions and rest and is_argument(rest[0]):
+            letter, rest = shown(rest[0].source[1:-1]), rest[1:]
+        low, high = (
+            self.read(node.script(y)) if node.script(y) else e.lift(z)
+            for y, z in (("SUB", 0), ("SUP", 1))
+        )
+        r = e.index(
+            e.fresh_variable(
+                "r",
+                frozenset(context.setting.taken).union(*(x.free for x in context.bound.values())),
+            )
+        )
+        with context.binding(letter, r), context.binding(_TIME, r):
+            integrand = self.product(body[:end]) if end else trees.ONE
+        step = trees.call(motions[by.text], r) if by and by.text in motions else r
+        return trees.call("integral", integrand, step, low, high), rest
 
     def written_out(self, factors: Factors) -> Factors:
         """With a function that the paper defines, such as phi(B), replaced by its formula."""
@@ -58,7 +107,7 @@ class Calculus(Ranged):
     def _function_of(self, variable: Lexemes, body: Lexemes) -> tuple[e.Expr, e.Expr]:
         """The tree of `body`, and what stands in it for the `variable`."""
         context, line = self.context, variable[0].line
-        if VARIABLE in context.bound or not Head.of(parse(variable)):
+        if VARIABLE in context.bound or len(parse(variable).factors()) != 1:
             raise Unreadable(f"'{shown(variable)}' is not read as a variable here", line)
         x, guesses = e.index(context.setting.integers[VARIABLE]), len(context.remarks.guesses)
         with context.binding(VARIABLE, x):
@@ -67,6 +116,9 @@ class Calculus(Ranged):
         fixed = (y for y in trees.calls(tree, *trees.MOMENTS) if x not in e.walk(y))
         if any(isinstance(y, e.Named) and not y.series for y in nodes) or any(fixed):
             guesses = -1
+        of_series = any(y.text in ("t", "n") for z in variable for y in z.inner)
+        if of_series or (x not in e.walk(tree) and any(y.series for y in nodes)):
+            guesses = -1  # the series themselves move, as in an impulse response
         if guesses != len(context.remarks.guesses):
             context.beyond(f"it is not said what else changes with {shown(variable)}")
         return tree, x

@@ -18,8 +18,14 @@ from dwsym.latex.meaning.glossary import Glossary
 from dwsym.latex.meaning.links import Link
 from dwsym.latex.meaning.noises import read_law, read_series_law
 from dwsym.latex.meaning.operators import NORMAL, ORDERS, Translator
-from dwsym.latex.meaning.provisos import Hypothesis, add_conditions, allow_for_the_start
+from dwsym.latex.meaning.provisos import (
+    Hypothesis,
+    add_conditions,
+    allow_for_convergence,
+    allow_for_the_start,
+)
 from dwsym.latex.meaning.ranged import limit_letter
+from dwsym.latex.meaning.setting import VARIABLE
 from dwsym.latex.meaning.symbols import Key
 from dwsym.latex.meaning.trees import call
 from dwsym.latex.parse.brackets import relations, split
@@ -86,6 +92,8 @@ class Chain:
         (left, *sides), between = split(self._without_limit_name(lexemes), "REL")
         carried: Lexeme | None = None
         for relation, right in zip(between, sides, strict=True):
+            if [x.kind for x in right] == ["DOTS"] and relation.text == "=":  # steps left out
+                continue
             link = Link(relation.row, self.glossary.setting)
             if carried and relation.text == "=":
                 relation = carried
@@ -132,7 +140,9 @@ class Chain:
             link.says = _in_probability(link.says)
         statement = setting.statement(link.says)
         add_conditions(link, statement, context, self.clause, self.hypotheses)
-        allow_for_the_start(link, statement)
+        allow_for_the_start(link, statement, bool(self.glossary.habits))
+        if self.glossary.habits:
+            allow_for_convergence(link, statement)
         self._weigh(link, statement, relation, right)
 
     def _weigh(self, link: Link, statement: e.Expr, relation: Lexeme, right: Lexemes) -> None:
@@ -149,6 +159,14 @@ class Chain:
             remarks.gaps.append("it holds in probability, but convergence in mean is not derived")
         if is_limit and not mode and (weaker := _in_probability(says)) is not says:
             link.rival("in probability", link.variant(says=weaker))
+        if (
+            link.setting.integers[VARIABLE] in trees.names(says)
+            and min(map(len, map(list, map(e.walk, says.children)))) < 3
+        ):
+            remarks.doubt("it may be an equation for a root, and not an identity")
+        own = set(e.parameters(e.Add(link.setting.facts.equations)))
+        if remarks.is_general and not own & set(e.parameters(statement)):
+            remarks.doubt("it may be about any linear process")
         if remarks.is_rough and not is_limit:
             remarks.doubt("the text does not say where the sums in it start")
         if found := sorted(unknown & {x.name for x in trees.values(statement)}):
@@ -203,6 +221,7 @@ class Chain:
             )
             roles[time] = "k" if sizes or any(uses_n) else "n"
             sides = [read(left, line), read(right, line)]
+        link.remarks.symbols = {y: x for x, y in (dict.fromkeys(sizes, "n") | roles).items()}
         others = set(link.remarks.times) - {time}
         has_two = len(others) == 1 and roles.get(time or "") == "n" and "h" not in scripted
         if has_two and not any(context.compile(x, line).series for x in sides):
@@ -235,6 +254,9 @@ class Chain:
         if op not in _ARROWS:
             return context.beyond(f"the relation '{op}' is not decided")
         found = context.compile(left, line)
+        if not (found.free or found.series or is_law or op == "~") and context.remarks.times:
+            context.remarks.doubt(*["it may be a limit in a parameter"] * is_infinite(second))
+            return e.Relation("=", left, right)  # a stationary moment is its own limit
         if "n" not in found.free:
             return context.beyond("it is not said what goes to infinity")
         if op == "~":
@@ -310,10 +332,11 @@ def _steps(lexemes: Lexemes) -> tuple[list[Lexemes], list[Lexeme]]:
 
 
 def is_inexact(side: Lexemes) -> bool:
-    """Whether it holds an o or O term, or is a law."""
+    """Whether it holds an o or O term or an integral, or is a law."""
     bare = [x for x in side if x.kind not in ("SUB", "SUP")]
     pairs = pairwise(bare)
     called = any(x.text in ORDERS and y.kind == "OPEN" for x, y in pairs)
+    called |= any(x[:2] == ("BIG", "int") for x in side)
     opens = len(side) > 1 and side[1].kind == "OPEN"
     return called or (
         bool(side) and (side[0].text == r"\chi" or (side[0].text in NORMAL and opens))

@@ -37,8 +37,12 @@ class Remarks:
     letters: set[str] = field(default_factory=set)
     times: list[str] = field(default_factory=list)
     entries: set[Entry] = field(default_factory=set)
+    #: The paper's letters for n and k.
+    symbols: dict[str, str] = field(default_factory=dict)
     is_rough: bool = False
     is_worded: bool = False
+    #: Whether it has a symbol that serves for whole classes of models.
+    is_general: bool = False
 
     def doubt(self, *reasons: str) -> None:
         self.doubts |= dict.fromkeys(reasons, ())

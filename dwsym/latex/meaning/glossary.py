@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -14,6 +15,9 @@ from dwsym.latex.meaning.setting import Setting, is_derived
 from dwsym.latex.meaning.symbols import ANY, Key, Meaning
 from dwsym.latex.parse.lexemes import Lexemes
 from dwsym.latex.source.document import Formula, Paper, Section
+
+#: How many definitions of one symbol are looked at.
+_KEPT = 8
 
 
 @dataclass(eq=False)
@@ -29,6 +33,7 @@ class Entry:
     order: int = 0
     section: Section | None = None
     model: object = None
+    is_closed_form: bool = False
 
 
 class Standpoint(NamedTuple):
@@ -95,10 +100,20 @@ class Glossary:
         if self.setting.is_open and ANY not in key.argument:
             return []
         entries = self._entries.get(key, [])
-        return entries if self._order is None else [x for x in entries if x.order <= self._order]
+        end = (
+            len(entries)
+            if self._order is None
+            else bisect_right(entries, self._order, key=lambda x: x.order)
+        )
+        return entries[max(end - _KEPT, 0) : end]
 
     def entry(self, key: Key) -> Entry | None:
-        return entries[-1] if (entries := self._visible(key)) else None
+        """With no derivation file, a closed form ends with the model that it was written for."""
+        *_, entry = None, *self._visible(key)
+        is_over = (
+            self.habits and entry and entry.is_closed_form and entry.model is not self.setting.model
+        )
+        return None if is_over else entry
 
     def knows(self, key: Key) -> bool:
         return bool(self.fixed(key) or self.entry(key) or self.from_file(key))
@@ -108,7 +123,7 @@ class Glossary:
         entries = self._visible(key)
         if len(entries) < 2 or entries[-1].section is self._section:
             return []
-        usable = [x for x in entries[-8:] if not x.read().missing]
+        usable = [x for x in entries if not x.read().missing]
         return usable if len({entry.read() for entry in usable}) > 1 else []
 
     def enter(self, entry: Entry) -> Entry:

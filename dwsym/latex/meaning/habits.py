@@ -10,20 +10,21 @@ from itertools import pairwise
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text as printed
 from dwsym.latex.meaning import trees
-from dwsym.latex.meaning.setting import SPARE, Setting
+from dwsym.latex.meaning.setting import SPARE, Setting, is_scale
 from dwsym.latex.meaning.symbols import SLOT, Key, Meaning
 from dwsym.latex.meaning.trees import call
 from dwsym.latex.parse.lexemes import Lexemes, shown
 
 #: For each letter, what it stands for, and the words by which a paper confirms that.
 _USUAL = {
-    r"\gamma": ("autocovariance", r"covarian|acvf|yule"),
-    r"\rho": ("autocorrelation", r"correlation|correlogram|\bacf|yule"),
+    r"\gamma": ("autocovariance", r"\bcov|\bvar\b|autocov|acvf|yule"),
+    r"\rho": ("autocorrelation", r"corr|\bacf|yule"),
     r"\mu": ("mean", r"\bmean\b|expect"),
-    r"\sigma": ("variance", r"variance|deviation|noise"),
-    r"\psi": ("moving-average weight", "weight"),
+    r"\sigma": ("variance", r"\bvar|deviation|noise"),
+    r"\psi": ("moving-average weight", r"weight|causal|wold|impulse|ma ?\(|representation"),
 }
-_LAGS = (*"hijklms", r"\ell", r"\tau")
+_CALLED = (r"\gamma", r"\rho")
+_LAGS = (*"hijklms12", r"\ell", r"\tau")
 _H, _S, _T = map(e.index, "hst")
 
 
@@ -31,7 +32,7 @@ class Habits:
     """`sentences` are the paper's words, each with the formulas that stand among them."""
 
     def __init__(self, sentences: Iterable[tuple[str, list[Lexemes]]]) -> None:
-        self._confirmed: set[tuple[str, bool]] = set()
+        self._confirmed: set[str] = set()
         self._sequences: set[str] = set()
         for (before, _), (prose, formulas) in pairwise([("", []), *sentences]):
             for lexemes in formulas:
@@ -39,9 +40,11 @@ class Habits:
                     after = lexemes[i + 1 : i + 3]
                     if any(y.kind == "SUB" and shown(y.inner) in _LAGS for y in after):
                         self._sequences.add(x.text)
-                    called = any(y[:2] == ("OPEN", "(") for y in after)
-                    if re.search(_USUAL[x.text][1], f"{before} {prose}"):
-                        self._confirmed.add((x.text, called and x.text in (r"\gamma", r"\rho")))
+                    called = any(y[:2] == ("OPEN", "(") for y in after[:2])
+                    functions = (y.text for y in lexemes if y.kind == "FUNCTION")
+                    words = " ".join([before, prose, *functions])
+                    if re.search(_USUAL[x.text][1], words) and not (called and x.text in _CALLED):
+                        self._confirmed.add(x.text)
 
     def meaning(self, key: Key, setting: Setting) -> Meaning | None:
         if key.mark or not setting.facts.subject:
@@ -50,10 +53,12 @@ class Habits:
             letters = meaning.formals or ("n" if "size" in meaning.roles else "t",)
             symbol = key.filled(letters).latex(meaning.power)
             guess = f"${symbol}$ was taken for {what}"
-            is_sure = key.base not in _USUAL or (key.base, bool(key.argument)) in self._confirmed
+            is_sure = key.base not in _USUAL or key.argument or key.base in self._confirmed
             doubts = () if is_sure else (f"{guess}, but the text does not say so",)
-            if key.base == r"\psi":
-                doubts = (f"{guess}, but it may be that of any linear process",)
+            lefts = [next(trees.values(x)).name for x in setting.facts.equations]
+            is_bare = key.base in _USUAL and key.below[:1] in ((), (SLOT,)) and not meaning.name
+            if is_bare and [x for x in lefts[1:] if not is_scale(x)]:
+                doubts = (f"{guess}, but the model has other series",)
             value = meaning.at([e.index(x) for x in letters])
             setting.habits[symbol] = printed(value)
             return replace(
@@ -66,24 +71,35 @@ class Habits:
         named = _series(key.below[0], setting) if key.below else None
         x, parts = named or facts.subject, key.parts[bool(named) :]
         if not accent and key.below == key.parts == (SLOT,) and (twin := _series(letter, setting)):
-            yield f"the observed value of {twin}", setting.describe(twin, ("index",), 1)
+            yield (
+                f"the observed value of {_shown(twin, setting)}",
+                setting.describe(twin, ("index",), 1),
+            )
         if accent == "bar" and key.parts in ((), (SLOT,)) and (own := _series(letter, setting)):
             yield "the sample mean", Meaning(_average(own), ("size",) * len(parts), is_rough=True)
         if coefficient := _only_coefficient(key, setting):
-            yield coefficient.name, coefficient
+            yield _shown(coefficient.name, setting), coefficient
         fit = _least_squares(key, setting) if accent == "hat" else None
         if fit:
             sized = ("size",) * key.parts.count(SLOT)
             yield "the least-squares estimate", Meaning(fit, sized, is_rough=True)
         if letter not in _USUAL or set(parts) - {SLOT}:
             return
-        is_taken = setting.own_name(Key(letter), True) and letter not in self._sequences
-        if letter == r"\sigma" and not (named or parts) and len(facts.noises) == 1:
+        if letter == r"\sigma" and not (named or parts):
+            if len(facts.noises) != 1:
+                return
             x = facts.noises[0]
-        elif is_taken and letter in (r"\gamma", r"\rho", r"\psi") and not (key.argument or named):
+        elif letter in _CALLED and not (key.argument or named or letter in self._sequences):
             return
         if found := _moment(accent, letter, x, len(parts), setting):
-            yield f"the {'sample ' * bool(accent)}{_USUAL[letter][0]} of {x}", found
+            yield (
+                f"the {'sample ' * bool(accent)}{_USUAL[letter][0]} of {_shown(x, setting)}",
+                found,
+            )
+
+
+def _shown(name: str, setting: Setting) -> str:
+    return f"${setting.symbols.get(name, name).replace(SLOT, 't')}$"
 
 
 def _series(letter: str, setting: Setting) -> str | None:

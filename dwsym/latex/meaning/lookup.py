@@ -15,7 +15,7 @@ from dwsym.latex.parse.indices import LETTERS, SIZES, affine, letter
 from dwsym.latex.parse.lexemes import Lexemes, Unreadable, shown
 
 #: In a model's equation these are operators or functions, and not new parameters.
-_NO_PARAMETERS = ("B", "L", r"\Delta", r"\nabla", "E", "I", "e", "d", r"\partial", *SIZES)
+_NO_PARAMETERS = ("B", "L", r"\Delta", r"\nabla", "E", "I", "e", r"\partial", *SIZES)
 
 
 def look_up(context: Context, symbol: Node, after: Node | None) -> tuple[Reading, Meaning] | None:
@@ -120,6 +120,16 @@ def _is_called(context: Context, symbol: Node, after: Node | None) -> bool:
     if all(x.kind in ("SUB", "SUP") for x in inside[1:]) and inside[0].kind in ("SYMBOL", "NUMBER"):
         return not after.script("SUP") or len(inside) == 1
     index = context.index(inside)
+    own = context.glossary.fixed(
+        Key(symbol.text, (shown(symbol.script("SUB")),) * bool(symbol.scripts))
+    )
+    if (
+        own
+        and own.name
+        and any(x.text == "t" for x in inside)
+        and symbol.text not in (r"\gamma", r"\rho")
+    ):
+        return False  # a trend, as in beta(t - 1)
     return bool(index and index.free - {"n"} and not symbol.script("SUP")) and not is_integer(
         context, symbol
     )
@@ -170,6 +180,7 @@ def instance(context: Context, reading: Reading, meaning: Meaning, symbol: Node)
     remarks.guesses += meaning.guesses
     remarks.doubt(*meaning.doubts)
     remarks.is_rough |= meaning.is_rough
+    remarks.is_general |= bool(meaning.guesses) and reading.key.base == r"\psi"
     remarks.notes += filter(None, [setting.legend.get(meaning.name)])
     if meaning.name:
         key = reading.key if "index" in meaning.roles else reading.key.filled("nn")

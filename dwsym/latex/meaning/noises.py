@@ -58,21 +58,39 @@ def read_series_law(link: Link, context: Context, left: Lexemes, law: Law | None
         return
     read = Translator(context).read
     is_whole = meaning and (is_noise or (law and law.is_white))
-    x = meaning.at([e.N]) if meaning and is_whole else read(left)
+    is_given = any(x.kind == "MID" for x in left)
+    x = meaning.at([e.N]) if meaning and is_whole else read(split(left, "MID")[0][0])
     if law is None or not law.variance:
         context.require_meanings()
         context.beyond("only a law that is given by its mean and its variance is checked")
         return
     sides = [(trees.call("mean", x), read(law.mean)), (trees.call("var", x), read(law.variance))]
+    if is_given:
+        bracket = (
+            left[0]._replace(kind="OPEN", text="("),
+            *left,
+            left[0]._replace(kind="CLOSE", text="("),
+        )
+        moments = (
+            read((Lexeme("FUNCTION", name, left[0].line), *bracket)) for name in ("mean", "var")
+        )
+        sides = [(moment, value) for moment, (_, value) in zip(moments, sides, strict=True)]
     context.require_meanings()
-    if is_noise and all(_is_zero(context, a - b) for a, b in sides):
+    if is_noise and not is_given and all(_is_zero(context, a - b) for a, b in sides):
         link.definition = f"the law of the noise {shown(left)}"
         return
     if law.is_white:
         earlier = trees.moved(x, {"n": e.N.plus(-1)})
         sides.append((trees.call("cov", x, earlier), trees.ZERO))
     link.says = trees.joined("and", (e.Relation("=", a, b) for a, b in sides))
-    link.remarks.gaps.append("its moments agree, but a law at a finite time is not proved")
+    cumulants = (y for name, y in setting.origin.constants.items() if name.startswith("kappa"))
+    is_gaussian = all(y is trees.ZERO for y in cumulants) and all(
+        map(trees.is_linear, (x, *setting.facts.equations))
+    )
+    if law.is_white or not (
+        law.is_normal and is_gaussian and isinstance(x, e.Value) and x.name in setting.origin.series
+    ):
+        link.remarks.gaps.append("its moments agree, but a law at a finite time is not proved")
     if "n" in context.compile(sides[0][0], left[0].line).free and not isinstance(x, e.Value):
         link.remarks.doubt("the law may be meant for large samples")
 

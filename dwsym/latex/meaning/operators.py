@@ -1,4 +1,4 @@
-"""Functions, moments, laws, orders and lag operators."""
+"""Functions, moments, laws and orders."""
 
 from __future__ import annotations
 
@@ -7,30 +7,29 @@ from dataclasses import replace
 from itertools import takewhile
 
 from dwsym.formula import expr as e
-from dwsym.latex.meaning.calculus import Calculus
-from dwsym.latex.meaning.lookup import look_up
+from dwsym.latex.meaning.forecasts import forecast
+from dwsym.latex.meaning.lags import LAGS, Lags
 from dwsym.latex.meaning.markov import is_sufficient
-from dwsym.latex.meaning.setting import SPARE
+from dwsym.latex.meaning.setting import VARIABLE
 from dwsym.latex.meaning.symbols import Key, is_argument
 from dwsym.latex.meaning.translate import Factors, Taken
-from dwsym.latex.meaning.trees import ONE, ZERO, added, call, raised
-from dwsym.latex.parse.brackets import pair_bars, split
-from dwsym.latex.parse.dots import without_dots
+from dwsym.latex.meaning.trees import ONE, ZERO, call
+from dwsym.latex.parse.brackets import split
 from dwsym.latex.parse.formula import Node, parse
-from dwsym.latex.parse.indices import is_infinite
-from dwsym.latex.parse.layout import is_indicator
+from dwsym.latex.parse.indices import LETTERS, is_infinite
 from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable, group, shown
 
 NORMAL = ("N", r"\mathcal{N}", "Normal", r"\N")
 ORDERS = {"o": "o", "O": "O", r"\mathcal{O}": "O"}
+_INDICATOR = re.compile(r"(\\math[a-z]+\{)?(I|1|\\chi|\\ind\w*|\\one)\}?")
 _MEANS = ("E", r"\mathcal{E}")
 _FIELD = re.compile(r"(\\math[a-z]+\{)?[FGI]\}?|\\Omega")
-_LAGS, _DIFFERENCES = ("B", "L"), (r"\nabla", r"\Delta")
+_VARIABLES = ("z", *LAGS)
 _IDENTITIES = ("I", r"\mathbf{I}", r"\mathbb{I}", "Id")
-_MOST_REPEATS, _MOST_OPERATORS, _MOST_LISTED = 4, 7, 50
+_MOST_LISTED = 50
 
 
-class Translator(Calculus):
+class Translator(Lags):
     """All of the notation that needs no entry in a derivation file."""
 
     def terms(self, terms: list[tuple[str, Factors]]) -> e.Expr:
@@ -39,8 +38,6 @@ class Translator(Calculus):
     def first(self, factors: Factors) -> Taken:
         factors = self.written_out(factors)
         node, rest = factors[0], factors[1:]
-        if rest and self._is_operator(node):
-            return self._applied(node, rest)
         if node.kind == "FUNCTION":
             return self._function(node.text, node, rest)
         named = self.context.glossary.fixed(Key(node.text)) if node.kind == "SYMBOL" else None
@@ -48,7 +45,7 @@ class Translator(Calculus):
             return self._function(named.operator, node, rest)
         if node.kind == "bracket" and node.text == "<":
             return self._variation(node), rest
-        if is_indicator(node.source[0]) and (found := self._indicator(node, rest)):
+        if _INDICATOR.fullmatch(node.text) and (found := self._indicator(node, rest)):
             return found
         return super().first(factors)
 
@@ -70,6 +67,8 @@ class Translator(Calculus):
             degrees = node.script("SUB") or (rest[0].source if called else ())
             given = self.read(degrees) if degrees else self.context.degrees_of_freedom
             return call("chi2", given), rest[called and not below :]
+        if name in _VARIABLES and not below and not called and not self.context.setting.is_open:
+            return self.powers(e.index(self.context.setting.integers[VARIABLE]), node.scripts), rest
         if name == "e" and above and not below:
             return call("exp", self.read(above)), rest
         if name in _IDENTITIES and below in list("23456") and not above:
@@ -79,21 +78,7 @@ class Translator(Calculus):
         if name in ("diag", r"\diag") and called and rest[0].items[1:] and not node.scripts:
             entries = [self.sum(x) for x in rest[0].items]
             return self.powers(_diagonal(entries), rest[0].scripts), rest[1:]
-        return self._forecast(node, rest) or super().unknown(node, rest)
-
-    def _forecast(self, node: Node, rest: Factors) -> Taken | None:
-        r"""``\hat{X}_{t+h|t}``, with or without the hat, is the mean given the past."""
-        context, (accent, letter) = self.context, Key(node.text).accent
-        times, _ = split(pair_bars(node.script("SUB")), "MID")
-        if len(times) != 2 or accent not in ("", "hat") or not all(times):
-            return None
-        value = (Lexeme("SYMBOL", letter, node.line), Lexeme("SUB", "_", node.line, times[0]))
-        tree = call("given", self.read(value), self.whole_number(times[1]))
-        guess = f"${shown(node.lexemes)}$ was taken for the mean given the whole past"
-        context.remarks.guesses.append(f"{guess}.")
-        if len(context.setting.facts.noises) > 1:
-            context.beyond(f"{guess}, which need not be observed")
-        return self.powers(tree, node.scripts), rest
+        return forecast(self, node, rest) or super().unknown(node, rest)
 
     def symbol(self, node: Node, rest: Factors) -> Taken:
         if node.text in NORMAL and rest and rest[0].kind == "bracket" and len(rest[0].items) == 2:
@@ -103,6 +88,12 @@ class Translator(Calculus):
             return call("normal", mean, variance), rest[1:]
         if node.text == r"\mathbf{0}":
             return ZERO, rest
+        if (
+            node.script("SUP")
+            and not Key(node.text).accent[0]
+            and (found := forecast(self, node, rest))
+        ):
+            return found
         return super().symbol(node, rest)
 
     def _function(self, name: str, node: Node, rest: Factors) -> Taken:
@@ -217,12 +208,20 @@ class Translator(Calculus):
     def _indicator(self, node: Node, rest: Factors) -> Taken | None:
         below = node.script("SUB")
         if _has_relation(below):
-            self._visit(parse(group(below, node.line)))
+            event = parse(group(below, node.line)).factors()[0]
         elif rest and rest[0].kind == "bracket" and _has_relation(rest[0].source):
-            self._visit(rest[0])
-            rest = rest[1:]
+            event, rest = rest[0], rest[1:]
         else:
             return None
+        inner = event.source[1:-1]
+        sides, signs = split(inner[1:-1] if inner[0].text in ("(", "[", r"\{") else inner, "REL")
+        if len(signs) == 1 and signs[0].text in ("=", "!=", "<", "<=", ">", ">="):
+            trial = replace(self.context, scripted=self.context.scripted | set(LETTERS))
+            left, right = map(Translator(trial).read, sides)
+            found = trial.compile(left - right, node.line)
+            if not (found.series or e.parameters(found)):
+                return call("indicator", e.Relation(signs[0].text, left, right)), rest
+        self._visit(event)
         return self.context.beyond("it holds the indicator of an event"), rest
 
     def _visit(self, node: Node) -> None:
@@ -232,61 +231,6 @@ class Translator(Calculus):
         else:
             for child in node.children:
                 self._visit(child)
-
-    def _is_operator(self, node: Node) -> bool:
-        if node.kind == "bracket":
-            terms = (x for item in node.items if item.kind == "terms" for _, x in item.terms())
-            return any(self._is_operator(factors[-1]) for factors in terms)
-        if node.kind != "SYMBOL" or node.text not in (*_LAGS, *_DIFFERENCES):
-            return False
-        season = shown(node.script("SUB"))
-        fits = not season or node.text == r"\nabla" or (node.text == r"\Delta" and season.isdigit())
-        return fits and look_up(self.context, node, None) is None
-
-    def _applied(self, node: Node, rest: Factors) -> Taken:
-        """A polynomial in the lag operator acts on the series that follows it."""
-        operators: Factors = ()
-        while (rest := self.written_out(rest)) and self._is_operator(rest[0]):
-            operators, rest = (*operators, rest[0]), rest[1:]
-        if len(operators) > _MOST_OPERATORS:
-            raise Unreadable("written out, the formula is too long", node.line)
-        if not rest or not self.context.compile(self.first(rest[:1])[0], node.line).series:
-            self.context.require_meanings()
-            raise Unreadable("an operator is not followed by a series", node.line)
-        operand, power = (*operators, rest[0]), node.script("SUP")
-        if node.text in _LAGS:
-            with self.context.shifted(self.whole_number(power) if power else e.index(1)):
-                return self.product(operand), rest[1:]
-        if rest[0].script("SUP"):
-            raise Unreadable("the power may be taken before the operator, or after", node.line)
-        if node.kind == "bracket" and shown(power) == "-1":
-            return self._inverse(node, operand), rest[1:]
-        repeats = self.whole_number(power) if power else e.index(1)
-        if repeats.terms or not 0 <= repeats.offset <= _MOST_REPEATS:
-            raise Unreadable(f"an operator takes the powers 0 to {_MOST_REPEATS}", node.line)
-        if repeats.offset != 1:
-            once = replace(node, scripts=tuple(x for x in node.scripts if x.kind == "SUB"))
-            return self.product((once,) * repeats.offset + operand), rest[1:]
-        if node.kind == "bracket":
-            terms = without_dots(node.items[0].terms())
-            return self.terms([(sign, _without_one(x) + operand) for sign, x in terms]), rest[1:]
-        season = node.script("SUB")
-        with self.context.shifted(self.whole_number(season) if season else e.index(1)):
-            earlier = self.product(operand)
-        return self.product(operand) - earlier, rest[1:]
-
-    def _inverse(self, node: Node, operand: Factors) -> e.Expr:
-        """``(1 - a L)^{-1} X_t`` is the sum of ``a^j X_{t-j}``."""
-        (plus, one), *others = node.items[0].terms()
-        sign, (*weight, lag) = others[-1] if others else (plus, one)
-        is_simple = plus == "+" and not _without_one(one) and len(others) == 1
-        if not is_simple or not weight or shown(lag.lexemes) not in _LAGS or operand[1:]:
-            return self.context.beyond("only a lag polynomial of degree one is inverted")
-        ratio = added([("-" if sign == "+" else "+", self.product(tuple(weight)))])
-        is_free = "j" not in (*self.context.scripted, *self.context.bound)
-        j = self.context.variable("j" if is_free and not self.context.lag.terms else SPARE)
-        with self.context.shifted(e.index(j)):
-            return e.Sum(raised(ratio, e.index(j)) * self.product(operand), j, e.index(0), None)
 
 
 def _squared_mean(factors: Factors) -> Factors:
@@ -300,10 +244,6 @@ def _squared_mean(factors: Factors) -> Factors:
 def _diagonal(entries: list[e.Expr]) -> e.Expr:
     places = range(len(entries))
     return e.Matrix(tuple(tuple(entries[i] if i == j else ZERO for j in places) for i in places))
-
-
-def _without_one(factors: Factors) -> Factors:
-    return () if [shown(x.lexemes) for x in factors] == ["1"] else factors
 
 
 def _has_relation(lexemes: Lexemes) -> bool:

@@ -15,6 +15,7 @@ from dwsym.latex.meaning.conditions import Alternatives, comparisons
 from dwsym.latex.meaning.context import Context, Remarks
 from dwsym.latex.meaning.glossary import Standpoint
 from dwsym.latex.meaning.links import Link
+from dwsym.latex.meaning.setting import VARIABLE
 from dwsym.latex.meaning.symbols import Key
 from dwsym.latex.parse.brackets import relations
 from dwsym.latex.parse.formula import everything
@@ -67,14 +68,17 @@ def add_conditions(
     assumed = setting.file.engine.spec.assume if setting.file else ()
     known = [x for item in (*kept.values(), *assumed) for x in e.conjuncts(item)]
     unread = {x.text for lexemes in remarks.doubts.values() for x in everything(lexemes)}
+    if (z := setting.integers[VARIABLE]) in free:
+        remarks.notes.append(f"{z} is the variable of the polynomials, at each whole number.")
     unbounded = {
+        z,
         "n",
         "k",
         *context.unbounded,
         *context.times,
         *(setting.integers.get(x) for x in unread),
     }
-    bare = [x for x in sorted(free - unbounded) if not _has_floor(x, known, statement)]
+    bare = [x for x in sorted(free - unbounded) if not _has_floor(x, known, link.says or statement)]
     remarks.notes += [f"No first value of {x} is stated, so 0 was taken." for x in bare]
     link.where = [x for x in kept if not _is_idle(x)] + [_from(x, 0) for x in bare]
     link.where += [_from(x, 1) for x in sorted(context.times & free)]
@@ -175,7 +179,9 @@ def _either(context: Context, alternatives: Alternatives) -> e.Expr | None:
 
 def _has_floor(name: str, conditions: list[e.Expr], statement: e.Expr) -> bool:
     """Whether the text has said anything about negative values."""
-    if any(name in x.free and not x.series for x in trees.calls(statement, "abs")):
+    ends = (x.hi for x in e.walk(statement) if isinstance(x, e.Sum))
+    sizes = (x.args[0] for x in trees.calls(statement, "abs"))
+    if any(name in trees.names(x) and e.as_index(x) for x in sizes) and e.index(name) not in ends:
         return True
     for x in (x for x in conditions if name in x.free):
         if not isinstance(x, e.Relation) or x.op in ("=", "!="):
@@ -188,15 +194,35 @@ def _has_floor(name: str, conditions: list[e.Expr], statement: e.Expr) -> bool:
     return False
 
 
-def allow_for_the_start(link: Link, statement: e.Expr) -> None:
-    """An identity at fixed lags may be meant for the times that all its equations reach."""
-    times = [x.time for x in trees.values(statement)]
+def allow_for_convergence(link: Link, statement: e.Expr) -> None:
+    """With no derivation file, a paper takes for granted that its geometric series converge."""
+    sums = [x for x in e.walk(statement) if isinstance(x, e.Sum) and x.hi is None]
+    powers = (y for x in sums for y in e.walk(x.body) if isinstance(y, e.Pow) and x.var in y.free)
+    bases = dict.fromkeys(x.base for x in powers if not x.base.series and x.exponent.free)
+    if any(x.free for x in bases):
+        link.remarks.doubt("it is not said where its series converges")
+    bounds = [e.Relation("<", trees.call("abs", x), trees.ONE) for x in bases if e.parameters(x)]
+    if bounds := [x for x in bounds if not x.free and not link.setting.is_assumed(x)]:
+        link.also.append(lambda: [link.variant(*bounds)])
+
+
+def allow_for_the_start(link: Link, statement: e.Expr, is_alone: bool) -> None:
+    """An identity at fixed lags may be meant for later times, or for the stationary solution.
+
+    With no derivation file these are what it means, unless the text gives the times.
+    """
+    times, facts = [x.time for x in trees.values(statement)], link.setting.facts
     steady = statement.free == {"n"} and statement.series and all(x.slope("n") == 1 for x in times)
-    if not steady or trees.calls(statement, *trees.ORDER_TERMS):
+    is_identity = isinstance(link.says, e.Relation) and link.says.op == "="
+    if not (steady and is_identity and link.says) or trees.calls(statement, *trees.ORDER_TERMS):
         return
-    first = _from("n", link.setting.facts.depth + 1 - min(x.offset for x in times))
-    if any("n" in trees.names(x) for x in link.where):
-        link.rival(f"for {printed(first)}", link.variant(first))
-    else:
-        later = link.variant(first)
-        link.also.append(lambda: [later])
+    first = _from("n", facts.depth + 1 - min(x.offset for x in times))
+    readings = [(f"for {printed(first)}", link.variant(first))]
+    if facts.is_stationary and not any(isinstance(x, e.Matrix) for x in statement.children):
+        square = trees.call("mean", (link.says.children[0] - link.says.children[1]) ** 2)
+        ever = replace(link.variant(says=e.Relation("=", square, trees.ZERO)), where=[])
+        ever.where = [x for x in link.where if "n" not in trees.names(x)]
+        readings.append(("for the stationary solution", ever))
+    if is_alone or not any("n" in trees.names(x) for x in link.where):
+        link.also.append(lambda: [readings[0][1]])
+    link.rivals.append(lambda: readings)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial, reduce
 from itertools import pairwise
 
 from dwsym.formula import expr as e
@@ -104,11 +105,8 @@ class Ranged(Arithmetic):
     def _extreme(self, node: Node, listed: Node) -> e.Expr:
         if listed.kind != "bracket" or len(listed.items) < 2:
             raise Unreadable("a maximum needs a range, or several values", node.line)
-        a, *others = map(self.sum, listed.items)
-        for b in others[:_WRITTEN_OUT]:
-            gap = call("abs", a - b)
-            a = (a + b + (gap if node.text == "sup" else -gap)) / 2
-        return self.powers(a, listed.scripts)
+        name = "max" if node.text == "sup" else "min"
+        return self.powers(reduce(partial(call, name), map(self.sum, listed.items)), listed.scripts)
 
     def _over_pairs(self, node: Node, body: Factors) -> e.Expr:
         """A sum over i < j has the range of the sum before it."""

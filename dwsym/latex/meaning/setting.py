@@ -44,6 +44,8 @@ class Facts:
     unknown: frozenset[str] = frozenset()
     orders: Mapping[str, int] = field(default_factory=dict)
     refusal: str | None = None
+    #: The name of a standard Brownian motion, by its letter.
+    motions: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def depth(self) -> int:
@@ -89,7 +91,8 @@ class Setting:
     def _compiled(self, tree: e.Expr) -> e.Expr:
         scope = self.scope
         if self.is_open:
-            scope = Scope(e.parameters(tree), scope.series, scope.integers)
+            names = e.parameters(tree)
+            scope = Scope(names, scope.series, (x for x in scope.integers if x not in names))
         return scope.formula(printed(tree), self.place)
 
     def _stated(self, tree: e.Expr) -> e.Expr:
@@ -97,7 +100,7 @@ class Setting:
 
     def _integer_name(self, letter: str) -> str:
         wanted = {head.name for part in self.parts for head, _ in part.meanings if head.letters}
-        name = {SPARE: "u", VARIABLE: "x_"}.get(letter, letter.lstrip("\\"))
+        name = {SPARE: "u", VARIABLE: "z"}.get(letter, letter.lstrip("\\"))
         if letter in ("T", "N"):  # they are written n, and leave their names to the paper's sums
             wanted.add(name)
         return e.fresh_variable(name, frozenset(self.taken | wanted))
@@ -220,6 +223,11 @@ class Setting:
 
 def definition_text(name: str, index: str | None, tree: e.Expr) -> str:
     return f"{name}[{index}] = {printed(tree)}" if index else f"{name} = {printed(tree)}"
+
+
+def is_scale(name: str) -> bool:
+    """Whether a series has the usual name of a conditional variance."""
+    return name.startswith("sigma2") or name == "h"
 
 
 def is_hypothesis(key: Key) -> bool:

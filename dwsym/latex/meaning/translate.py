@@ -63,6 +63,7 @@ class Arithmetic:
                 node.kind == "NUMBER"
                 and (last.scripts or last.kind == "NUMBER")
                 and not node.scripts
+                and shown([x.source[0] for x in rest[:2]]) != r"1\{"  # an indicator
             ):
                 raise Unreadable(f"the number {node.text} follows a script", node.line)
             negative = rest[0].kind == "SIGN" and rest[0].text == "-"

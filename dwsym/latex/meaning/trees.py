@@ -52,6 +52,17 @@ def names(*trees: e.Expr) -> set[str]:
     return found.union(*(x.free for x in nodes if isinstance(x, e.Index)))
 
 
+def is_linear(tree: e.Expr) -> bool:
+    def is_random(x: e.Expr) -> bool:
+        return any(values(x))
+
+    for x in e.walk(tree):
+        is_product = isinstance(x, e.Mul) and sum(map(is_random, x.factors)) > 1
+        if is_product or (isinstance(x, e.Pow | e.Call) and is_random(x)):
+            return False
+    return True
+
+
 def moved(tree: e.Expr, integers: Mapping[str, e.Index]) -> e.Expr:
     """With all these integers replaced at once."""
 

@@ -5,23 +5,30 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from dwsym.errors import DwsymError
 from dwsym.formula import expr as e
 from dwsym.formula.bounds import number
+from dwsym.formula.printing import latex
 from dwsym.formula.printing import text as printed
 from dwsym.latex.meaning import trees
 from dwsym.latex.meaning.conditions import comparisons
 from dwsym.latex.meaning.glossary import Glossary
-from dwsym.latex.meaning.setting import Facts
+from dwsym.latex.meaning.setting import Facts, is_scale
 from dwsym.latex.meaning.symbols import Key, replaced
 from dwsym.latex.models import kinds
-from dwsym.latex.models.equations import Equation, formula, opened, scalar_equations, series_name
+from dwsym.latex.models.equations import (
+    Equation,
+    formula,
+    opened,
+    scalar_equations,
+    series_name,
+)
 from dwsym.latex.models.model import Model, Variant
 from dwsym.latex.models.noises import USUAL, Noises, Said
-from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable
+from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable, shown
 from dwsym.latex.source.document import Formula
 
 #: The values at which one free order is tried, and two or more. A model is read at the first.
@@ -31,8 +38,13 @@ _VECTORS = re.compile(r"\b(vectors?|matri(x|ces)|multivariate|var ?\( ?[0-9p] ?\
 
 
 def orders_to_try(letters: Sequence[str]) -> list[dict[str, int]]:
+    """A season has a length of 4 or more, and a difference an order of 1 or 2."""
     values = _ONE_ORDER if len(letters) == 1 else _TWO_ORDERS if letters else ((),)
-    return [{x: row[i % len(row)] for i, x in enumerate(letters)} for row in values]
+    found = [{x: row[i % len(row)] for i, x in enumerate(letters)} for row in values]
+    return [
+        {x: n + 3 * (x in "sS") if x not in "dD" else 2 - n % 2 for x, n in row.items()}
+        for row in found
+    ]
 
 
 @dataclass
@@ -72,6 +84,13 @@ class Assembly:
                     facts = Facts(subject=self.equations[0].left, orders=orders, refusal=refusal)
                     model.variants = model.variants or [Variant({}, facts, names, (*self.series,))]
                 model.symbols |= setting.symbols
+        summed = (
+            x
+            for x in self.equations
+            if x.is_summed
+            and not any(y.kind == "NUMBER" or shown(y.inner) == "0" for y in x.sides[1])
+        )
+        model.start = tuple(f"{x.left}[0] = 0" for x in summed)
         model.guesses = list(dict.fromkeys(model.guesses))
         return model
 
@@ -96,7 +115,7 @@ class Assembly:
             unknown |= {
                 x for x, y in zip(processes, found, strict=True) if trees.names(y) & unknown
             }
-        is_steady = not any(kinds.has_unit_root(x) and kinds.is_linear(x) for x in found)
+        is_steady = not any(kinds.has_unit_root(x) and trees.is_linear(x) for x in found)
         is_steady &= not any(e.K in e.walk(x, lambda y: not isinstance(y, e.Value)) for x in found)
         facts = Facts(tuple(found), (*inputs,), processes[0], is_steady, frozenset(unknown), orders)
         parameters = tuple(dict.fromkeys(e.parameters(e.Add((*found, *variances)))))
@@ -107,12 +126,16 @@ class Assembly:
         ]
         for x in _present_weights(found, set(inputs) - unknown):
             assume.append(e.Relation("=", x, trees.ONE))
-            model.guesses.append(f"{printed(x)} was taken to be 1.")
-        values = {
+            model.guesses.append(f"${latex(x)}$ was taken to be 1.")
+        values: dict[str, Any] = {
             "model": list(map(printed, _without_leads(found, table))),
             "noise": table,
             "assume": list(dict.fromkeys(map(printed, assume))),
         }
+        if r"\int" in self.glossary.paper.commands and len(table) == 1:
+            motion = e.fresh_variable("W", frozenset({*self.series, *parameters}))
+            values["brownian"] = {motion: inputs[0]}
+            facts = replace(facts, motions={"W": motion})
         if is_steady and any(x.p != 0 for x in (kinds.of_equation(y, inputs) for y in found)):
             model.guesses.append("The model was taken to be stable, and its moments stationary.")
         return Variant(values, facts, parameters, (*self.series,))
@@ -148,7 +171,7 @@ class Assembly:
             source and source.is_normal
         )
         if variance is None:
-            is_scaled = any(x.startswith("sigma2") for x in self.series)
+            is_scaled = any(map(is_scale, self.series))
             variance = (
                 trees.ONE if is_scaled else e.Param(f"sigma_{name}" if several else "sigma") ** 2
             )
@@ -156,11 +179,11 @@ class Assembly:
             return variance, False
         law = "i.i.d. normal" if is_normal else "i.i.d."
         model.guesses.append(
-            f"{symbol} was taken to be {law}, with mean 0 and variance {printed(variance)}."
+            f"{symbol} was taken to be {law}, with mean 0 and variance ${latex(variance)}$."
         )
-        is_scale = isinstance(variance, e.Pow) and isinstance(variance.base, e.Param)
+        is_square = isinstance(variance, e.Pow) and isinstance(variance.base, e.Param)
         numbers = (x for x in stated if [y.text for y in x.variance] == ["1"])
-        if is_scale and (source is None or any(numbers)):
+        if is_square and (source is None or any(numbers)):
             model.special_cases.append(
                 ("for a noise of variance 1", e.Relation("=", variance.children[0], trees.ONE))
             )

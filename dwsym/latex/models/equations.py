@@ -10,6 +10,7 @@ from itertools import pairwise, takewhile
 from dwsym.formula import expr as e
 from dwsym.language.scope import Scope
 from dwsym.latex.meaning import trees
+from dwsym.latex.meaning.chains import is_inexact
 from dwsym.latex.meaning.conditions import scripted_letters
 from dwsym.latex.meaning.context import Context
 from dwsym.latex.meaning.glossary import Glossary
@@ -29,7 +30,7 @@ _NO_MODEL = (*trees.MOMENTS, *trees.LIMITS, "E", "probability", "sup", "inf", "a
 class Equation:
     """`series` map a name to its symbol, the left side's first. `orders` are letters such as p.
 
-    One that is not `is_finite` has a sum over all of the past.
+    It is not finite if it sums over all of the past, and it is summed if it sums up to now.
     """
 
     sides: tuple[Lexemes, Lexemes]
@@ -37,6 +38,7 @@ class Equation:
     series: Mapping[str, Key]
     orders: tuple[str, ...]
     is_finite: bool
+    is_summed: bool
 
     @property
     def left(self) -> str:
@@ -62,12 +64,16 @@ def _scripted(lexemes: Lexemes) -> Iterator[tuple[Lexeme, Lexemes, Lexemes]]:
 
 
 def _values(lexemes: Lexemes, time: str) -> Iterator[tuple[Key, Lexemes]]:
-    """Each value of a series, with its time."""
+    """Each value of a series, with its time. The letter of a sum up to now counts time too."""
+    sums = (
+        below for x, below, above in _scripted(lexemes) if x.kind == "BIG" and shown(above) == time
+    )
+    running = {x[0].text for x in sums if x}
     for x, below, above in _scripted(lexemes):
         *labels, last = split(below, "COMMA")[0]
         if [y.text for y in last[1:2]] == [time] and last[0].kind != "SIGN":  # X_{1t}
             labels, last = [last[:1]], last[1:]
-        if x.kind == "SYMBOL" and last and last[0].text == time:
+        if x.kind == "SYMBOL" and last and (last[0].text == time or shown(last) in running):
             mark = "*" * (shown(above[:1]) == "*")
             yield Key(x.text, (*map(shown, labels), SLOT), mark), last
 
@@ -78,27 +84,40 @@ def as_equation(glossary: Glossary, lexemes: Lexemes) -> Equation | None:
     if not links or links[0].text not in ("=", ":="):
         return None
     both = sides[0] + sides[1]
-    time = next((x for x in _TIMES if all(any(_values(side, x)) for side in sides[:2])), None)
-    if time is None or any(x.text in _NO_MODEL or x.kind == "MID" for x in both):
+    time = next((x for x in _TIMES if any(_values(sides[0], x))), None)
+    if (
+        time is None
+        or not any(_values(sides[1], time))
+        or any(x.text in _NO_MODEL or x.kind == "MID" for x in both)
+    ):
+        return None
+    if is_inexact(sides[1]):
         return None
     values = list(_values(both, time))
     is_forecast = any(x.kind in ("BAR", "MID") for _, at in values for x in at)
     if is_forecast or any(key.accent[0] in ("hat", "bar") for key, _ in values):
         return None
-    for x, after in pairwise(both):  # the orders of phi(B) stand in its definition
-        entry = glossary.entry(Key(x.text, argument=(ANY,))) if after.kind == "OPEN" else None
+    called = (
+        x for x, after in pairwise(y for y in both if y.kind != "SUB") if after.kind == "OPEN"
+    )
+    names = {x.text for x in called}
+    for x, below, _ in [y for y in _scripted(both) if y[0].text in names]:
+        entry = glossary.entry(Key(x.text, (shown(below),) * bool(below), argument=(ANY,)))
         function = entry.read().function if entry else None
         both += function[1] if function else ()
     ends = [y for x, _, above in _scripted(both) if x.kind == "BIG" for y in above]
-    powers = [y for x, _, above in _scripted(both) if x.text in ("B", "L", "z") for y in above]
+    powers = [
+        y for x, below, above in _scripted(both) if x.text in "BLz" and not below for y in above
+    ]
     bound = {below[0].text for x, below, _ in _scripted(both) if x.kind == "BIG" and below}
     powers += [y for x, _, above in _scripted(both) if x.text in _DIFFERENCES for y in above]
     letters = (*ends, *powers, *(x for _, at in values for x in at))
-    orders = {x.text for x in letters if x.kind == "SYMBOL"} - {time, *bound}
+    orders = {x.text for x in letters if x.kind == "SYMBOL" and not x.text[1:]} - {time, *bound}
     is_open = both[-1].kind == "DOTS" or sides[1][-1].kind == "DOTS" or time in bound
-    is_finite = not is_open and not any(x.text in (time, "oo", *SIZES) for x in ends)
+    is_finite = not is_open and not any(x.text in ("oo", *SIZES) and x.text != time for x in ends)
     series = {series_name(key): key for key, _ in values}
-    return Equation((sides[0], sides[1]), time, series, tuple(sorted(orders)), is_finite)
+    is_summed = any(x.text == time for x in ends)
+    return Equation((sides[0], sides[1]), time, series, tuple(sorted(orders)), is_finite, is_summed)
 
 
 @contextmanager
@@ -122,6 +141,22 @@ def formula(glossary: Glossary, lexemes: Lexemes, time: str = "t") -> e.Expr:
     return context.compile(tree, lexemes[0].line)
 
 
+def _step(total: e.Expr, line: int) -> e.Expr:
+    """What one step adds to a sum from 1 up to now, with a trend and a first value beside it."""
+    match total:
+        case e.Add(terms):
+            return e.add(*(_step(x, line) for x in terms))
+        case e.Sum(body, var, e.Index(1, ()), e.K) if "k" not in body.free - {var}:
+            return trees.moved(body, {var: e.K})
+        case e.Mul((*constants, last)) if not any(x.free or x.series for x in constants):
+            return e.mul(*constants, _step(last, line))
+        case e.K:
+            return trees.ONE
+    if total.free:
+        raise Unreadable("it is no plain sum of steps", line)
+    return trees.ZERO
+
+
 def scalar_equations(glossary: Glossary, equation: Equation) -> Iterator[e.Relation]:
     """One for each entry, shifted so that the latest value on its left is at time k."""
     line = equation.sides[0][0].line
@@ -129,6 +164,8 @@ def scalar_equations(glossary: Glossary, equation: Equation) -> Iterator[e.Relat
     if len(lefts) != len(rights) or not all(x.series for x in lefts):
         raise Unreadable("its two sides do not fit together", line)
     for left, right in zip(lefts, rights, strict=True):
+        if equation.is_summed:
+            right = trees.moved(left, {"k": e.K.plus(-1)}) + _step(right, line)
         if any(x.time.terms != e.K.terms for x in trees.values(left, right)):
             raise Unreadable("its lags are not fixed", line)
         shift = {"k": e.K.plus(-max(x.time.offset for x in trees.values(left)))}

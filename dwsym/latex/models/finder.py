@@ -6,18 +6,18 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from enum import Enum, auto
 
 from dwsym.errors import DwsymError
 from dwsym.formula import expr as e
-from dwsym.latex.meaning import trees
 from dwsym.latex.meaning.glossary import Glossary
+from dwsym.latex.meaning.setting import is_scale
 from dwsym.latex.meaning.symbols import Key
 from dwsym.latex.models import kinds
 from dwsym.latex.models.assembly import Assembly, orders_to_try
 from dwsym.latex.models.equations import Equation, as_equation, opened, scalar_equations
 from dwsym.latex.models.model import Model, Variant, no_model
 from dwsym.latex.models.noises import Noises
+from dwsym.latex.models.roles import Evidence, Role
 from dwsym.latex.parse.layout import Clause
 from dwsym.latex.parse.lexemes import Lexemes, Unreadable, shown
 from dwsym.latex.prose import cues
@@ -28,13 +28,6 @@ _TRIED = 6
 _CONDITION = re.compile(
     r"[ ,]*((where|with|and|for|assuming|assume)\b(?!.*\b(if|when|only|not)\b).*)?"
 )
-
-
-class Role(Enum):
-    CLAIM = auto()
-    MODEL = auto()
-    #: It may be either, so it is checked as a claim and then taken for a model.
-    BOTH = auto()
 
 
 @dataclass(frozen=True)
@@ -100,7 +93,8 @@ class Finder:
             if equation is None:
                 continue
             new = Assembly(self.glossary, self.said, text.number, text.all_words, formula)
-            role = self._role(text, clause, equation, new, assembly)
+            is_later = bool(assembly and any(x.left == equation.left for x in assembly.equations))
+            role = self._role(text, clause, equation, new, is_later)
             if role is Role.CLAIM:
                 continue
             if role is Role.BOTH:
@@ -108,7 +102,17 @@ class Finder:
             if role is Role.BOTH and not self._trees(equation):
                 self.stated[clause] = self.current
                 continue
-            if assembly is None or any(x.left == equation.left for x in assembly.equations):
+            if role is Role.BOTH and self._is_reworked(text, formula, equation):
+                new.equations = [equation]
+                self.stated[clause] = self.current
+                self.models.insert(1, new.model())
+                continue
+            is_apart = (
+                assembly
+                and assembly.formula is not formula
+                and not assembly.series.keys() & equation.series.keys()
+            )
+            if assembly is None or is_later or is_apart:
                 assembly, lines = new, []
                 assembly.conditions = list(_conditions(text, formula, clause))
             else:  # the model so far was only the first lines of this one
@@ -117,11 +121,22 @@ class Finder:
             lines.append(clause)
             self._adopt(assembly.model(), lines)
 
+    def _is_reworked(self, text: Passage, formula: Formula, equation: Equation) -> bool:
+        """Whether it is derived, in the model's own parameters. The text keeps to that model."""
+        own = set(e.parameters(e.Add((*self._trees(equation),))))
+        is_named = any(kinds.named(text.all_words))
+        return (
+            bool(own)
+            and own <= set(self.current.variants[0].parameters)
+            and cues.derives(text.words[formula])
+            and not is_named
+        )
+
     def _add(self, assembly: Assembly, equation: Equation, text: Passage) -> None:
         """With the equations of the last model that it leans on, or that lean on it."""
         assembly.equations = [*assembly.equations, equation]
         words = text.words[assembly.formula][-200:]
-        is_part = equation.left.startswith(("sigma2", "h")) or self._stated_in == self._passage
+        is_part = is_scale(equation.left) or self._stated_in == self._passage
         is_part |= bool(
             re.search(r"error|noise|disturbance|residual|innovation|regressor|where", words)
         )
@@ -156,106 +171,61 @@ class Finder:
             self.current = model
 
     def _role(
-        self,
-        text: Passage,
-        clause: Clause,
-        equation: Equation,
-        new: Assembly,
-        open_: Assembly | None,
+        self, text: Passage, clause: Clause, equation: Equation, new: Assembly, is_later: bool
     ) -> Role:
-        formula, current = new.formula, self.current
-        facts, known = current.variants[0].facts, current.setting().origin.series
-        words = text.words[formula]
-        words = words if len(words.split()) > 5 else f"{text.last_words} {words}"
-        introduces, derives = cues.introduces(words), cues.derives(text.words[formula])
-        if self._has_met_given and self.given and not (introduces or self.elsewhere):
-            return Role.CLAIM
+        """`is_later` if the sentence has already stated an equation for this series."""
         if any(self.glossary.entry(x) for x in equation.series.values()) and equation.time != "t":
             return Role.CLAIM  # it is about sums that the paper has named
-        follows = text.follows(formula, clause, current)
+        words = text.words[new.formula]
+        is_enough = len(words.split()) > 5 or cues.derives(words)
+        introduces = cues.introduces(words if is_enough else f"{text.last_words} {words}")
+        if self.given and self._has_met_given and not (introduces or self.elsewhere):
+            return Role.CLAIM
+        facts, known = self.current.variants[0].facts, self.current.setting().origin.series
         inputs = {x: key for x, key in equation.series.items() if x != equation.left}
-        noises = [
-            x
-            for x, key in inputs.items()
-            if x in facts.noises or (x not in known and new.is_noise(key))
-        ]
-        described = any(
-            x.sentence == text.number
-            for y in inputs.values()
-            for x in self.said.near(y.base, text.number)
+        noises = [x for x, key in inputs.items() if x in facts.noises or new.is_noise(key)]
+        said = (x for key in inputs.values() for x in self.said.near(key.base, text.number))
+        evidence = Evidence(
+            introduces=introduces,
+            derives=cues.derives(words),
+            follows=text.follows(new.formula, clause, self.current),
+            describes_noise=any(x.sentence == text.number for x in said),
+            is_near=self._is_near,
+            is_later=is_later,
+            left="noise"
+            if equation.left in facts.noises
+            else "process"
+            if equation.left in known
+            else "new",
+            left_is_unknown=equation.left in facts.unknown,
+            noises=tuple(noises),
+            has_new_noise=any(x not in known for x in noises),
+            has_process=any(x in known and x not in facts.noises for x in inputs),
         )
-        if follows and (
-            self.given or derives or open_ or not (introduces and (described or not self._is_near))
-        ):
+        if evidence.restates(bool(self.given)):
             self._has_met_given = True
-            self._turn_to(current) if self.given else None
+            if self.given:
+                self._turn_to(self.given)
             return Role.CLAIM
-        if not equation.is_finite:
-            is_new = introduces and not derives and follows is None and bool(noises) and not open_
-            return Role.MODEL if is_new and not self.given else Role.CLAIM
-        old = next(
-            (x for x in self.models if any(y.written == equation.written for y in x.written)), None
-        )
-        if old and not described and len(old.written) == 1:
-            self._named, self.foreign = [], None
-            self._turn_to(old)
-            return Role.CLAIM
+        for old in self.models if not evidence.describes_noise else ():
+            if [x.written for x in old.written] == [equation.written]:
+                self._named, self.foreign = [], None
+                self._turn_to(old)
+                return Role.CLAIM
         found = self._trees(equation)
-        is_process = equation.left in known and equation.left not in facts.noises
-        if found and not _is_solved(found, equation):
-            return Role.CLAIM
         if self.given:
-            kind = found and kinds.of_equation(found[0], noises)
-            is_other = self._has_met_given or (kind and kind not in current.variants[0].kinds)
-            is_model = is_process or not set(inputs) & set(known) - set(noises)
-            is_plain = (
-                introduces
-                and not derives
-                and noises
-                and is_model
-                and equation.left not in facts.noises
-            )
-            return Role.BOTH if is_other and is_plain else Role.CLAIM
-        is_known = any(x in known and x not in facts.noises for x in inputs)
-        fresh = [x for x in noises if x not in known]
-        if equation.left in facts.noises and (self._is_near or (is_known and not fresh)):
-            is_input = equation.left in facts.unknown and not derives
-            return Role.MODEL if fresh or is_input else Role.CLAIM
-        is_scale = is_process and equation.left.startswith(("sigma2", "h")) and is_known
-        if not (
-            noises or is_scale or any(new.is_noise(x) and not is_process for x in inputs.values())
-        ):
+            kind = kinds.of_equation(found[0], noises) if found else None
+            is_other = self._has_met_given or (kind and kind not in self.given.variants[0].kinds)
             return (
-                Role.MODEL
-                if is_process and introduces and follows is None and not derives
-                else Role.CLAIM
+                Role.BOTH if is_other and evidence.plainly_states(equation, found) else Role.CLAIM
             )
-        if not is_process:
-            is_defined = (
-                is_known
-                and not fresh
-                and not (
-                    introduces and any(map(new.is_noise, inputs.values())) and not self._is_near
-                )
-            )
-            is_named = follows is None and not introduces and not fresh and formula.kind is None
-            return Role.CLAIM if is_defined or is_named else Role.MODEL
-        is_new = follows is None and not self._is_defined_here(text, found, current)
-        is_simple = bool(found) and all(map(_is_simple, found))
-        if open_:
-            return Role.BOTH if is_new or is_simple else Role.CLAIM
-        if derives and not introduces:
-            return Role.BOTH if is_new else Role.CLAIM
-        named = list(kinds.named(text.words[formula]))[-1:]
-        own = found and kinds.of_equation(found[0], noises)
-        is_misnamed = bool(
-            own and named and named[0].is_exact and not equation.orders and not named[0].admits(own)
+        is_new = evidence.follows is None and not self._is_defined_here(text, found, self.current)
+        return evidence.role(
+            equation,
+            found,
+            is_new,
+            list(kinds.named(words)) or list(kinds.named(text.last_words))[: equation.is_summed],
         )
-        if is_new or (
-            not derives and not is_misnamed and ((is_simple and introduces) or not self._is_near)
-        ):
-            return Role.MODEL
-        return Role.BOTH if introduces or is_simple else Role.CLAIM
 
     def _trees(self, equation: Equation) -> list[e.Relation]:
         orders = orders_to_try(equation.orders)[0]
@@ -350,23 +320,3 @@ def _conditions(text: Passage, formula: Formula, clause: Clause) -> Iterator[Lex
             if other.kind or not _CONDITION.fullmatch(other.before):
                 return
             yield from (later.lexemes, *later.conditions)
-
-
-def _is_solved(found: list[e.Relation], equation: Equation) -> bool:
-    """Whether the newest value of its own series stands on the left alone."""
-    own = [x for y in found for x in trees.values(y.right) if x.name == next(trees.values(y)).name]
-    return not any(x.time.offset >= 0 for x in own) and bool(equation.series)
-
-
-def _is_simple(equation: e.Relation) -> bool:
-    """Whether it is as models are written: each value once, times one number or one parameter."""
-    terms = equation.right.terms if isinstance(equation.right, e.Add) else (equation.right,)
-    factors = [
-        [y for y in (x.factors if isinstance(x, e.Mul) else (x,)) if not isinstance(y, e.Num)]
-        for x in terms
-    ]
-    values = [y for x in factors for y in x if isinstance(y, e.Value)]
-    is_plain = all(
-        len(x) <= 2 and all(isinstance(y, e.Param | e.Value | e.Index) for y in x) for x in factors
-    )
-    return isinstance(equation.left, e.Value) and is_plain and len(set(values)) == len(values)

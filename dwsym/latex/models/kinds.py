@@ -69,22 +69,11 @@ def named(words: str) -> Iterator[Kind]:
 
 def of_equation(equation: e.Expr, noises: Iterable[str]) -> Kind:
     own, values = next(trees.values(equation)).name, list(trees.values(equation))
-    if not is_linear(equation):
+    if not trees.is_linear(equation):
         return Kind("nonlinear")
     spans = [[x.time.offset for x in values if x.name in names] or [0] for names in ([own], noises)]
     p, q = (max(x) - min(x) for x in spans)
     return Kind("integrated" if has_unit_root(equation) else "steady", p, q)
-
-
-def is_linear(equation: e.Expr) -> bool:
-    def is_random(x: e.Expr) -> bool:
-        return any(trees.values(x))
-
-    for x in e.walk(equation):
-        is_product = isinstance(x, e.Mul) and sum(map(is_random, x.factors)) > 1
-        if is_product or (isinstance(x, e.Pow | e.Call) and is_random(x)):
-            return False
-    return True
 
 
 def persistence(equation: e.Expr) -> e.Expr:

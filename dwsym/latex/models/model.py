@@ -95,6 +95,7 @@ def given(paper: Paper, file: DerivationFile, parts: tuple[Part, ...]) -> Model:
     noises = tuple(x.strip() for key in document.values["noise"] for x in key.split(","))
     is_steady = "start" not in document.values and not any(map(kinds.has_unit_root, equations))
     facts = Facts(equations, noises, next(trees.values(*equations)).name, is_steady)
+    facts = replace(facts, motions={x: x for x in document.values.get("brownian", ())})
     kept = (*MODEL_KEYS, "integers", "unknowns")
     values = {key: x for key, x in document.values.items() if key in kept}
     model = Model(paper, [Variant(values, facts)], file=file, parts=parts)

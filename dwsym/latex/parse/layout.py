@@ -18,7 +18,8 @@ _SPACES = ("GAP", "AMP")
 _OPERATORS = ("REL", "SIGN", "TIMES", "SLASH")
 _OF_EVENT = re.compile(r"\b[PI1]\b|chi|ind")
 _NAME = re.compile(r"\(?([A-Z]{2,}|[A-Za-z][-a-z.]{2,})(\([^=]*\))?\)?")
-_INDICATOR = re.compile(r"(\\math[a-z]+\{)?(I|1|\\chi|\\ind\w*|\\one)\}?")
+#: Before a colon, as in "AR(1):" or "M_1:". The name of a hypothesis is none.
+_TITLE = re.compile(r"[A-Z]{2,}(\([^=]*\))?|(\\mathcal\{M\}|M)_\{\w\}|[A-Za-z][-A-Za-z0-9 ()]{3,}")
 _ORDERS = ("<", "<=", ">", ">=")
 
 
@@ -63,8 +64,7 @@ def clauses(
         said = tuple(x._replace(row=brace.row) for x in _tight(pair_bars(_unbraced(brace.inner))))
         owner = next((x for x in reversed(joined) if x.lexemes[0].row <= brace.row), Clause(()))
         joined.append(replace(owner, lexemes=said, lead=(), aside=brace.style or "brace"))
-    found = [case for clause in joined for case in _cases(clause)]
-    return [case for clause in found for case in _indicators(clause, is_condition)]
+    return [x for clause in joined for case in _cases(clause) for x in _by_sign(case)]
 
 
 def _unbraced(lexemes: Sequence[Lexeme]) -> Lexemes:
@@ -95,8 +95,11 @@ def _with_remarks(lexemes: Lexemes) -> Lexemes:
 
 
 def _with_cases(lexemes: Lexemes) -> Lexemes:
-    """A left brace alone before an array makes cases."""
+    """A left brace alone before an array makes cases. A right one alone only gathers its rows."""
     found = list(lexemes)
+    braces = [i for i, x in enumerate(found) if x.text == r"\{"]
+    if len(braces) == 1 and found[braces[0]].kind == "CLOSE" and found[braces[0] - 1].kind == "END":
+        del found[braces[0]]
     for i in reversed(range(len(found) - 1)):
         if (found[i].kind, found[i].text, found[i + 1].kind) == ("OPEN", r"\{", "BEGIN"):
             end = closing(found, i + 1)
@@ -125,7 +128,10 @@ def _pieces(lexemes: Lexemes) -> Iterator[Clause]:
         for piece in _at_spaces(part):
             if piece and piece[0].kind in _SPACES:
                 lead.append(piece[0])
-            if content := _tight(piece):
+            is_title = (
+                stop is not None and stop.kind == "COLON" and _TITLE.fullmatch(shown(_tight(piece)))
+            )
+            if (content := _tight(piece)) and not is_title:
                 yield Clause(content, tuple(lead))
                 lead = []
         lead += [stop] if stop else []
@@ -269,30 +275,49 @@ def _cases(clause: Clause) -> Iterator[Clause]:
         earlier += conditions
 
 
-def _indicators(clause: Clause, is_condition: Callable[[Lexemes], bool]) -> Iterator[Clause]:
-    r"""With ``1\{h = 0\}`` in it, one case where that is 1 and one where it is 0."""
+def _by_sign(clause: Clause) -> Iterator[Clause]:
+    """A subscript or the end of a sum with |h| in it is a whole number for each sign of h."""
     lexemes = clause.lexemes
-    has_sums = any(x.kind in ("BIG", "DOTS") for x in lexemes)
-    for i, (x, after) in enumerate(pairwise(lexemes)):
-        if has_sums or not is_indicator(x) or after.kind not in ("OPEN", "SUB"):
-            continue
-        end = i + 1 if after.kind == "SUB" else closing(lexemes, i + 1)
-        event = after.inner if after.kind == "SUB" else lexemes[i + 1 : end + 1]
-        event = event[1:-1] if event[0].kind == "OPEN" and event[0].text != "|" else event
-        if after.text != "{" and relations(event) and is_condition(event):
-            for value in "10":
-                number = group([Lexeme("NUMBER", value, x.line)], x.line)
-                case = replace(clause, lexemes=lexemes[:i] + number + lexemes[end + 1 :])
-                case.conditions = clause.conditions + [event] * (value == "1")
-                case.exceptions = clause.exceptions + [event] * (value == "0")
-                case.is_case = True
-                yield from _indicators(case, is_condition)
-            return
-    yield clause
+    scripts = (
+        x.inner
+        for i, x in enumerate(lexemes)
+        if x.kind == "SUB"
+        or (x.kind == "SUP" and any(y.kind == "BIG" for y in lexemes[max(i - 2, 0) : i]))
+    )
+    sizes = (
+        x[i + 1]
+        for x in scripts
+        if not relations(x)
+        for i in range(len(x))
+        if re.fullmatch(r"\|\\?[a-z]+\|", shown(x[i : i + 3]))
+    )
+    bound = {x.inner[0].text for before, x in pairwise(lexemes) if before.kind == "BIG" and x.inner}
+    if (lag := next((x for x in sizes if x.text not in bound), None)) is None:
+        yield clause
+        return
+    for sign, relation in (("+", ">="), ("-", "<")):
+        value = (
+            lag._replace(kind="OPEN", text="("),
+            lag._replace(kind="SIGN", text=sign),
+            lag,
+            lag._replace(kind="CLOSE", text="("),
+        )
+        side = (lag, lag._replace(kind="REL", text=relation), lag._replace(kind="NUMBER", text="0"))
+        yield replace(
+            clause,
+            lexemes=_with_size(lexemes, lag, value),
+            conditions=[*clause.conditions, side],
+            is_case=True,
+        )
 
 
-def is_indicator(x: Lexeme) -> bool:
-    return _INDICATOR.fullmatch(x.text) is not None
+def _with_size(lexemes: Lexemes, lag: Lexeme, value: Lexemes) -> Lexemes:
+    found: list[Lexeme] = []
+    for x in lexemes:
+        found.append(x._replace(inner=_with_size(x.inner, lag, value)))
+        if [y.text for y in found[-3:]] == ["|", lag.text, "|"]:
+            found[-3:] = value
+    return tuple(found)
 
 
 def _case(row: Lexemes) -> tuple[Lexemes, list[Lexemes], bool]:

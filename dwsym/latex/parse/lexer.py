@@ -48,7 +48,19 @@ class _Lexer:
                 del self._found[-2 if tail[-1] == "-" else -1 :]
         if [x.kind for x in (*self._found[-2:], *lexemes[:1])] == ["SIGN", "TIMES", "SIGN"]:
             self._found[-1] = self._new("DOTS", "...")  # one dot typed for three
+        if len(self._found) > 1 and self._found[-1].kind == "DOTS" and lexemes:
+            self._complete_dots(lexemes[0])
         self._found += lexemes
+
+    def _complete_dots(self, after: Lexeme) -> None:
+        """Authors leave out the sign after a sum's dots, and the comma before a list's."""
+        before = self._found[-2]
+        if before.kind == "SIGN" and after.kind in ("SYMBOL", "NUMBER"):
+            self._found.append(before)
+        elif before.kind == "SUB" and after.kind in ("CLOSE", "COMMA"):
+            opened = takewhile(lambda x: x.kind != "OPEN", reversed(self._found))
+            if any(x.kind == "COMMA" for x in opened):
+                self._found.insert(-1, self._new("COMMA", ","))
 
     def _new(self, kind: str, text: str, inner: Lexemes = (), style: str = "") -> Lexeme:
         return Lexeme(kind, text, self._line, inner, style)
@@ -269,6 +281,8 @@ class _Lexer:
             return (self._marked(base[0], label),)
         if [x.kind for x in base] == ["BIG"]:
             return (*base, self._new("SUB", "_", label))
+        if any(x.kind == "TIMES" for x in label) or re.fullmatch(r"\([0-9.]+\)", shown(label)):
+            return base  # a size, or a standard error
         return (self._new("SYMBOL", rf"\overset{{{shown(label)}}}{{{shown(base)}}}"),)
 
     def _accented(self, accent: str, inner: Lexemes) -> Lexemes:
@@ -292,7 +306,9 @@ class _Lexer:
         if letters > 1:  # a name with its scripts or its argument
             return [self._named(spell(printed[:letters])), *self._lex(printed[letters:])]
         return [
-            self._named(f"{font}{{{x.text}}}") if font and x.kind == "SYMBOL" else x
+            self._named(v.USUAL.get(name := f"{font}{{{x.text}}}", name))
+            if font and x.kind == "SYMBOL"
+            else x
             for x in self._lex(tokens)
         ]
 
@@ -309,7 +325,11 @@ class _Lexer:
         text = " ".join(text.split())
         if len(text) > 1 and text[0] == "(" and text[-1] == ")":
             text = text[1:-1]
-        found = [meaning for part in text.split(",") if (meaning := v.phrases(part.strip(" ;:")))]
+        found = [
+            meaning
+            for part in text.split(",")
+            if (meaning := v.phrases(part.strip(" ;:").replace(" .", ".")))
+        ]
         if re.fullmatch(r"[ ,.;:]*", text):
             return [self._new("COMMA", ",")] if text else []
         if len(found) == len([part for part in text.split(",") if part.strip()]):

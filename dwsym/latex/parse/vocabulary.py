@@ -96,7 +96,12 @@ FUNCTIONS = _table(
 )
 #: Commands that a missing style file usually defines.
 USUAL = _table(
-    {r"\mathbb{E}": r"\E \EE \Ex \Exp \expect \bbE", r"\varepsilon": r"\eps", "V": r"\V"}
+    {
+        r"\mathbb{E}": r"\E \EE \Ex \Exp \expect \bbE",
+        r"\varepsilon": r"\eps",
+        "V": r"\V",
+        "B": r"\BB \mathbf{B}",
+    }
     | {rf"\mathbb{{{x}}}": rf"\{x} \{x}{x}" for x in "RZ"}
 )
 ACCENTS = _table(
@@ -127,7 +132,7 @@ IGNORED = re.compile(
     r"""[ ~"`]|\\([ ,;:!>/-]|par|(display|text|script|scriptscript)style|(no)?limits|relax"""
     r"|(thin|med|thick|en|negthin)space|(allow|no)break|(math)?strut|hline|nonumber|notag|qed(here)?"
     r"|small|footnotesize|scriptsize|tiny|normalsize|[lL]arge|boldmath|(small|med|big)skip"
-    r"|(black)?square|Box|qedsymbol|pause)"
+    r"|(black)?square|Box|Downarrow|qedsymbol|pause)"
 )
 DROPPED = re.compile(r"\\(vspace|[hv]?phantom|label|color|noalign|displaybreak|footnote|cite\w*)")
 TRANSPARENT = re.compile(

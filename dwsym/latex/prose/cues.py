@@ -178,6 +178,10 @@ def speaks_of_conditions(sentence: Sentence) -> bool:
     return _OF_CONDITIONS.search(sentence.prose) is not None
 
 
+def speaks_of_polynomials(sentence: Sentence) -> bool:
+    return re.search(r"polynomial|operator", sentence.prose) is not None
+
+
 def speaks_of_names(sentence: Sentence) -> bool:
     words = (
         r"\b((?<!can )(?<!may )write|notation|abbreviat|shorthand|brevity|short\b"

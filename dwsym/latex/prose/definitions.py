@@ -93,7 +93,9 @@ class Definer:
             glossary.move_to(x.formula)
             if self._starts(x, entries, roles[x]):
                 starts.append(x)
-            elif _is_instance(x, roles[x], sentence) or x.head.key in keys:
+            elif (
+                _is_instance(x, roles[x], sentence) and not self._names_coefficient(x)
+            ) or x.head.key in keys:
                 continue
             elif self._defines(x, roles[x]):
                 entries[x] = x.entry = glossary.enter(Entry(x.head.key, x.formula, x.meaning))
@@ -114,7 +116,14 @@ class Definer:
             x.is_announced = roles[x] in _NAMING or names or x.clause.aside == "label"
             x.is_announced |= any(y.style == "identically" for y in x.clause.lexemes)
             x.is_concluded = roles[x] == "claim"
-            x.is_announced |= shown(x.head.variable) in ("z", "B", "L") and not x.is_concluded
+            if x in entries:
+                is_closed = x.worked.is_closed_form or not (
+                    has_series(x.body) or x.worked.is_observable
+                )
+                entries[x].is_closed_form = is_closed and bool(glossary.setting.facts.subject)
+            x.is_announced |= bool(
+                x.head.variable and cues.speaks_of_polynomials(sentence) and not x.is_concluded
+            )
             if x in entries and (earlier := glossary.replaced(entries[x])):
                 line = earlier.formula.first.line
                 note = f"{shown(x.head.source)} had another meaning at line {line}."
@@ -126,6 +135,16 @@ class Definer:
             x.formula for x in unused if roles[x] in _NAMING and not self._known(x.head)
         }
         return [*entries, *functions, *(x for x in starts if x.is_announced)]
+
+    def _names_coefficient(self, new: Definition) -> bool:
+        """Of "here phi = 0.7", after a model that is written in numbers."""
+        equations = self._glossary.setting.facts.equations
+        is_numeric = bool(equations) and not e.parameters(e.Add(equations))
+        return (
+            is_numeric
+            and _is_number(new.body)
+            and not (_is_list(new.body) or self._known(new.head))
+        )
 
     def _roles(
         self, sentence: Sentence, found: list[tuple[Formula, Clause]], new: list[Definition]
@@ -195,7 +214,8 @@ class Definer:
         named = self._glossary.fixed(Key(head.key.base))
         is_operator = head.key.base in _OPERATORS or bool(named and named.operator)
         of_series = any(re.search(r"_\{[tnk]|\^\{[^*]", x) for x in head.key.argument)
-        return None if is_operator or of_series else head
+        is_forecast = self._glossary.fixed(Key(head.key.accent[1], (SLOT,))) and head.key.below
+        return None if is_operator or of_series or is_forecast else head
 
     def _is_called(self, head: Head) -> bool:
         """Whether it is a value of a function that the paper has defined."""
@@ -363,6 +383,12 @@ class Definer:
             if quantified or (described and tied):
                 self._free.append(self._glossary.enter(_free_number(name, formula)))
                 self._ever_free.add(Key(name))
+
+
+def has_series(lexemes: Lexemes) -> bool:
+    """Whether a moment is written in it, or a symbol with a time below it."""
+    times = (y.text for x in lexemes if x.kind == "SUB" for y in x.inner)
+    return has_operator(lexemes) or any(x in ("t", *SIZES) for x in times)
 
 
 def _is_lag(head: Head) -> bool:

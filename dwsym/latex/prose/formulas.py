@@ -49,8 +49,12 @@ class Governed:
     unsure: Mapping[Clause, str] = field(default_factory=dict)
     doubts: list[str] = field(default_factory=list)
     gaps: list[str] = field(default_factory=list)
+    #: Those of the first link of each chain alone.
+    first_doubts: list[str] = field(default_factory=list)
     start: Mapping[Model, tuple[str, ...]] = field(default_factory=dict)
     centred: bool = False
+    #: Whether the text has spoken of a unit root since the model was stated.
+    integrated: bool = False
     #: Whether a displayed condition may be claimed to be the right one, as for stationarity.
     is_criterion: bool = False
 
@@ -94,6 +98,7 @@ class Governed:
             links[x.position] = Link(
                 links[x.position].row, setting, remarks, None, [], x.worked.text, x.worked.fault, x
             )
+        links[0].remarks.doubt(*self.first_doubts * bool(links[0].says))
         for link in links:
             link.remarks.notes += notes
             link.premise = partial(self._premise, setting)
@@ -182,15 +187,18 @@ class Governed:
             for started in reread():
                 started.rival("in the stationary state", link)
                 return started
-        if moments and link.setting.facts.is_stationary and _counts_time(statement):
+        own = [next(trees.values(x)).name for x in variant.facts.equations]
+        zero = tuple(f"{x}[{-j}] = 0" for x in own for j in range(max(variant.facts.depth, 1)))
+
+        def from_zero() -> list[Link]:
+            return same(model.setting(variant, zero))
+
+        is_steady = link.setting.facts.is_stationary
+        if moments and is_steady and _counts_time(statement):
             link.remarks.doubt("it depends on the time since a start that the text does not give")
-        if not start and (statement.series or not link.setting.facts.is_stationary):
-            own = [next(trees.values(x)).name for x in variant.facts.equations]
-            zero = tuple(f"{x}[{-j}] = 0" for x in own for j in range(max(variant.facts.depth, 1)))
-            if self.glossary.habits or not link.setting.facts.is_stationary:
-                link.rivals.append(
-                    lambda: [("from a start at 0", x) for x in same(model.setting(variant, zero))]
-                )
+            link.also += [from_zero] * bool(self.glossary.habits and not statement.series)
+        elif not start and (not is_steady or (self.glossary.habits and _reaches_start(statement))):
+            link.rivals.append(lambda: [("from a start at 0", x) for x in from_zero()])
         return link
 
     def _special_cases(
@@ -205,16 +213,26 @@ class Governed:
         ]
         cases = [(what, [x]) for what, x in model.special_cases]
         cases.append(("for a normal noise", [e.Relation("=", x, zero) for x in cumulants]))
-        for equation in filter(kinds.is_linear, variant.facts.equations[:1]):
+        for equation in filter(trees.is_linear, variant.facts.equations[:1]):
             level = e.rewrite(equation.children[1] - equation.children[0], _without_series)
-            cases += [("for a series of mean 0", [e.Relation("=", level, zero)])] * self.centred
-            if link.setting.statement(link.says).series:
+            statement = link.setting.statement(link.says)
+            is_absent = not set(e.parameters(statement)) & _levels(equation)
+            if self.centred or is_absent:
+                cases.append(("for a series of mean 0", [e.Relation("=", level, zero)]))
+            if self.integrated:
                 cases.append(
                     ("with a unit root", [e.Relation("=", kinds.persistence(equation), zero)])
                 )
         for what, where in cases:
             if where and all(e.parameters(x) and not x.free for x in where):
                 yield what, link.variant(*where)
+
+
+def _levels(equation: e.Expr) -> set[str]:
+    """Its parameters that multiply no series."""
+    terms = (x for x in e.walk(equation) if isinstance(x, e.Mul) and any(trees.values(x)))
+    weights = (y for x in terms for y in x.factors if not any(trees.values(y)))
+    return set(e.parameters(equation)) - trees.names(*weights)
 
 
 def _without_series(x: e.Expr) -> e.Expr | None:
@@ -237,10 +255,18 @@ def _is_asymptotic(tree: e.Expr) -> bool:
     return converges or bool(trees.calls(tree, *trees.LIMITS, *trees.ORDER_TERMS))
 
 
+def _reaches_start(statement: e.Expr) -> bool:
+    """Whether it has a value at a fixed time, or a sum of values over a growing range."""
+    sums = (x for x in e.walk(statement) if isinstance(x, e.Sum) and x.hi and x.hi.terms)
+    fixed = any(not x.time.terms for x in trees.values(statement))
+    return bool(statement.series) and (fixed or any(x.series for x in sums))
+
+
 def _counts_time(statement: e.Expr) -> bool:
     """Whether the time of a stationary moment also stands outside it, or a fixed time does."""
     moments = trees.calls(statement, *trees.MOMENTS)
     idle = {name for x in moments for arg in x.args for name in arg.free - x.free} & {"n", "k"}
+    idle &= statement.free
     outer = list(e.walk(statement, lambda x: x not in moments and not isinstance(x, e.Value)))
     at_start = any(isinstance(x, e.Value) and not x.time.terms for x in outer)
     return at_start or any(isinstance(x, e.Index) and idle & x.free for x in outer)

@@ -85,8 +85,9 @@ class Hypotheses:
         self._held = [replace(x, is_used=True) for x in held if x.reach in kept]
         self._held += [replace(x, is_denied=True) for x in last]
         self._suspended = self._suspended if "sentence" in kept else []
-        if sentence.is_heading or (sentence.passage != self._passage and not self._glossary.habits):
-            self._possible = []
+        if sentence.is_heading or sentence.passage != self._passage:
+            is_over = sentence.is_heading or not self._glossary.habits
+            self._possible = [] if is_over else list(filter(_may_last, self._possible))
         self._passage = sentence.passage
         if cues.starts_proof(sentence):
             self._take_over(sentence)
@@ -119,7 +120,10 @@ class Hypotheses:
                 continue
             new = replace(new, is_denied=excepts)
             if not (is_denied or new.fault) and (self._glossary.habits or reach is None):
-                self._possible = [*self._possible[-_POSSIBLE:], replace(new, is_possible=True)]
+                self._possible = [
+                    *self._possible[-_POSSIBLE:],
+                    replace(new, is_possible=True, reach=reach or "sentence"),
+                ]
             if (reach is None and not new.is_range) or cues.is_mere_example(formula) or is_denied:
                 continue
             if formula.before.strip(" ,") == "or" and self._held and not self._held[-1].is_used:
@@ -220,6 +224,14 @@ def _with_range(sentence: Sentence, formula: Formula, lexemes: Lexemes) -> Lexem
     name = cues.range_in_words(formula.before, cues.after(sentence, formula))
     sign = Lexeme("REL", "in", lexemes[0].line)
     return (*lexemes, sign, sign._replace(kind="SYMBOL", text=name)) if name else lexemes
+
+
+def _may_last(hypothesis: Hypothesis) -> bool:
+    """A value of 0 does not outlast its paragraph, or nearly any typo would be excused by it."""
+    return (
+        not any(shown(x[-2:]) == "=0" for x in hypothesis.alternatives)
+        or hypothesis.reach == "passage"
+    )
 
 
 def _is_belied(hypothesis: Hypothesis, results: list[Lexemes]) -> bool:

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from dwsym.checking.verify import outcome_of
+from dwsym.errors import DwsymError
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text as printed
 from dwsym.language.claims import Claim
 from dwsym.language.document import Text
 from dwsym.latex.meaning import trees
-from dwsym.latex.meaning.acronyms import with_acronyms
 from dwsym.latex.meaning.chains import Wording
 from dwsym.latex.meaning.conditions import initial_value, subject
 from dwsym.latex.meaning.glossary import Glossary
@@ -28,15 +28,15 @@ from dwsym.latex.models import kinds
 from dwsym.latex.models.finder import Candidate, Finder, Passage
 from dwsym.latex.models.model import Model
 from dwsym.latex.parse.brackets import relations, split
-from dwsym.latex.parse.layout import Clause, clauses
+from dwsym.latex.parse.layout import Clause
 from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable, shown
-from dwsym.latex.parse.lexer import lex
 from dwsym.latex.prose import cues
 from dwsym.latex.prose.definitions import Definer
 from dwsym.latex.prose.formulas import Governed
 from dwsym.latex.prose.hypotheses import Hypotheses
+from dwsym.latex.prose.statements import Statements
 from dwsym.latex.prose.words import unread_conditions
-from dwsym.latex.source.document import Formula, Row, Sentence
+from dwsym.latex.source.document import Formula, Sentence
 
 #: How many later formulas of a sentence may bear on one, and how long one is spelled among words.
 _REACH, _SHORT = 30, 16
@@ -65,15 +65,29 @@ class SentenceReader:
         self._definer = Definer(glossary)
         self._hypotheses = Hypotheses(glossary)
         self._labelled = {name: x for x in glossary.paper.formulas for name in x.names}
-        self._clauses: dict[Formula, list[Clause]] = {}
-        self._faults: dict[Formula, Unreadable] = {}
+        self._statements = Statements(glossary)
+        self._clauses = self._statements.clauses
         self._own: list[Definition] = []
         self._starts: dict[Model, dict[e.Expr, str]] = {}
-        self._words, self._is_centred = "", False
+        self._words, self._is_centred, self._is_integrated = "", False, False
 
-    def read(self, number: int, sentence: Sentence, following: list[Sentence]) -> Iterator[Read]:
+    def read(self, number: int, sentence: Sentence, following: list[Sentence]) -> list[Read]:
+        """A fault of the reader's own costs the displays of one sentence, and not the run."""
+        try:
+            return list(self._read(number, sentence, following))
+        except Exception as error:
+            cause = f"dwsym failed on it, which is a fault in dwsym: {error!r:.200}"
+            cause = error.cause.rstrip(".") if isinstance(error, DwsymError | Unreadable) else cause
+            model = self._finder.current
+            faults = [(x, Unreadable(cause, x.first.line)) for x in sentence.formulas if x.kind]
+            self._hypotheses.doubt(sentence.prose[:60], "passage")
+            return [Read(x, [Link(0, model.setting(), fault=fault)], model) for x, fault in faults]
+
+    def _read(self, number: int, sentence: Sentence, following: list[Sentence]) -> Iterator[Read]:
         self._hypotheses.start(sentence)
-        formulas = [(x, self._lay_out(x)) for x in sentence.formulas if not self._skips(x)]
+        formulas = [
+            (x, self._statements.lay_out(x)) for x in sentence.formulas if not self._skips(x)
+        ]
         for (formula, name), (after, value) in pairwise(formulas):
             plain = name and value and not (formula.kind or relations(name + value))
             if plain and cues.abbreviates(formula, after):
@@ -131,25 +145,6 @@ class SentenceReader:
             self.skipped[reason.rstrip(".")] += 1
         return reason is not None
 
-    def _lay_out(self, formula: Formula) -> Lexemes:
-        self._move_to(formula)
-        self._clauses[formula] = []
-        lexemes: Lexemes = ()
-        try:
-            rows = [_aside(x) + with_acronyms(lex(x.tokens), self._glossary) for x in formula.rows]
-            lexemes = tuple(x for row in rows for x in row)
-            self._clauses[formula] = clauses(formula, rows, self._is_side_condition)
-        except Unreadable as error:
-            self._faults[formula] = error
-        return lexemes
-
-    def _is_side_condition(self, lexemes: Lexemes) -> bool:
-        """An equation in the parameters is one only if it gives a parameter's value."""
-        found, (sides, links) = subject(self._glossary, lexemes), split(lexemes, "REL")
-        if found and found[0] == "parameters" and any(x.text == "=" for x in links):
-            return sum(x.kind not in ("SUB", "SUP", "BAR") for x in sides[0]) == 1
-        return found is not None
-
     def _find_models(
         self,
         number: int,
@@ -169,7 +164,8 @@ class SentenceReader:
         self._finder.read(Passage(sentence, number, found, words, self._words, last, self._follows))
         if self._finder.current is not before and self._finder.stated:
             self._hypotheses.forget()
-            self._is_centred = False
+            self._is_centred = self._is_integrated = False
+        self._is_integrated |= bool(re.search("unit.root|random walk|non-?stationar", self._words))
         self._is_centred |= bool(_CENTRED.search(self._words)) and "§" not in self._words
         for formula, _ in formulas[:1]:
             self._move_to(formula)
@@ -219,7 +215,7 @@ class SentenceReader:
         said = [x for x in (sentence, *following) if re.search(r"defined|given", x.prose)]
         named = (self._labelled.get(name) for x in said for name in x.references)
         for formula in (x for x in named if x and x.position > sentence.formulas[-1].position):
-            self._lay_out(formula)
+            self._statements.lay_out(formula)
             self._definer.read_ahead([(formula, x) for x in self._clauses[formula]])
 
     def _explains(self, clause: Clause) -> bool:
@@ -265,7 +261,7 @@ class SentenceReader:
                 formula
             )
             is_led = cues.is_condition(formula, is_equation) and clause not in self._finder.stated
-            if is_led or (likely and self._is_side_condition(lexemes)):
+            if is_led or (likely and self._statements.is_side_condition(lexemes)):
                 found.append(clause)
         return [x for x in found if all(y.clause is not x for y in self._own)]
 
@@ -288,9 +284,9 @@ class SentenceReader:
         if named and [x.kind for x in lexemes if x.kind not in ("AMP", "GAP")][2:3] == ["COLON"]:
             text = ", ".join(f"H_{key.below[0]}: {shown(body)}" for key, body in named)
             links = [Link(0, setting, definition=f"the hypotheses {text}")]
-        elif formula in self._faults:  # each of its numbers gets the verdict
+        elif formula in self._statements.faults:  # each of its numbers gets the verdict
             rows = [i for i, row in enumerate(formula.rows) if row.number] or [0]
-            links = [Link(i, setting, fault=self._faults[formula]) for i in rows]
+            links = [Link(i, setting, fault=self._statements.faults[formula]) for i in rows]
         else:
             governed = self._governed(sentence, formulas, i, held)
             if any(x in finder.stated for x in governed.clauses) and not finder.given:
@@ -361,7 +357,7 @@ class SentenceReader:
             glossary, glossary.here, found, hypotheses, wording, self._own, settled, unsure
         )
         governed.start = {model: (*x.values(),) for model, x in self._starts.items()}
-        governed.centred = self._is_centred
+        governed.centred, governed.integrated = self._is_centred, self._is_integrated
         governed.is_criterion = bool(glossary.habits) and not cues.supposes(formula)
         if finder.elsewhere and not self._own_model():
             reason = f"it is about {finder.elsewhere.name}, which needs a part of the notation"
@@ -372,7 +368,7 @@ class SentenceReader:
             if any(x.name == finder.foreign for x in kinds.named(self._words)):
                 governed.gaps.append(governed.doubts[-1])
         if glossary.habits and cues.role(sentence, formula, ()) == "naming":
-            governed.doubts.append("the words before it say that it defines something")
+            governed.first_doubts.append("the words before it say that it defines something")
         if glossary.habits and cues.poses_equation(self._words):
             governed.doubts.append("it may be a condition to be met, and not a result")
         return governed
@@ -389,17 +385,6 @@ class SentenceReader:
                 or link.remarks.entries - {x for x in link.remarks.entries if x.model is not model}
             ):
                 link.remarks.doubt(f"nothing says that it is about {model.name}")
-
-
-def _aside(row: Row) -> Lexemes:
-    r"""The words of an ``\intertext``, if they may hold a condition."""
-    words = row.interjection.lower()
-    is_condition = re.search(r"[=<>]|\\([lgn]eq?|in)\b", words) or any(unread_conditions(words))
-    return (
-        (Lexeme("REMARK", row.interjection, row.tokens[0].line),)
-        if is_condition and row.tokens
-        else ()
-    )
 
 
 def _is_about_a_model(link: Link) -> bool:

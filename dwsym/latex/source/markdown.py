@@ -175,7 +175,7 @@ def _formula(body: str) -> str:
 
 def _display(body: str, label: str | None) -> str:
     """A label stands for the number, which depends on how the document is built."""
-    body = re.sub(r"\(\\#(eq:[\w/-]+)\)", r"\\tag{\1}\\label{\1}", _formula(body))
+    body = re.sub(r"\(\\#(eq:[\w/.-]+)\)", r"\\tag{\1}\\label{\1}", _formula(body))
     tag = rf"\tag{{{label}}}\label{{{label}}}" if label else ""
     edges = list(re.finditer(rf"\\(begin|end)\{{({DISPLAYS.pattern})\}}", body))
     if not edges:

@@ -1,0 +1,121 @@
+"""The lag operator, differences, and polynomials in them."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from dwsym.formula import expr as e
+from dwsym.latex.meaning.calculus import Calculus
+from dwsym.latex.meaning.lookup import look_up
+from dwsym.latex.meaning.setting import SPARE
+from dwsym.latex.meaning.symbols import Key
+from dwsym.latex.meaning.translate import Factors, Taken
+from dwsym.latex.meaning.trees import added, raised
+from dwsym.latex.parse.dots import without_dots
+from dwsym.latex.parse.formula import Node
+from dwsym.latex.parse.indices import as_lexemes
+from dwsym.latex.parse.lexemes import Lexeme, Unreadable, shown
+
+LAGS, _DIFFERENCES = ("B", "L"), (r"\nabla", r"\Delta")
+_MOST_REPEATS, _MOST_OPERATORS = 4, 7
+
+
+class Lags(Calculus):
+    def first(self, factors: Factors) -> Taken:
+        node, rest = factors[0], factors[1:]
+        if self._is_operator(node) and any(map(self._is_operand, rest)):
+            return self._over_line(node, rest) if node.kind == "FRAC" else self._applied(node, rest)
+        if node.kind == "FRAC" and not node.scripts:
+            above, below = node.children
+            if self._is_operator(below) and self._is_operand(above):
+                return self._applied(_inverted(below), (above,))[0], rest
+        return super().first(factors)
+
+    def _is_operand(self, node: Node) -> bool:
+        """A series, or a parameter such as a mean. One polynomial in B may follow another."""
+        times = (y.text for x in node.lexemes if x.kind == "SUB" for y in x.inner)
+        is_constant = node.kind == "SYMBOL" and self.context.glossary.fixed(Key(node.text))
+        return bool(is_constant) or any(x in ("t", "n", "k", "T", "s") for x in times)
+
+    def _over_line(self, node: Node, rest: Factors) -> Taken:
+        """A ratio of polynomials, and the series that follows it."""
+        above, below = node.children
+        if node.scripts:
+            raise Unreadable("a power of a ratio of operators is not read", node.line)
+        if not self._is_operator(below):
+            return self.product((above, *rest)) / self.atom(below), ()
+        is_one = shown(above.source[1:-1]) == "1"
+        return self._applied(_inverted(below), rest if is_one else (above, *rest))
+
+    def _is_operator(self, node: Node) -> bool:
+        if node.kind == "FRAC":
+            is_acting = any(map(self._is_operator, node.children))
+            return is_acting and not self._is_operand(node.children[0])
+        if node.kind == "bracket":
+            terms = (x for item in node.items if item.kind == "terms" for _, x in item.terms())
+            return any(self._is_operator(factors[-1]) for factors in terms)
+        if node.kind != "SYMBOL" or node.text not in (*LAGS, *_DIFFERENCES):
+            return False
+        season = shown(node.script("SUB"))
+        fits = not season or node.text == r"\nabla" or (node.text == r"\Delta" and season.isdigit())
+        return fits and look_up(self.context, node, None) is None
+
+    def _applied(self, node: Node, rest: Factors) -> Taken:
+        """A polynomial in the lag operator acts on the series that follows it."""
+        operators: Factors = ()
+        while (rest := self.written_out(rest)) and self._is_operator(rest[0]):
+            operators, rest = (*operators, rest[0]), rest[1:]
+        if len(operators) > _MOST_OPERATORS:
+            raise Unreadable("written out, the formula is too long", node.line)
+        is_last = len(rest) == 1 and self._is_operand(rest[0]) and not rest[0].scripts
+        if not (
+            is_last or (rest and self.context.compile(self.first(rest[:1])[0], node.line).series)
+        ):
+            self.context.require_meanings()
+            raise Unreadable("an operator is not followed by a series", node.line)
+        operand, power = (*operators, rest[0]), node.script("SUP")
+        if node.text in LAGS:
+            with self.context.shifted(self.whole_number(power) if power else e.index(1)):
+                return self.product(operand), rest[1:]
+        if rest[0].script("SUP"):
+            raise Unreadable("the power may be taken before the operator, or after", node.line)
+        if node.kind == "bracket" and shown(power) == "-1":
+            return self._inverse(node, operand), rest[1:]
+        repeats = self.whole_number(power) if power else e.index(1)
+        if repeats.terms or not 0 <= repeats.offset <= _MOST_REPEATS:
+            raise Unreadable(f"an operator takes the powers 0 to {_MOST_REPEATS}", node.line)
+        if repeats.offset != 1:
+            once = replace(node, scripts=tuple(x for x in node.scripts if x.kind == "SUB"))
+            return self.product((once,) * repeats.offset + operand), rest[1:]
+        if node.kind == "bracket":
+            terms = without_dots(node.items[0].terms())
+            return self.terms([(sign, _without_one(x) + operand) for sign, x in terms]), rest[1:]
+        season = node.script("SUB")
+        with self.context.shifted(self.whole_number(season) if season else e.index(1)):
+            earlier = self.product(operand)
+        return self.product(operand) - earlier, rest[1:]
+
+    def _inverse(self, node: Node, operand: Factors) -> e.Expr:
+        """``(1 - a L)^{-1} X_t`` is the sum of ``a^j X_{t-j}``."""
+        (plus, one), *others = node.items[0].terms()
+        sign, (*weight, lag) = others[-1] if others else (plus, one)
+        is_simple = plus == "+" and not _without_one(one) and len(others) == 1
+        if not is_simple or not weight or shown(lag.lexemes) not in LAGS:
+            return self.context.beyond("only a lag polynomial of degree one is inverted")
+        ratio = added([("-" if sign == "+" else "+", self.product(tuple(weight)))])
+        is_free = "j" not in (*self.context.scripted, *self.context.bound)
+        j = self.context.variable("j" if is_free and not self.context.lag.terms else SPARE)
+        with self.context.shifted(e.index(j)):
+            return e.Sum(raised(ratio, e.index(j)) * self.product(operand), j, e.index(0), None)
+
+
+def _inverted(polynomial: Node) -> Node:
+    inner = polynomial.items[0].factors()
+    if len(inner) == 1 and inner[0].kind == "bracket" and not inner[0].scripts:
+        polynomial = inner[0]
+    minus_one = as_lexemes(e.index(-1), polynomial.line)
+    return replace(polynomial, scripts=(Lexeme("SUP", "^", polynomial.line, minus_one),))
+
+
+def _without_one(factors: Factors) -> Factors:
+    return () if [shown(x.lexemes) for x in factors] == ["1"] else factors

@@ -1,0 +1,117 @@
+"""Whether an equation between series states a model, or claims something of the last one."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from dwsym.formula import expr as e
+from dwsym.latex.meaning import trees
+from dwsym.latex.meaning.setting import is_scale
+from dwsym.latex.models import kinds
+from dwsym.latex.models.equations import Equation
+
+
+class Role(Enum):
+    CLAIM = auto()
+    MODEL = auto()
+    #: It may be either. It is then checked as a claim, but never refuted.
+    BOTH = auto()
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What the words say of an equation, and how it stands to the model in force.
+
+    `follows` is None if it has symbols that the model has not. Its `left` side is that model's
+    process, its noise, or new. `is_near` if no heading has come since that model, and `is_later`
+    if the same sentence has stated an equation for this series.
+    """
+
+    introduces: bool
+    derives: bool
+    follows: bool | None
+    describes_noise: bool
+    is_near: bool
+    is_later: bool
+    left: str
+    left_is_unknown: bool
+    noises: tuple[str, ...]
+    has_new_noise: bool
+    has_process: bool
+
+    def restates(self, is_given: bool) -> bool:
+        """One that follows is no new model, unless it is set up afresh, as with a new noise."""
+        is_afresh = self.introduces and (self.describes_noise or not self.is_near)
+        return bool(self.follows) and (is_given or self.derives or self.is_later or not is_afresh)
+
+    def plainly_states(self, equation: Equation, found: Sequence[e.Relation]) -> bool:
+        is_own = self.left == "process" or (self.left == "new" and not self.has_process)
+        is_formed = equation.is_finite and self._has_form(equation, found)
+        return self.introduces and not self.derives and is_own and is_formed
+
+    def role(
+        self,
+        equation: Equation,
+        found: Sequence[e.Relation],
+        has_new_parameter: bool,
+        named: Sequence[kinds.Kind],
+    ) -> Role:
+        """`found` are its trees, if it could be read. `named` are the kinds that its words name."""
+        is_plain = self.introduces and not self.derives
+        if equation.is_summed:  # most sums are statistics, or the solution of the model
+            is_walk = any(x.family == "integrated" for x in named) and len(equation.series) == 2
+            return Role.MODEL if is_walk and self.follows is None and self.noises else Role.CLAIM
+        if not equation.is_finite:
+            is_new = is_plain and self.follows is None and self.noises and not self.is_later
+            return Role.MODEL if is_new else Role.CLAIM
+        if self.left == "noise" and (self.is_near or not self.has_new_noise):
+            is_driven = is_scale(equation.left) or (bool(self.noises) and not self.has_process)
+            is_input = self.left_is_unknown and is_driven and not self.derives
+            return Role.MODEL if self.has_new_noise or is_input else Role.CLAIM
+        if not self._has_form(equation, found):
+            return Role.CLAIM
+        if self.left != "process":  # with no noise of its own, it only names a series
+            is_name = self.has_process and not self.has_new_noise and (self.is_near or not named)
+            return (
+                Role.CLAIM if is_name or not (found or (self.introduces and named)) else Role.MODEL
+            )
+        is_simple = bool(found) and all(map(_is_simple, found))
+        is_new = has_new_parameter or (self.left_is_unknown and self.has_new_noise)
+        if self.is_later or (self.derives and not self.introduces):
+            return Role.BOTH if is_new or is_simple else Role.CLAIM
+        own = kinds.of_equation(found[0], self.noises) if found and not equation.orders else None
+        is_misnamed = any(own and x.is_exact and not x.admits(own) for x in named[-1:])
+        is_set_up = (is_simple and self.introduces) or not self.is_near
+        if is_new or (is_set_up and not self.derives and not is_misnamed):
+            return Role.MODEL
+        return Role.BOTH if self.introduces or is_simple else Role.CLAIM
+
+    def _has_form(self, equation: Equation, found: Sequence[e.Relation]) -> bool:
+        """One series on the left, its present value not on the right, and a noise to drive it."""
+        if is_scale(equation.left) and self.has_process:
+            return True
+        for x in found:
+            own = {y.name for y in trees.values(x.left)}
+            if own - {next(trees.values(x)).name} and not self.introduces:
+                return False
+            if any(y.name == equation.left and y.time.offset >= 0 for y in trees.values(x.right)):
+                return False
+            is_usual = trees.is_linear(x) or any(map(is_scale, equation.series))
+            if not (is_usual or self.describes_noise):
+                return False
+        return bool(self.noises) or (
+            self.left == "process" and self.introduces and self.follows is None
+        )
+
+
+def _is_simple(equation: e.Relation) -> bool:
+    """Whether it is as models are written: each value once, times one number or one parameter."""
+    terms = equation.right.terms if isinstance(equation.right, e.Add) else (equation.right,)
+    products = [x.factors if isinstance(x, e.Mul) else (x,) for x in terms]
+    factors = [[y for y in x if not isinstance(y, e.Num)] for x in products]
+    values = [y for x in factors for y in x if isinstance(y, e.Value)]
+    is_plain = all(isinstance(y, e.Param | e.Value | e.Index) for x in factors for y in x)
+    is_short = all(len(x) <= 2 for x in factors) and len(set(values)) == len(values)
+    return isinstance(equation.left, e.Value) and is_plain and is_short
