@@ -169,10 +169,9 @@ def _conclusion(statement: Statement) -> Statement | None:
 def _leaves_the_regime(statement: Statement) -> bool:
     """Such an ``implies`` would be true for want of cases, which is not what its author asks."""
     match statement.formula:
-        case e.Logic("implies", (premise, _)) if not (premise.series or premise.free):
+        case e.Logic("implies", (premise, _)):
             with suppress(Unsupported, Undefined):
-                there = statement.engine.assuming(e.conjuncts(premise))
-                return there.regime.is_beyond(statement.engine.regime)
+                return statement.engine.only_stability_excludes(e.conjuncts(premise))
     return False
 
 

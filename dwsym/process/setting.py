@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import cached_property
 
@@ -16,6 +16,7 @@ from dwsym.exact.conditions import (
     Not,
     Pole,
     Sign,
+    Stable,
     blind_spots,
     domain,
     every,
@@ -132,7 +133,7 @@ class Setting(ABC):
         """By the statements that need no process, and so without stability."""
         constraints = []
         for statement in (*self.spec.assume, *self.hypotheses):
-            if not (statement.free or any(map(needs_a_process, e.walk(statement)))):
+            if _is_plain(statement):
                 with suppress(DwsymError):  # the whole region will say what is wrong, and where
                     constraints.append(Constraint(self.condition(statement), ""))
         return Region(self.parameters, constraints, self.functions)
@@ -187,6 +188,14 @@ class Setting(ABC):
             constraints = list(self._constraints())
         return Region(self.parameters, constraints, self.functions)
 
+    def only_stability_excludes(self, statements: Iterable[e.Expr]) -> bool:
+        """Whether those that need no process hold nowhere, but might if a root were unstable."""
+        with self.ledger.page(apart=True), self.unconstrained():
+            condition = every(*map(self._possible, filter(_is_plain, statements)))
+        others = [x for x in self.region.constraints if not isinstance(x.condition, Stable)]
+        wider = Region(self.parameters, others, self.functions)
+        return self.region.excludes(condition) and not wider.excludes(condition)
+
     def _constraints(self) -> Iterator[Constraint]:
         for statement in (*self.spec.assume, *self.hypotheses):
             if not statement.free:  # the others bound an integer, such as a lag
@@ -238,6 +247,10 @@ class Setting(ABC):
 
 def needs_a_process(node: e.Expr) -> bool:
     return isinstance(node, e.Ranged) or (isinstance(node, e.Call) and node.name not in FUNCTIONS)
+
+
+def _is_plain(statement: e.Expr) -> bool:
+    return not (statement.free or statement.series or any(map(needs_a_process, e.walk(statement))))
 
 
 class Closed(Exact):

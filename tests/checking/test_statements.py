@@ -209,9 +209,65 @@ def test_a_moment_that_may_not_exist_proves_nothing(model, claim):
     assert check(model, claim)["verdict"] != "proved"
 
 
-@cases((UNIT, "theta = 1 implies var(X[k]) = 5", "theta > 1 implies limit(X[n]/n) = 0"))
+TWO_ROOTS = toml("X[k] = a*X[k-1] + u[k]\nu[k] = b*u[k-1] + V[k]", '{ V = "1" }', '["a = 2"]', "")
+
+
+@cases(
+    (
+        UNIT,
+        "theta = 1 implies var(X[k]) = 5",
+        "theta > 1 implies limit(X[n]/n) = 0",
+        "theta >= 1 implies limit(slope) = 0",
+        "theta = -1 implies limit(slope) = 0",
+        "theta > 1 and limit(slope) > 0 implies theta = 0",
+        "theta > 1 and h > 0 implies theta^h < 0",
+    ),
+    (TWO_ROOTS, "b > 1 implies b = 0"),
+)
 def test_a_premise_that_only_stability_rules_out_proves_nothing(model, claim):
     assert "State it in where" in check(model, claim)["reason"]
+
+
+@cases((MORE, "a > 5 implies a = 0"), (TWO_ROOTS, "a < 1 implies b = 0", "b > 0 implies b < 1"))
+def test_a_premise_that_a_stated_assumption_rules_out_is_left_to_logic(model, claim):
+    assert check(model, claim)["verdict"] == "proved"
+
+
+#: X - Y is of size sqrt(n), but at c = 0 it is zero.
+NEAR = toml(
+    "X[k] = (1 + c/n)*X[k-1] + V[k]\nY[k] = Y[k-1] + V[k]",
+    '{ V = "1" }',
+    "[]",
+    "gap = (X[n] - Y[n])^2",
+    'start = ["X[0] = 0", "Y[0] = 0"]\n',
+)
+
+
+@pytest.mark.parametrize(
+    ("claim", "verdict"),
+    [
+        ("c >= 0 implies plim(gap) = oo", "refuted"),
+        ("c = 0 implies plim(gap) = 0", "proved"),
+    ],
+)
+def test_a_root_near_one_may_be_one(claim, verdict):
+    assert check(NEAR, claim)["verdict"] == verdict
+
+
+@pytest.mark.parametrize(
+    ("claim", "verdict"),
+    [
+        ("limit(n*Z^2) = oo", "undecided"),
+        ("liminf(n*Z^2) = oo", "undecided"),
+        ("limsup(sqrt(n) - n*Z^2) = oo", "undecided"),
+        ("limit(sum(sum(V[j], j, 1, k), k, 1, n)^2) = oo", "undecided"),
+        ("plim(sum(sum(V[j], j, 1, k), k, 1, n)^2) = oo", "proved"),
+        ("limit(sum(sum(V[j], j, 1, k)^2, k, 1, n)) = oo", "proved"),
+    ],
+)
+def test_divergence_in_probability_is_not_almost_sure(claim, verdict):
+    """A centred walk returns near zero infinitely often."""
+    assert check(UNIT, claim)["verdict"] == verdict
 
 
 @cases(

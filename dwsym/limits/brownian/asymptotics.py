@@ -122,7 +122,12 @@ class Brownian(Asymptotics):
         except Imprecise:
             if sense is Sense.IN_PROBABILITY:
                 raise
-        self.plim(x)  # which says what it has instead, if it stays random
+        try:
+            self.plim(x)  # which says what it has instead, if it stays random
+        except Diverges:  # as the square of a walk does, which yet keeps returning to zero
+            raise Imprecise(
+                f"{text(x)} diverges in probability, but is not seen to on almost every path."
+            ) from None
         raise Imprecise(f"{text(x)} has a limit in probability, but no more is shown of it.")
 
     def in_law(self, x: e.Expr) -> Leading:

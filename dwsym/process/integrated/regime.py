@@ -28,6 +28,7 @@ class Regime:
         self._dynamics, functions = dynamics, dynamics.functions
         self.unit_roots = 0
         self.near: list[Frac] = []
+        self._tending_to_one = 0
         self.stable: list[list[Frac]] = []
         self.has_trend = any(x == TIME for row in dynamics.rows for m in row for x, _ in m)
         values = [*(c for row in dynamics.rows for c in row.values()), *dynamics.start.values()]
@@ -54,7 +55,9 @@ class Regime:
         if functions.tidy(total(limits)):
             self.stable.append(limits)
             self._others += [tuple(limits)] * multiplicity
-        elif not (gap := functions.tidy(total(block))):
+            return
+        self._tending_to_one += multiplicity
+        if not (gap := functions.tidy(total(block))):
             self.unit_roots += multiplicity
         elif len(block) == 2 and drift.expanded(gap, functions).order >= 1:
             self.near.append(-block[1])
@@ -65,8 +68,10 @@ class Regime:
             )
 
     def is_beyond(self, other: Regime) -> bool:
-        """Whether it has more roots on the unit circle, or more outside."""
-        return self.unit_roots > other.unit_roots or self.outside.count > other.outside.count
+        """Whether more roots tend to 1, or lie outside. 1 + c/n at c = 0 brings no new one."""
+        return (
+            self._tending_to_one > other._tending_to_one or self.outside.count > other.outside.count
+        )
 
     def require_plain(self) -> None:
         if self._dynamics.start or not self.is_steady:
