@@ -166,11 +166,9 @@ def main() -> None:
         report(f"sympy.polys / dwsym, p={p}", peer / best(partial(with_dwsym, p)), at_least=target)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        report(
-            "dwsym derive, p=4 / import sympy",
-            python(*command(folder, 4, False)) / floor,
-            at_most=15,
-        )
+        for p, limit, repeats in ((4, 15, 3), (8, 100, 1)):
+            taken = python(*command(folder, p, False), repeats=repeats)
+            report(f"dwsym derive, p={p} / import sympy", taken / floor, at_most=limit)
         report(
             "dwsym derive --at, p=12 / import sympy",
             python(*command(folder, 12, True)) / floor,

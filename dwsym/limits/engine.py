@@ -67,6 +67,7 @@ class Engine(Setting):
         self._solved_limits: Sequence[e.Expr] = ()
         self._special: dict[object, Engine] = {}
         self._implicit: dict[object, ImplicitAsymptotics] = {}
+        self._shortcuts: dict[bool, Shortcut | None] = {}
         #: The sequences in a free integer that were found so far.
         self.solved: Table = {}
 
@@ -139,9 +140,11 @@ class Engine(Setting):
         has_size = any(SIZE.name in e.parameters(value) for value in self.values.values())
         return e.rewrite(x, rule) if has_size else x
 
-    @cached_property
-    def _shortcut(self) -> Shortcut | None:
-        return Shortcut.of(self, Engine)
+    def _by_shortcut(self, call: e.Call) -> Frac | None:
+        if (has_fit := any(isinstance(x, e.Fit) for x in e.walk(call))) not in self._shortcuts:
+            self._shortcuts[has_fit] = Shortcut.of(self, Engine, has_fit)
+        shortcut = self._shortcuts[has_fit]
+        return shortcut.value(call) if shortcut else None
 
     def operator(self, expr: e.Expr) -> Frac:
         if isinstance(expr, e.Sum):
@@ -160,7 +163,7 @@ class Engine(Setting):
         elif is_implicit(e.Mul(expr.args)):
             args = list(map(self.written_out, expr.args))
             value = loaded(evaluator)(self.about(*args).asymptotics, *args)
-        elif self._shortcut and (quick := self._shortcut.value(expr)) is not None:
+        elif (quick := self._by_shortcut(expr)) is not None:
             value = quick
         else:
             method, args = loaded(evaluator).__name__, list(map(self.written_out, expr.args))

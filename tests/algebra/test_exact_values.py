@@ -185,3 +185,29 @@ def test_special_names_are_ordinary():
     beta, gamma, lam, e, i = map(sp.Symbol, ["beta", "gamma", "lambda", "E", "I"])
     assert same(d.derive("mean(N[k])"), gamma / (1 - beta))
     assert same(d.derive("var(N[k])"), (lam * e * i) ** 2 / (1 - beta**2))
+
+
+def autoregression(order, noise):
+    lags = [f"X[k-{i}]" for i in range(1, order + 1)]
+    past, fitted = (" + ".join(f"{c}{i}*{x}" for i, x in enumerate(lags, 1)) for c in "ab")
+    names = ", ".join(f"b{i}" for i in range(1, order + 1))
+    define = f"""{names} = ols(X[k], [{", ".join(lags)}], k, {order}, n)
+res[k] = X[k] - ({fitted})
+r = sum(res[k]*res[k-1], k, {order + 1}, n)/sum(res[k]^2, k, {order}, n)"""
+    return derivation(toml(f"X[k] = {past} + u[k]\nu[k] = {noise}", define=define))
+
+
+def test_a_long_autoregression_has_the_textbook_variances_and_bias():
+    d, a5 = autoregression(5, "V[k]"), sp.Symbol("a5")
+    assert same(d.derive("avar(b5)"), 1 - a5**2)
+    assert same(d.derive("avar(r)"), a5**2)  # Box and Pierce (1970)
+    assert same(d.derive("bias(b5)"), -6 * a5)  # Shaman and Stine (1988): -(p + 1) a_p at odd p
+
+
+@pytest.mark.parametrize("question", ["avar(r)", "acov(b1, b3)", "limit(b2)"])
+def test_symbols_and_numbers_agree_in_a_long_autoregression(question):
+    """With numbers, nothing goes through the partial autocorrelations."""
+    d = autoregression(5, "rho*u[k-1] + V[k]")
+    at = {"a1": R(1, 3), "a2": R(-1, 4), "a3": R(1, 5), "a4": 0, "a5": R(1, 7), "rho": R(2, 5)}
+    numbers = d.derive(question, ",".join(f"{name}={x}" for name, x in at.items()))
+    assert d.derive(question).subs(at) == numbers
