@@ -3,10 +3,13 @@ import shutil
 from pathlib import Path
 
 import pytest
+from tqdm import tqdm
 
 # One thread a worker: the suite already fills the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("MPLBACKEND", "Agg")
+# Its thread would outlive the test, and make every later command start a new Python, not fork.
+tqdm.monitor_interval = 0
 
 
 @pytest.fixture(scope="session")

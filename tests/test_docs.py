@@ -23,6 +23,8 @@ RELEASED = sorted((ROOT / "tests" / "released").glob("*.md"))
 #: These commands' sentences have changed since, but not their verdicts and numbers.
 REWORDED = ("--tex", "dwsym test")
 BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$', re.M | re.S)
+#: Only a slow machine shows these lines.
+PROGRESS = re.compile(r"^(\d+ s: |Still ).*\n", re.M)
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -33,7 +35,7 @@ def run_console(block, is_released=False):
         done = subprocess.run(
             command, shell=True, env=os.environ | {"PATH": path}, capture_output=True, text=True
         )
-        output = done.stdout + done.stderr
+        output = done.stdout + PROGRESS.sub("", done.stderr)
         expected = re.sub(r"^\.\.\.\n", "...", expected, flags=re.M)  # it may stand for no line
         assert "Traceback" not in output, output
         if is_released and any(words in command for words in REWORDED):

@@ -124,6 +124,7 @@ def test_a_contradiction_fails_the_run(run, tmp_path, monkeypatch):
         return real([replace(x, finding=Finding("proved")) for x in found])
 
     monkeypatch.setattr(witness, "with_witnesses", after_a_wrong_proof)
+    monkeypatch.setattr("dwsym.cli.verify.supervised", lambda work, args: work(args))
     status, out, _ = run("verify", path, "--simulate")
     assert status == 1
     assert "CONTRADICTS" in out

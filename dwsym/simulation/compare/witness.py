@@ -105,8 +105,10 @@ def _rungs(outcome: Outcome, trial: Trial) -> tuple[Rung, ...]:
     calls = operators(outcome.statement)
     limits = all(x.reading.rate < 1 for x in trial.checks if isinstance(x, Level))
     if isinstance(trial.experiment.sampler, PreciseSampler):  # dear steps, but few are needed
-        paths = _FEW // 4 if calls and limits else _FEW
-        return Rung(25, paths // 2), Rung(100, paths), Rung(400, _FEW // 4, optional=True)
+        if any(isinstance(x, e.Call) and x.name == "cauchy" for x in e.walk(outcome.statement)):
+            return Rung(15, _FEW), Rung(40, _FEW)  # it comes geometrically, but has long tails
+        paths = _FEW // 20 if calls and limits else _FEW // 4
+        return Rung(25, paths), Rung(100, paths), Rung(400, paths // 2, optional=True)
     if any(call.name == "bias" for call in calls):
         lengths, paths = _SHORT, _MOST
     elif limits and not any(is_logarithmic(call.args[0]) for call in calls):
