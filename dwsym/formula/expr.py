@@ -290,7 +290,12 @@ HALF = Fraction(1, 2)
 def lift(value: Operand) -> Expr:
     if isinstance(value, Index) and not value.terms:
         value = value.offset
-    return value if isinstance(value, Expr) else Num(Fraction(value))
+    return value if isinstance(value, Expr) else _number(value)
+
+
+@lru_cache(maxsize=1024)
+def _number(value: int | Fraction) -> Expr:
+    return Num(Fraction(value))
 
 
 def add(*operands: Operand) -> Expr:
@@ -367,8 +372,17 @@ def as_index(expr: Expr) -> Index | None:
     return None
 
 
-def walk(expr: Expr, enter: Callable[[Expr], bool] = lambda _: True) -> Iterator[Expr]:
+def walk(expr: Expr, enter: Callable[[Expr], bool] | None = None) -> Iterator[Expr]:
     """Every distinct node, in reading order, going below those that `enter` accepts."""
+    return _walked(expr, enter) if enter else iter(_every_node(expr))
+
+
+@lru_cache(maxsize=512)
+def _every_node(expr: Expr) -> tuple[Expr, ...]:
+    return tuple(_walked(expr, lambda _: True))
+
+
+def _walked(expr: Expr, enter: Callable[[Expr], bool]) -> Iterator[Expr]:
     seen, stack = set(), [expr]
     while stack:
         node = stack.pop()

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from fractions import Fraction
+from functools import lru_cache
 
 from dwsym.formula import expr as e
 from dwsym.formula.brownian import Continuous, Integral, Ito, Motion, Supremum
@@ -40,6 +41,7 @@ def spelled(symbols: Mapping[str, str]) -> Iterator[None]:
         _SYMBOLS.reset(token)
 
 
+@lru_cache(maxsize=1024)
 def text(expr: e.Expr, power: str = "^") -> str:
     return _Text(power).at(expr)
 
