@@ -22,6 +22,7 @@ Terms: TypeAlias = dict[tuple[e.Expr, ...], e.Expr]
 #: Whether a part may leave the operator that it stands in.
 Leaves: TypeAlias = Callable[[e.Expr], bool]
 _ONE, _ZERO = e.lift(1), e.lift(0)
+_PLAIN = e.Num | e.Param | e.Index | e.Add | e.Mul  # what surely is a number
 _MOST = 2000  # kernels
 
 
@@ -92,15 +93,26 @@ def _opened(x: e.Expr, bound: frozenset[str], leaves: Leaves) -> Terms:
             return _inside(terms_in, lambda y: e.anchored(e.Call("mean", (y,))))
         case e.Call("cov"):
             first, second = (_split(y, bound, is_fixed).items() for y in e.anchored(x).args)
-            pairs = ((e.mul(*m), e.mul(*w), c * d) for m, c in first for w, d in second)
-            return _gathered(
-                ((e.anchored(e.Call("cov", tuple(sorted((a, b), key=text)))),), c)
-                for a, b, c in pairs
-                if a.series and b.series
-            )
+            pairs = (_covariance(m, w, c * d) for m, c in first for w, d in second)
+            return _gathered(filter(None, pairs))
     if x.series:
         raise Analytic(f"{text(x)} is not a polynomial in the series.")
     raise Unsupported(f"no closed form is known for a sum with the weight {text(x)}.")
+
+
+def _covariance(
+    m: tuple[e.Expr, ...], w: tuple[e.Expr, ...], c: e.Expr
+) -> tuple[tuple[e.Expr, ...], e.Expr] | None:
+    """That with a constant is zero. But what holds no series may be no constant, as W(1) is not,
+    or have no value. So it stays, times zero, and is refused when it is evaluated.
+    """
+    a, b = e.mul(*m), e.mul(*w)
+    if a.series and b.series:
+        return (e.anchored(e.Call("cov", tuple(sorted((a, b), key=text)))),), c
+    weights = tuple(sorted((x for x in m + w if not x.series), key=text))
+    if all(isinstance(x, _PLAIN) for x in e.walk(e.mul(c, *weights))):
+        return None
+    return weights, _ZERO * c
 
 
 def _summed(

@@ -316,3 +316,26 @@ R = "(sum(X[k]*X[k-h], k, h, n)/sum(X[k]^2, k, 1, n))"
 )
 def test_no_lag_and_no_constant_term_hides_a_place_where_a_claim_fails(model, claim):
     assert check(model, claim)["verdict"] != "proved"
+
+
+MOVING = UNIT + 'brownian = { W = "V" }\n'
+
+
+@cases(
+    (
+        MOVING,
+        "var(h*W(1)) = 0 | h >= 1",
+        "var(W(h)) = 0 | h >= 1",
+        "var(h*normal(0, 1)) = 0 | h >= 1",
+        "var(sum(V[k], k, 1, n) + W(1)) = n | n >= 9",
+        "sum(var(j*W(1)), j, 1, h) = 0 | h >= 9",
+        "var(V[k] + V[k-h] + 1/(h - 50)) = 2 | h >= 9",
+        "var(V[k] + V[k-h] + log(-1 - theta^2)) = 2 | h >= 9",
+    )
+)
+def test_a_covariance_drops_only_what_is_a_constant(model, claim):
+    assert check(model, claim)["verdict"] != "proved"
+
+
+def test_a_covariance_drops_a_constant():
+    assert check(MOVING, "var(V[k] + V[k-h] + 1/h) = 2 | h >= 1")["verdict"] == "proved"
