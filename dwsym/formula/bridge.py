@@ -174,6 +174,7 @@ class Bridge:
         done: dict[e.Expr, Sympy] = {}
 
         def convert(node: e.Expr) -> Sympy:
+            node = e.relettered(node) if isinstance(node, e.Ranged) else node
             if node not in done:
                 done[node] = self._sympy(node, {child: convert(child) for child in node.children})
             return done[node]

@@ -498,6 +498,14 @@ def fresh_variable(wanted: str, taken: frozenset[str]) -> str:
     return wanted
 
 
+def relettered(node: Ranged) -> Ranged:
+    """With a variable that no parameter in the body shares: once written, the two look alike."""
+    if node.var not in (names := parameters(node.body)):
+        return node
+    var = fresh_variable(node.var, node.body.free.union(names))
+    return type(node)(substitute(node.body, node.var, index(var)), var, node.lo, node.hi)
+
+
 def _nodes(value: object) -> Iterator[Expr]:
     if isinstance(value, Expr):
         yield value

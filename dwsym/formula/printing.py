@@ -125,6 +125,8 @@ class _Text(Infix):
                 return self.show(general)
             case Implicit():
                 return self.show(expr.written)
+            case e.Ranged():
+                expr = e.relettered(expr)
         return super().show(expr)
 
     def time(self, time: e.Expr) -> str:

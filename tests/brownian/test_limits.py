@@ -7,6 +7,7 @@ from models import SLOPE, derivation, toml
 
 import dwsym
 from dwsym import DwsymError, Model, k, n
+from dwsym.cli import main
 
 W = 'brownian = { W = "V" }\n'
 SQUARES = "integral(W(r)^2, r, 0, 1)"
@@ -215,3 +216,22 @@ def test_the_steps_give_each_sum_its_rate():
     assert "y[k] = u[k] + b*sum(v[j], j, 1, k) + b*x[0]" in str(steps)
     assert "sum(x[k]^2, k, 1, n)/n^2 -> sigma_v^2*integral(W_v(r)^2, r, 0, 1)" in str(steps)
     assert r"\int_{0}^{1} W_{v}(r) \, dW_{u}(r)" in steps.latex()
+
+
+def test_the_letter_of_an_integral_captures_no_parameter():
+    r, X, V = sp.Symbol("r", positive=True), sp.IndexedBase("X"), sp.IndexedBase("V")
+    drifting = Model([sp.Eq(X[k], X[k - 1] + r / sp.sqrt(n) + V[k])], {V: 1})
+    assert r in drifting.law(sp.Sum(X[k] ** 2, (k, 1, n)) / n**2).free_symbols
+
+
+@pytest.mark.parametrize(
+    ("model", "shown"),
+    [
+        ("X[k] = X[k-1] + r/sqrt(n) + V[k]", "integral((W(r_) + r*r_)^2, r_, 0, 1)"),
+        ("X[k] = (1 + s/n)*X[k-1] + V[k]", "integral(exp(s*(r - s_)), W(s_), 0, r)"),
+    ],
+)
+def test_a_written_law_keeps_its_letters_apart_from_the_parameters(model, shown, tmp_path, capsys):
+    (file := tmp_path / "model.toml").write_text(toml(model, '{ V = "1" }', "[]"))
+    main(["derive", str(file), "-e", "law(sum(X[k]^2, k, 1, n)/n^2)"])
+    assert shown in capsys.readouterr().out

@@ -157,10 +157,12 @@ class Showing:
         if is_undamped or not (c := self._calculus.pulls.get(letter)):
             return Motion(name, time, noise, legend)
         damped = self._unused(f"J{mark}")
-        kernel = text(self._present(c) * e.add(e.Param("r"), -e.Param("s")))
-        meaning = f"{damped}(r) = integral(exp({kernel}), {name}(s), 0, r)"
+        rate = self._present(c)
+        r, s = (e.fresh_variable(x, frozenset(e.parameters(rate))) for x in "rs")
+        kernel = text(rate * e.add(e.Param(r), -e.Param(s)))
+        meaning = f"{damped}({r}) = integral(exp({kernel}), {name}({s}), 0, {r})"
         meaning += f", and {legend}" if legend else ""
-        return Damped(damped, time, noise, meaning, self._present(c))
+        return Damped(damped, time, noise, meaning, rate)
 
     def _unused(self, name: str) -> str:
         return e.fresh_variable(name, frozenset(self._names))
