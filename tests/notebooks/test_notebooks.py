@@ -77,20 +77,18 @@ def faults(outputs):
 
 
 def execute(cells, folder):
-    """The notebook's cells, then its solutions. Gives all that ran, and the sliders' outputs."""
+    """The notebook's cells, then its solutions, with their outputs."""
     from nbclient import NotebookClient
     from nbformat.v4 import new_code_cell, new_notebook
 
     own = [source(cell) for cell in cells if cell["cell_type"] == "code"]
     codes = [WATCH_FIGURES, *own, *solutions(cells), "assert not _unlabelled, _unlabelled"]
     notebook = new_notebook(cells=list(map(new_code_cell, codes)))
-    NotebookClient(notebook, timeout=300, kernel_name="python3").execute(cwd=str(folder))
-    widgets = [
-        x
-        for saved in notebook.metadata.get("widgets", {}).values()
-        for x in saved["state"].values()
-    ]
-    return notebook.cells[1:], [x for widget in widgets for x in widget["state"].get("outputs", ())]
+    client = NotebookClient(notebook, timeout=300, kernel_name="python3")
+    # Its stand-in for a widget writes to the kernel in mid-cell, which can stall the run.
+    client.widget_registry = {}
+    client.execute(cwd=str(folder))
+    return notebook.cells[1:]
 
 
 def test_the_index_lists_the_nine_lectures():
@@ -103,12 +101,13 @@ def test_the_index_lists_the_nine_lectures():
 def test_it_runs_with_its_solutions_and_gives_the_committed_outputs(path, tmp_path, monkeypatch):
     monkeypatch.delenv("MPLBACKEND", raising=False)  # the kernel picks its own, as for a reader
     cells = committed(path)
-    ran, slid = execute(cells, tmp_path)
-    assert not faults([output for cell in ran for output in cell.outputs] + slid)
-    assert ("<picture>" in shown(slid)) == any(map(is_slider, cells))
+    ran = execute(cells, tmp_path)
+    assert not faults([output for cell in ran for output in cell.outputs])
     assert not list(tmp_path.iterdir()), "it leaves files behind"
     for old, new in zip([x for x in cells if x["cell_type"] == "code"], ran, strict=False):
-        if not is_slider(old):
+        if is_slider(old):
+            assert "<picture>" in shown(new.outputs)
+        else:
             assert shown(old["outputs"]) == shown(new.outputs), "stale: see notebooks/README.md"
 
 
