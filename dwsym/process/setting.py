@@ -77,6 +77,9 @@ class Setting(ABC):
         time = call.args[1]
         if not (is_stationary or time.free) and isinstance(time, e.Index) and time.offset < 0:
             raise Unsupported(f"{text(call)} conditions on a time before the equations hold.")
+        for x in e.walk(call, lambda y: bool(y.series)):
+            if isinstance(x, e.Add | e.Mul | e.Pow | e.Call | e.Named) and not (x.series or x.free):
+                self.closed(x)  # it must have a value, even if a noise of mean zero cancels it
         if call not in self._lowered:
             self._lowered[call] = lower(call, self.dynamics, self.present)
         return self._lowered[call]

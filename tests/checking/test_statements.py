@@ -331,11 +331,13 @@ MOVING = UNIT + 'brownian = { W = "V" }\n'
         "sum(var(j*W(1)), j, 1, h) = 0 | h >= 9",
         "var(V[k] + V[k-h] + 1/(h - 50)) = 2 | h >= 9",
         "var(V[k] + V[k-h] + log(-1 - theta^2)) = 2 | h >= 9",
+        "given(V[n+1]/theta, n) = 0 | theta = 0",
+        "given(log(-1 - theta^2)*V[n+h], n) = 0 | h >= 1",
     )
 )
-def test_a_covariance_drops_only_what_is_a_constant(model, claim):
+def test_a_moment_drops_only_what_is_a_constant(model, claim):
     assert check(model, claim)["verdict"] != "proved"
 
 
-def test_a_covariance_drops_a_constant():
+def test_a_moment_drops_a_constant():
     assert check(MOVING, "var(V[k] + V[k-h] + 1/h) = 2 | h >= 1")["verdict"] == "proved"
