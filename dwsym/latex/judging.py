@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import islice
 
 from dwsym.checking.outcome import Finding, Outcome
 from dwsym.checking.verify import outcome_of
@@ -13,9 +14,11 @@ from dwsym.language.claims import Claim
 from dwsym.language.document import Text
 from dwsym.latex.meaning import trees
 from dwsym.latex.meaning.links import Link
-from dwsym.latex.models.model import Model
+from dwsym.latex.models.model import STABLE, Model
 from dwsym.latex.parse.brackets import relations
-from dwsym.latex.parse.indices import LETTERS
+
+#: Of so many points the one with the fewest equal values is taken, since typos hide at those.
+_POINTS = 8
 
 
 def stated(claim: Claim, link: Link) -> Claim:
@@ -26,8 +29,8 @@ def stated(claim: Claim, link: Link) -> Claim:
     where = tuple(Text(printed(x), claim.place) for x in link.where)
     used = trees.names(*filter(None, (link.says, *link.where, *facts.equations)))
     guesses = [*(model.guesses if isinstance(model, Model) else ()), *remarks.guesses]
-    guesses += [f"The order {x} is {value} here." for x, value in facts.orders.items()]
-    letters = {name: x for x, name in setting.integers.items() if x in LETTERS and name != x}
+    guesses = [x for x in guesses if x != STABLE or _is_stable(link)]
+    guesses += [f"The order ${x}$ is {value} here." for x, value in facts.orders.items()]
     start = setting.file.document.values.get("start", []) if setting.file else []
     texts = [x.text for x in (says, *where) if x]
     return replace(
@@ -37,12 +40,19 @@ def stated(claim: Claim, link: Link) -> Claim:
         model=(*map(printed, facts.equations), *([start] if isinstance(start, str) else start)),
         guesses=tuple(dict.fromkeys(guesses)),
         definitions=tuple(setting.scope.lines(texts)),
-        symbols={
-            name: x
-            for name, x in (letters | setting.symbols | remarks.symbols).items()
-            if name in used
-        },
+        symbols={name: x for name, x in link.symbols.items() if name in used},
     )
+
+
+def _is_stable(link: Link) -> bool:
+    """Whether its bounds and hypotheses leave the roots inside the unit circle."""
+    if (file := link.setting.file) is None:
+        return True
+    try:
+        fixed = (x for x in map(link.setting.statement, link.where) if not x.free)
+        return file.engine.assuming(fixed).regime.is_steady
+    except DwsymError:
+        return False
 
 
 def judged(claim: Claim, link: Link, earlier: Sequence[Outcome], may_cite: bool) -> Outcome:
@@ -66,6 +76,11 @@ def _judged(claim: Claim, link: Link, earlier: Sequence[Outcome], may_cite: bool
         second = _checked(claim, other, None)
         is_open = outcome.finding.verdict == "refuted" and second.finding.verdict != "refuted"
         outcome = second if is_open or second.finding.verdict == "proved" else outcome
+    is_beyond = link.says and outcome.finding.verdict in ("undecided", "cited")
+    steps = link.through() if is_beyond else []
+    if steps and all(x.says and not x.remarks.gaps and _holds(claim, x) for x in steps):
+        reason: str | None = "Both sides equal the first of the chain."
+        outcome = Outcome(stated(claim, link), Finding("proved", reason))
     verdict, reason = outcome.finding.verdict, outcome.finding.reason
     if verdict == "proved" and link.remarks.gaps:
         return _undecided(outcome.claim, link.remarks.gaps[0])
@@ -99,18 +114,16 @@ def _checked(claim: Claim, link: Link, earlier: Sequence[Outcome] | None) -> Out
     return outcome if is_read else _undecided(claim, outcome.finding.reason or "")
 
 
-def _holds(claim: Claim, link: Link, everywhere: bool = False) -> bool:
-    """To doubt a refutation, a proof at one point of the region will do, and is far quicker."""
+def _holds(claim: Claim, link: Link) -> bool:
     readings = (link, *(x for more in link.also for x in more()))
-    found = (_checked(claim, x, None) if everywhere else _at_a_point(claim, x) for x in readings)
-    return any(x and x.finding.verdict == "proved" for x in found)
+    return any(_checked(claim, x, None).finding.verdict == "proved" for x in readings)
 
 
 def _doubt(claim: Claim, link: Link) -> str | None:
     """A formula of the prose that is true anyway restricts nothing."""
     for doubt, lexemes in link.remarks.doubts.items():
         premises = link.premise(lexemes) if relations(lexemes) else []
-        if not premises or not all(x.says and _holds(claim, x, everywhere=True) for x in premises):
+        if not premises or not all(x.says and _holds(claim, x) for x in premises):
             return doubt
     model = link.setting.model
     moments = link.says and trees.calls(link.setting.statement(link.says), *trees.MOMENTS)
@@ -121,7 +134,14 @@ def _doubt(claim: Claim, link: Link) -> str | None:
     ):
         return model.doubts[0]
     rivals = (x for more in link.rivals for x in more())
-    return next((f"it holds {what}" for what, x in rivals if _holds(claim, x)), None)
+    return next((f"it holds {what}" for what, x in rivals if _may_hold(claim, x)), None)
+
+
+def _may_hold(claim: Claim, link: Link) -> bool:
+    """A rival that has no proof, but held wherever it was tried, is reason enough to doubt."""
+    readings = (link, *(x for more in link.also for x in more()))
+    found = (x.finding for y in readings if (x := _at_a_point(claim, y)))
+    return any(x.verdict == "proved" or "It held at" in (x.reason or "") for x in found)
 
 
 def _at_each_order(claim: Claim, links: list[Link], earlier: Sequence[Outcome]) -> Outcome:
@@ -167,7 +187,8 @@ def _at_a_point(claim: Claim, link: Link) -> Outcome | None:
         engine = file.engine.assuming(
             x for x in map(link.setting.statement, link.where) if not x.free
         )
-        engine = engine.at(next(engine.region.typical(), engine.region.general))
+        points = list(islice(engine.region.typical(), _POINTS)) or [engine.region.general]
+        engine = engine.at(max(points, key=lambda x: len({abs(y) for y in x.values()})))
     except DwsymError:
         return None
     return outcome_of(replace(file, engine=engine), stated(claim, link), True, None)

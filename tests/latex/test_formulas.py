@@ -124,7 +124,7 @@ def test_no_reading_or_two(note, latex, cause):
         (r"P(|X_n| > 1) \to 0", "probability of an event"),
         (r"E[X_n 1_{X_n > 0}] = 0", "indicator"),
         (r"E[\hat\phi_n] \approx \phi - 2\phi/n", "its order is not stated"),
-        (r"E(X_t \mid X_{t-2}, X_{t-1}) = \mu", "given the whole past"),
+        (r"E(X_t \mid X_{t-3}, X_{t-1}) = \mu", "given the whole past"),
         (r"E(X_{t-3} \mid X_{t-1}) = \mu", "given the whole past"),
         (r"E(\epsilon_t \mid X_t) = \epsilon_t", "given the whole past"),
         (r"X_t = (1 - \phi L^2)^{-1} \epsilon_t", "of degree one"),

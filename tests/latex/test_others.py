@@ -78,7 +78,15 @@ def planted(lines, rows, rng):
 
 
 #: The typos of these seeds that leave their display true. Each was worked out by a model.
-HARMLESS = set()
+HARMLESS = {
+    # Each of these means is 0, and so is each covariance of a white noise.
+    r"&= \frac{1}{3} \Big( \E(x_{t-1}) + \E(x_t) - \E(x_{t+1}) \Big) \\",
+    r"\mu_t = \delta t + \sum_{i=5}^t \E(w_i) = \delta t",
+    r"&\qquad\qquad 2 \Cov(x_{t-5}, x_t) + 2 \Cov(x_t, x_{t+1}) + 2 \Cov(x_{t-1},",
+    # The series is stationary.
+    r"\frac{1}{T} \sum_{t=2}^T x_{t-1}^2 \overset{p}{\to} \mathbb{E}[X_{t+1}^2]"
+    r" \;\text{as}\;T\to\infty.",
+}
 
 
 @pytest.mark.parametrize("seed", [0])

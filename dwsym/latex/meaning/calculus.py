@@ -8,7 +8,7 @@ from dwsym.formula import expr as e
 from dwsym.latex.meaning import trees
 from dwsym.latex.meaning.ranged import Ranged
 from dwsym.latex.meaning.setting import VARIABLE
-from dwsym.latex.meaning.symbols import ANY, Key, is_argument, replaced
+from dwsym.latex.meaning.symbols import ANY, SLOT, Key, is_argument, replaced
 from dwsym.latex.meaning.translate import Factors, Taken
 from dwsym.latex.parse.brackets import split
 from dwsym.latex.parse.formula import Node, parse
@@ -29,7 +29,11 @@ class Calculus(Ranged):
         if node.kind == "BIG" and node.text == "int":
             return self._integral(node, rest)
         motion = self.context.setting.facts.motions.get(node.text)
-        if motion and node.kind == "SYMBOL" and not node.script("SUB"):
+        has_time = _TIME in self.context.bound or (
+            rest and is_argument(rest[0]) and not any(x.kind == "SUB" for x in rest[0].source)
+        )
+        is_lag = node.text == "B" and not has_time
+        if motion and node.kind == "SYMBOL" and not (node.script("SUB") or is_lag):
             return self._motion(motion, node, rest)
         return super().first(factors)
 
@@ -140,12 +144,28 @@ class Calculus(Ranged):
             if len(sides) != 2 or shown(sides[0]) != shown(variable) or rest[0].script("SUP"):
                 raise Unreadable("the bar does not give the variable one value", node.line)
             point, rest = sides[1], rest[1:]
+        if not second and point is variable and (response := self._response(body, variable)):
+            return response, rest
         tree, x = self._function_of(variable, body)
         slope = trees.derivative(tree, x)
         slope = slope and trees.derivative(slope, x) if second else slope
         if slope is None:
             return self.context.beyond("this derivative is not derived"), rest
         return trees.put(slope, x, self.read(point)), rest
+
+    def _response(self, body: Lexemes, variable: Lexemes) -> e.Expr | None:
+        """To a shock. In a linear model it is the slope of the regression on that shock."""
+        facts, symbol = self.context.setting.facts, variable[0]
+        meaning = self.context.glossary.fixed(Key(symbol.text, (SLOT,)))
+        is_linear = all(map(trees.is_linear, facts.equations)) and not facts.unknown
+        if not (is_linear and meaning and (meaning.name,) == facts.noises and variable[1:]):
+            return None
+        value, shock = self.read(body), self.read(variable)
+        if not (isinstance(value, e.Value) and isinstance(shock, e.Value)):
+            return None
+        if value.name not in self.context.setting.origin.series:
+            return None
+        return trees.call("cov", value, shock) / trees.call("var", shock)
 
     def _minimiser(self, node: Node, body: Factors) -> e.Expr:
         """Of a mean or a sum of squares that are linear in one variable."""

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 
 from dwsym.errors import DwsymError
@@ -14,7 +15,8 @@ from dwsym.formula.bounds import number
 from dwsym.latex.meaning import trees
 from dwsym.latex.meaning.conditions import COMPARISONS, scripted_letters, subject
 from dwsym.latex.meaning.context import Context
-from dwsym.latex.meaning.glossary import Glossary
+from dwsym.latex.meaning.glossary import Glossary, Standpoint
+from dwsym.latex.meaning.habits import ZERO_MEAN
 from dwsym.latex.meaning.links import Link
 from dwsym.latex.meaning.noises import read_law, read_series_law
 from dwsym.latex.meaning.operators import NORMAL, ORDERS, Translator
@@ -26,13 +28,15 @@ from dwsym.latex.meaning.provisos import (
 )
 from dwsym.latex.meaning.ranged import limit_letter
 from dwsym.latex.meaning.setting import VARIABLE
-from dwsym.latex.meaning.symbols import Key
+from dwsym.latex.meaning.symbols import SLOT, Key, replaced
 from dwsym.latex.meaning.trees import call
 from dwsym.latex.parse.brackets import relations, split
 from dwsym.latex.parse.formula import everything
-from dwsym.latex.parse.indices import is_infinite, letter
+from dwsym.latex.parse.indices import SIZES, is_infinite, letter
 from dwsym.latex.parse.layout import Clause
-from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable, shown
+from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable, group, shown
+from dwsym.latex.parse.lexer import lex
+from dwsym.latex.source.tokens import tokenize
 
 _ARROWS = ("->", "=>", "~>", "~")
 _DECIMAL = re.compile(r"-?\d*\.\d+")
@@ -91,6 +95,7 @@ class Chain:
         """In ``a = b + o(1) = c + o(1)`` the second link is about a too, as is one after a law."""
         (left, *sides), between = split(self._without_limit_name(lexemes), "REL")
         carried: Lexeme | None = None
+        first, is_plain = left, all(x.text == "=" for x in between)
         for relation, right in zip(between, sides, strict=True):
             if [x.kind for x in right] == ["DOTS"] and relation.text == "=":  # steps left out
                 continue
@@ -104,8 +109,14 @@ class Chain:
             except DwsymError as error:
                 link.fault = Unreadable(error.cause.rstrip("."), relation.line)
             link.says = None if link.fault else link.says
+            if is_plain and left is not first and self.glossary.habits:
+                link.through = partial(self._each, self.glossary.here, first, relation, left, right)
             left, carried = (left, relation) if is_inexact(right) else (right, None)
             yield link
+
+    def _each(self, place: Standpoint, first: Lexemes, sign: Lexeme, *sides: Lexemes) -> list[Link]:
+        with self.glossary.at(place):
+            return [x for side in sides for x in self._links((*first, sign, *side))]
 
     def _without_limit_name(self, lexemes: Lexemes) -> Lexemes:
         r"""The G of ``x \to G \sim N(0, 1)`` is only a name for the limit."""
@@ -144,6 +155,23 @@ class Chain:
         if self.glossary.habits:
             allow_for_convergence(link, statement)
         self._weigh(link, statement, relation, right)
+        is_series = any(isinstance(x, e.Sum) and x.hi is None for x in e.walk(statement))
+        if is_series and relation.text == "=" and setting.integers[VARIABLE] in statement.free:
+            link.also.append(partial(self._on_the_noise, self.glossary.here, left, relation, right))
+
+    def _on_the_noise(
+        self, place: Standpoint, left: Lexemes, relation: Lexeme, right: Lexemes
+    ) -> list[Link]:
+        """Two power series in the lag are the same if they do the same to a white noise."""
+        setting, line = place.setting, relation.line
+        if not self.glossary.habits or len(setting.facts.noises) != 1:
+            return []
+        noise = lex(tokenize(setting.symbols[setting.facts.noises[0]].replace(SLOT, "t")))
+        z, lag = (Lexeme("SYMBOL", "z", line),), (Lexeme("SYMBOL", "L", line),)
+        a, b = ((*group(replaced(x, z, lag), line), *noise) for x in (left, right))
+        with self.glossary.at(place):
+            (link,) = self._links((*a, relation, *b))
+        return [link, *(x for more in link.also for x in more())] if link.says else []
 
     def _weigh(self, link: Link, statement: e.Expr, relation: Lexeme, right: Lexemes) -> None:
         """Note what the statement leaves open."""
@@ -164,13 +192,22 @@ class Chain:
             and min(map(len, map(list, map(e.walk, says.children)))) < 3
         ):
             remarks.doubt("it may be an equation for a root, and not an identity")
+        if link.setting.integers[VARIABLE] in statement.free and statement.series:
+            remarks.beyond.append("it has an operator that acts on no series")
         own = set(e.parameters(e.Add(link.setting.facts.equations)))
         if remarks.is_general and not own & set(e.parameters(statement)):
             remarks.doubt("it may be about any linear process")
+        if statement.series and ZERO_MEAN in remarks.doubts:
+            remarks.gaps.append(ZERO_MEAN)
+        is_numerical = any(x.kind == "NUMBER" and "." in x.text for x in everything(right))
+        if is_numerical and own and statement.series and not e.parameters(statement):
+            remarks.doubt(*["it may be a numerical example"] * bool(self.glossary.habits))
         if remarks.is_rough and not is_limit:
             remarks.doubt("the text does not say where the sums in it start")
         if found := sorted(unknown & {x.name for x in trees.values(statement)}):
-            reason = f"the text gives no full model for {found[0]}"
+            reason = (
+                f"the text gives no full model for {link.shown(e.Value(found[0], e.index('t')))}"
+            )
             is_identity = not (is_limit or trees.calls(statement, *trees.MOMENTS, "given"))
             remarks.doubt(reason) if is_identity else remarks.beyond.append(reason)
         decimals = [x for x in everything(right) if x.kind == "NUMBER" and "." in x.text]
@@ -204,6 +241,8 @@ class Chain:
     ) -> tuple[Context, list[e.Expr]]:
         """A first reading tells which letter is the time: it becomes n, or k if n is taken."""
         scripted, line = scripted_letters(self.glossary, left + right), relation.line
+        here = {x.text for x in everything(left + right)}  # an earlier link may show an integer
+        scripted |= here & scripted_letters(self.glossary, self.clause.lexemes)
         said = [x for y in self.hypotheses if not y.is_possible for x in y.alternatives]
         growing = [limit_letter(x) for x in (relation.inner, *self.clause.conditions, *said)]
         roles = {x: "n" for x in growing if x and x in scripted and relation.text in _ARROWS}
@@ -213,7 +252,9 @@ class Chain:
         sides = [read(left, line), read(right, line)]
         context.require_meanings()
         sizes = sorted(x for x in link.remarks.letters if context.integer(x) is e.N)
-        if len(sizes) > 1:
+        if len(sizes) > 1 and roles.keys() - SIZES:
+            context.beyond("a limit in the horizon, at a fixed sample size, is not derived")
+        elif len(sizes) > 1:
             raise Unreadable(f"{' and '.join(sizes)} cannot both be the sample size", line)
         if time := context.time():
             uses_n = (
@@ -234,7 +275,8 @@ class Chain:
             lag = context.setting.integers["h"]
             context.bound[second] = e.N.plus(e.index(lag), -1)
             context.unbounded.add(lag)
-            context.remarks.notes.append(f"The time {second} is written n - {lag}.")
+            time = context.remarks.symbols.get("n", "n")
+            context.remarks.notes.append(f"The time ${second}$ is written ${time} - h$.")
         else:
             context.times.add(context.setting.integers[second])
         return [Translator(context).read(x) for x in sides]
@@ -339,5 +381,5 @@ def is_inexact(side: Lexemes) -> bool:
     called |= any(x[:2] == ("BIG", "int") for x in side)
     opens = len(side) > 1 and side[1].kind == "OPEN"
     return called or (
-        bool(side) and (side[0].text == r"\chi" or (side[0].text in NORMAL and opens))
+        bool(side) and (side[0].text in (r"\chi", "Cauchy") or (side[0].text in NORMAL and opens))
     )

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
+from dwsym.formula import expr as e
 from dwsym.latex.meaning import trees
 from dwsym.latex.meaning.ranged import Ranged
 from dwsym.latex.meaning.symbols import SLOT, Key, is_argument
@@ -12,16 +15,28 @@ from dwsym.latex.parse.formula import Node
 from dwsym.latex.parse.indices import affine, letter
 from dwsym.latex.parse.lexemes import Lexeme, Lexemes, shown
 
+#: The usual letters for the error of a forecast.
+ERRORS = ("e", r"\epsilon", r"\varepsilon")
+
 
 def forecast(reader: Ranged, node: Node, rest: Factors) -> Taken | None:
-    context, (accent, name) = reader.context, Key(node.text).accent
+    context, (accent, name), below = reader.context, Key(node.text).accent, node.script("SUB")
     found = _forecast_times(node, rest, bool(accent)) if accent in ("", "hat") else None
-    if found is None or context.setting.is_open or not context.glossary.fixed(Key(name, (SLOT,))):
+    has_origin = any(x.kind == "MID" for x in pair_bars(below))
+    if has_origin and (accent == "tilde" or shown(node.script("SUP")) == "*"):
+        bare = replace(node, source=(node.source[0]._replace(text=name),), scripts=_below(node))
+        return forecast(reader, bare, rest) if accent == "" or not node.script("SUP") else None
+    if context.setting.is_open:
         return None
+    series = context.glossary.fixed(Key(name, (SLOT,)))
+    if found is None or series is None:
+        return _forecast_error(reader, node, rest)
     (time, known, taken), facts = found, context.setting.facts
-    value = (Lexeme("SYMBOL", name, node.line), Lexeme("SUB", "_", node.line, time))
-    tree = call("given", reader.read(value), reader.whole_number(known))
+    value: Lexemes = (Lexeme("SYMBOL", name, node.line), Lexeme("SUB", "_", node.line, time))
     symbol = "".join(shown(x.lexemes) for x in (node, *rest[:taken]))
+    if series.power == 2 and shown(node.script("SUP")) == "2":  # of a variance, not of its root
+        node, value = replace(node, scripts=_below(node)), (*value, *_squares(node))
+    tree = call("given", reader.read(value), reader.whole_number(known))
     guess = f"${symbol}$ was taken for the mean given the whole past"
     context.remarks.guesses.append(f"{guess}.")
     if len(facts.noises) > 1:
@@ -29,11 +44,43 @@ def forecast(reader: Ranged, node: Node, rest: Factors) -> Taken | None:
     past_noises = (
         x for x in trees.values(*facts.equations) if x.name in facts.noises and x.time.offset
     )
-    names_no_origin = time == node.script("SUB") and not node.script("SUP")
+    names_no_origin = time == below and not node.script("SUP")
     if any(past_noises) or names_no_origin:
         context.remarks.doubt(f"{guess}, but may be another forecast")
     scripts = rest[0].scripts if taken else () if node.script("SUP") == known else node.scripts
     return reader.powers(tree, scripts), rest[taken:]
+
+
+def _below(node: Node) -> Lexemes:
+    return tuple(x for x in node.scripts if x.kind == "SUB")
+
+
+def _squares(node: Node) -> Lexemes:
+    return tuple(x for x in node.scripts if x.kind == "SUP")
+
+
+def _forecast_error(reader: Ranged, node: Node, rest: Factors) -> Taken | None:
+    r"""By habit, ``e_{t+h|t}`` or ``e_t(h)``, and ``\sigma^2_{t+h|t}`` or ``P_{t+h}^t``."""
+    context, facts = reader.context, reader.context.setting.facts
+    is_variance = node.text == r"\sigma" and shown(node.script("SUP")) == "2"
+    is_variance |= node.text == "P" and letter(node.script("SUP")) is not None
+    is_usual = is_variance or node.text in ERRORS
+    found = _forecast_times(node, rest, True) if is_usual and context.glossary.habits else None
+    names_no_origin = found and found[0] == node.script("SUB") and node.text != "P"
+    if found is None or len(facts.noises) != 1 or names_no_origin:
+        return None
+    time, known, taken = found
+    value = e.Value(facts.subject, reader.whole_number(time))
+    context.remarks.times += [x.text for x in known[:1] if x.text not in context.bound]
+    error = value - call("given", value, reader.whole_number(known))
+    symbol = "".join(shown(x.lexemes) for x in (node, *rest[:taken]))
+    what = "mean square of the " * is_variance
+    guess = f"${symbol}$ was taken for the {what}value less its mean given the whole past"
+    context.remarks.guesses.append(f"{guess}.")
+    context.remarks.doubt(f"{guess}, but may be another error")
+    if is_variance:
+        return call("given", error**2, reader.whole_number(known)), rest[taken:]
+    return reader.powers(error, rest[0].scripts if taken else node.scripts), rest[taken:]
 
 
 def _forecast_times(
@@ -50,7 +97,13 @@ def _forecast_times(
         return times[0], times[1], 0
     if origin and above and above[0].text == below[0].text and affine(above):
         return below, above, 0
-    if origin and has_hat and rest and is_argument(rest[0]) and affine(rest[0].source):
+    if (
+        (origin or letter(below) == "h")
+        and has_hat
+        and rest
+        and is_argument(rest[0])
+        and affine(rest[0].source)
+    ):
         return (*below, Lexeme("SIGN", "+", node.line), *rest[0].source), below, 1
-    is_ahead = origin and shown(below[1:2]) == "+" and below[0].text != "t"
+    is_ahead = origin and shown(below[1:2]) == "+"
     return (below, below[:1], 0) if has_hat and is_ahead else None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import pairwise
@@ -10,8 +11,8 @@ from itertools import pairwise
 from dwsym.formula import expr as e
 from dwsym.formula.printing import text as printed
 from dwsym.latex.meaning import trees
-from dwsym.latex.meaning.setting import SPARE, Setting, is_scale
-from dwsym.latex.meaning.symbols import SLOT, Key, Meaning
+from dwsym.latex.meaning.setting import SPARE, Facts, Setting, is_scale
+from dwsym.latex.meaning.symbols import ALIKE, SLOT, Key, Meaning
 from dwsym.latex.meaning.trees import call
 from dwsym.latex.parse.lexemes import Lexemes, shown
 
@@ -24,7 +25,10 @@ _USUAL = {
     r"\psi": ("moving-average weight", r"weight|causal|wold|impulse|ma ?\(|representation"),
 }
 _CALLED = (r"\gamma", r"\rho")
-_LAGS = (*"hijklms12", r"\ell", r"\tau")
+_LAGS = (*"hijklms1234", r"\ell", r"\tau")
+_PARTIAL = (r"\phi", r"\varphi", r"\alpha", r"\pi")
+_NOUN = re.compile(r"\b(?:an?|the) (?:[a-z-]+ )?([a-z]+)$")
+ZERO_MEAN = r"the model has the mean 0, so $\mu$ may be a parameter of another"
 _H, _S, _T = map(e.index, "hst")
 
 
@@ -34,17 +38,52 @@ class Habits:
     def __init__(self, sentences: Iterable[tuple[str, list[Lexemes]]]) -> None:
         self._confirmed: set[str] = set()
         self._sequences: set[str] = set()
+        #: The series that the text calls by each noun, and those that it ties each letter to.
+        self._nouns: dict[str, set[str]] = defaultdict(set)
+        self._owners: dict[str, set[str]] = defaultdict(set)
+        self._started: set[str] = set()
+        said = []
         for (before, _), (prose, formulas) in pairwise([("", []), *sentences]):
+            said.append(prose)
+            named = self._series_named(prose, formulas)
             for lexemes in formulas:
+                firsts = (x for x, y in pairwise(lexemes) if shown([y]) in ("_{0}", "_{1}"))
+                self._started |= {x.text.lower() for x in firsts}
                 for i, x in ((i, x) for i, x in enumerate(lexemes) if x.text in _USUAL):
                     after = lexemes[i + 1 : i + 3]
-                    if any(y.kind == "SUB" and shown(y.inner) in _LAGS for y in after):
+                    lags = (*_LAGS, *"0" * (x.text == r"\gamma"))
+                    if re.search(_USUAL[x.text][1], prose):
+                        self._owners[x.text] |= named
+                    if any(y.kind == "SUB" and shown(y.inner) in lags for y in after):
                         self._sequences.add(x.text)
                     called = any(y[:2] == ("OPEN", "(") for y in after[:2])
                     functions = (y.text for y in lexemes if y.kind == "FUNCTION")
                     words = " ".join([before, prose, *functions])
                     if re.search(_USUAL[x.text][1], words) and not (called and x.text in _CALLED):
                         self._confirmed.add(x.text)
+        #: All of the paper's prose.
+        self.words = " ".join(said)
+        self._has_partials = re.search(r"partial auto|\bpacf", self.words) is not None
+
+    def _series_named(self, prose: str, formulas: list[Lexemes]) -> set[str]:
+        """By their symbols, or by a noun, as "the signal" is after "a signal $x_t$"."""
+        found = set()
+        for words, lexemes in zip(prose.split(" $ "), formulas, strict=False):
+            if [x.kind for x in lexemes] == ["SYMBOL", "SUB"] and shown(lexemes[1].inner) in "tn":
+                found.add(lexemes[0].text)
+                if noun := _NOUN.search(words):
+                    self._nouns[noun[1]].add(lexemes[0].text)
+        return found.union(*(self._nouns.get(x, ()) for x in re.findall(r"the ([a-z]+)", prose)))
+
+    def has_start(self, symbol: str) -> bool:
+        """Whether the paper anywhere writes this series at the time 0 or 1."""
+        return symbol.partition("_")[0].lower() in self._started
+
+    def _owner(self, letter: str, setting: Setting) -> str | None:
+        """The one series of the model that the text ties a letter to."""
+        found = {_series(x, setting) for x in self._owners.get(letter, ())}
+        found -= {None, *setting.facts.noises}
+        return found.pop() if len(found) == 1 else None
 
     def meaning(self, key: Key, setting: Setting) -> Meaning | None:
         if key.mark or not setting.facts.subject:
@@ -57,19 +96,26 @@ class Habits:
             doubts = () if is_sure else (f"{guess}, but the text does not say so",)
             lefts = [next(trees.values(x)).name for x in setting.facts.equations]
             is_bare = key.base in _USUAL and key.below[:1] in ((), (SLOT,)) and not meaning.name
-            if is_bare and [x for x in lefts[1:] if not is_scale(x)]:
+            has_others = any(not is_scale(x) for x in lefts[1:])
+            if is_bare and has_others and not self._owner(key.base, setting):
                 doubts = (f"{guess}, but the model has other series",)
+            if key == Key(r"\mu") and not meaning.name and _is_centred(setting.facts):
+                doubts = (ZERO_MEAN,)
             value = meaning.at([e.index(x) for x in letters])
             setting.habits[symbol] = printed(value)
             return replace(
-                meaning, guesses=(f"{guess}.",), doubts=doubts, is_derived=not meaning.name
+                meaning,
+                guesses=(f"{guess}.",),
+                doubts=doubts + meaning.doubts,
+                is_derived=not meaning.name,
             )
         return None
 
     def _meanings(self, key: Key, setting: Setting) -> Iterator[tuple[str, Meaning]]:
         (accent, letter), facts = key.accent, setting.facts
         named = _series(key.below[0], setting) if key.below else None
-        x, parts = named or facts.subject, key.parts[bool(named) :]
+        x = named or self._owner(letter, setting) or facts.subject
+        parts = key.parts[bool(named) :]
         if not accent and key.below == key.parts == (SLOT,) and (twin := _series(letter, setting)):
             yield (
                 f"the observed value of {_shown(twin, setting)}",
@@ -83,7 +129,15 @@ class Habits:
         if fit:
             sized = ("size",) * key.parts.count(SLOT)
             yield "the least-squares estimate", Meaning(fit, sized, is_rough=True)
+        if self._has_partials and (partial := _partial(key, setting)):
+            yield "the partial autocorrelation", partial
         if letter not in _USUAL or set(parts) - {SLOT}:
+            return
+        scale = next((x for x in setting.origin.series if is_scale(x)), None)
+        if letter == r"\sigma" and scale and not (named or parts):
+            if accent in ("", "bar"):
+                level = call("mean", e.Value(scale, e.K))
+                yield f"the mean of {_shown(scale, setting)}", Meaning(level, power=2)
             return
         if letter == r"\sigma" and not (named or parts):
             if len(facts.noises) != 1:
@@ -91,7 +145,12 @@ class Habits:
             x = facts.noises[0]
         elif letter in _CALLED and not (key.argument or named or letter in self._sequences):
             return
-        if found := _moment(accent, letter, x, len(parts), setting):
+        is_dated = bool(key.argument and key.below[bool(named) :]) or not facts.is_stationary
+        is_lagged = len(parts) == 1 or bool(key.argument and key.below[bool(named) :])
+        if letter in _CALLED and is_dated and is_lagged and not accent and x not in facts.noises:
+            what = f"the {_USUAL[letter][0]} of {_shown(x, setting)} from the time $t$"
+            yield what, _dated(letter, x, len(parts))
+        elif found := _moment(accent, letter, x, len(parts), setting):
             yield (
                 f"the {'sample ' * bool(accent)}{_USUAL[letter][0]} of {_shown(x, setting)}",
                 found,
@@ -104,7 +163,9 @@ def _shown(name: str, setting: Setting) -> str:
 
 def _series(letter: str, setting: Setting) -> str | None:
     """The series that a letter names. Its capital or its small form will do."""
-    for spelling in (letter, letter.swapcase()) if letter != SLOT else ():
+    for spelling in (
+        (letter, letter.swapcase(), ALIKE.get(letter, letter)) if letter != SLOT else ()
+    ):
         found = setting.own_name(Key(spelling, (SLOT,)), True)
         if found and found.name in setting.scope.series and found.power == 1:
             return found.name
@@ -118,6 +179,37 @@ def _only_coefficient(key: Key, setting: Setting) -> Meaning | None:
     if key not in forms[:2] or second or key.base in _USUAL:
         return None
     return bare or first
+
+
+def _dated(letter: str, x: str, slots: int) -> Meaning:
+    """gamma_h(t) looks ahead. Where gamma_h depends on the time, it looks back."""
+    other = e.Value(x, _T.plus(_H, 1 if slots > 1 else -1))
+    moment = call("cov" if letter == r"\gamma" else "corr", e.Value(x, _T), other)
+    return Meaning(moment, formals=("h", "t")[:slots], doubts=("its lag may run the other way",))
+
+
+def _is_centred(facts: Facts) -> bool:
+    """Whether each term of its equations has a series, so that nothing gives it a level."""
+    sides = (x for equation in facts.equations for x in equation.children)
+    terms = (y for x in sides for y in (x.terms if isinstance(x, e.Add) else (x,)))
+    inner = (y for x in terms for y in e.walk(x) if y is x or isinstance(y, e.Add))
+    parts = (y for x in inner for y in (x.terms if isinstance(x, e.Add) else (x,)))
+    return all(x.series for x in parts)
+
+
+def _partial(key: Key, setting: Setting) -> Meaning | None:
+    """phi_{22} is the last coefficient that solves the Yule-Walker equations of order 2."""
+    digits = "".join(key.below)
+    if key.base not in _PARTIAL or key.argument or digits not in ("11", "22", "33"):
+        return None
+    x, lags = setting.facts.subject, range(int(digits[0]))
+
+    def det(is_top: bool) -> e.Expr:
+        gaps = [[i + 1 if is_top and j == lags[-1] else abs(i - j) for j in lags] for i in lags]
+        rows = ((call("cov", e.Value(x, e.K), e.Value(x, e.K.plus(h))) for h in y) for y in gaps)
+        return call("det", e.Matrix(tuple(map(tuple, rows))))
+
+    return Meaning(det(True) / det(False)) if setting.facts.is_stationary else None
 
 
 def _average(x: str) -> e.Expr:
@@ -152,7 +244,8 @@ def _moment(accent: str, letter: str, x: str, slots: int, setting: Setting) -> M
 
 def _least_squares(key: Key, setting: Setting) -> e.Expr | None:
     """For a coefficient of an equation that is a regression: each term has one parameter."""
-    bare = Key(key.accent[1], key.below[: -1 if key.below[-1:] == (SLOT,) else None])
+    below = tuple(x for x in key.below if x.upper() not in ("OLS", "LS"))
+    bare = Key(key.accent[1], below[: -1 if below[-1:] == (SLOT,) else None])
     parameter = None if key.argument else setting.own_name(bare, True)
     for equation in setting.facts.equations if parameter else ():
         target, right = equation.children

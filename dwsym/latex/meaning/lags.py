@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from dwsym.formula import expr as e
+from dwsym.latex.meaning import trees
 from dwsym.latex.meaning.calculus import Calculus
 from dwsym.latex.meaning.lookup import look_up
 from dwsym.latex.meaning.setting import SPARE
@@ -29,6 +30,10 @@ class Lags(Calculus):
             above, below = node.children
             if self._is_operator(below) and self._is_operand(above):
                 return self._applied(_inverted(below), (above,))[0], rest
+            levels = set().union(*map(trees.levels, self.context.setting.facts.equations))
+            level = self.context.glossary.fixed(Key(shown(above.source[1:-1])))
+            if level and level.name in levels and self._is_operator(below):
+                return self._applied(_inverted(below), above.items[0].factors())[0], rest
         return super().first(factors)
 
     def _is_operand(self, node: Node) -> bool:
@@ -82,6 +87,11 @@ class Lags(Calculus):
         if node.kind == "bracket" and shown(power) == "-1":
             return self._inverse(node, operand), rest[1:]
         repeats = self.whole_number(power) if power else e.index(1)
+        *weight, lag = (node.items[0].factors() if node.kind == "bracket" else ()) or (node,)
+        if weight and shown(lag.lexemes) in LAGS and not any(map(self._is_operator, weight)):
+            scale = raised(self.product(tuple(weight)), repeats)
+            with self.context.shifted(repeats):
+                return scale * self.product(operand), rest[1:]
         if repeats.terms or not 0 <= repeats.offset <= _MOST_REPEATS:
             raise Unreadable(f"an operator takes the powers 0 to {_MOST_REPEATS}", node.line)
         if repeats.offset != 1:

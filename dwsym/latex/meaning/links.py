@@ -6,9 +6,12 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
 from dwsym.formula import expr as e
+from dwsym.formula.printing import latex, spelled
+from dwsym.latex.meaning import trees
 from dwsym.latex.meaning.context import Remarks
 from dwsym.latex.meaning.meanings import Definition
 from dwsym.latex.meaning.setting import Setting
+from dwsym.latex.parse.indices import LETTERS
 from dwsym.latex.parse.lexemes import Lexemes, Unreadable
 
 
@@ -34,11 +37,30 @@ class Link:
     defines: Definition | None = None
     also: list[Callable[[], Iterable[Link]]] = field(default_factory=list)
     rivals: list[Callable[[], Iterable[tuple[str, Link]]]] = field(default_factory=list)
+    #: Statements that imply it together: both of its sides equal the first of their chain.
+    through: Callable[[], list[Link]] = list
     orders: Callable[[], list[Link]] | None = None
     #: Whether the formula has a free order in it, and so is meant for all of its values.
     is_general: bool = False
     #: Reads a formula of the prose around it as statements.
     premise: Callable[[Lexemes], list[Link]] = lambda _: []
+
+    @property
+    def symbols(self) -> dict[str, str]:
+        """The paper's LaTeX for each name."""
+        integers = self.setting.integers.items()
+        letters = {name: x for x, name in integers if x in LETTERS and name != x}
+        nodes = list(e.walk(self.says)) if self.says else []
+        is_summed = any(isinstance(x, e.Ranged) and x.var == "k" for x in nodes)
+        has_t = "t" in self.remarks.symbols.values() or "t" in trees.names(*nodes[:1])
+        if self.setting.facts.time != "k" and not (is_summed and has_t):
+            letters["k"] = self.setting.facts.time
+        return letters | self.setting.symbols | self.remarks.symbols
+
+    def shown(self, tree: e.Expr) -> str:
+        """In the paper's own symbols, to stand among words."""
+        with spelled(self.symbols):
+            return f"${latex(tree)}$"
 
     def variant(self, *where: e.Expr, says: e.Expr | None = None) -> Link:
         """With more conditions, or another statement."""

@@ -9,7 +9,7 @@ from dwsym.formula import expr as e
 from dwsym.latex.meaning.context import Context
 from dwsym.latex.meaning.glossary import Entry
 from dwsym.latex.meaning.symbols import SLOT, Key, Meaning, Reading, is_argument, readings
-from dwsym.latex.meaning.trees import ONE
+from dwsym.latex.meaning.trees import ONE, names
 from dwsym.latex.parse.formula import Node
 from dwsym.latex.parse.indices import LETTERS, SIZES, affine, letter
 from dwsym.latex.parse.lexemes import Lexemes, Unreadable, shown
@@ -106,10 +106,21 @@ def _coefficients(context: Context, reading: Reading) -> Meaning | None:
     index = context.index(reading.slots[0])
     if first and first.value:
         values[0] = first.value
+    elif glossary.habits and key.base in (r"\theta", r"\psi") and _weighs_noise(context, values[1]):
+        values[0] = ONE
+        if index is not None and _least(context, index) < 1:
+            context.remarks.guesses.append(f"${key.filled('0').latex()}$ was taken to be 1.")
     elif index is None or not 1 <= _least(context, index) < float("inf"):
         return None
     name = context.setting.sequence(key.name(), tuple(values.items()))
     return Meaning(e.Param(name), ("index",))
+
+
+def _weighs_noise(context: Context, weight: e.Expr) -> bool:
+    """Whether the model adds this multiple of a noise. The present noise then has the weight 1."""
+    facts = context.setting.facts
+    terms = (x for y in facts.equations for x in e.walk(y) if isinstance(x, e.Mul))
+    return any(x.factors[:-1] == (weight,) and x.series & {*facts.noises} for x in terms)
 
 
 def _is_called(context: Context, symbol: Node, after: Node | None) -> bool:
@@ -138,7 +149,7 @@ def _is_called(context: Context, symbol: Node, after: Node | None) -> bool:
 def is_integer(context: Context, symbol: Node) -> bool:
     """A letter such as h counts only if it also stands in a script or an argument."""
     name = symbol.text
-    known = name in (*context.scripted, *context.bound, *SIZES) or name not in LETTERS
+    known = name in ("t", *context.scripted, *context.bound, *SIZES) or name not in LETTERS
     given = context.glossary.fixed(Key(name)) or name in context.setting.origin.integers
     return bool(known or given) and not symbol.script("SUB") and context.integer(name) is not None
 
@@ -194,12 +205,17 @@ def instance(context: Context, reading: Reading, meaning: Meaning, symbol: Node)
     times = (
         reading.slots[-1:] if is_random and not (reading.takes_argument or meaning.formals) else ()
     )
-    for part in reading.slots if {"s", "t"} & set(meaning.formals) else times:
+    dated = (x for x, name in zip(reading.slots, meaning.formals, strict=False) if name in "st")
+    for part in (*dated, *times):
         lead = next((x.text for x in part if x.kind == "SYMBOL"), None)
         remarks.times += [lead] if lead and lead not in context.bound else []
     if meaning.lowest is not None and _least(context, indices[-1]) < meaning.lowest:
         cause = f"{shown(symbol.lexemes)} is only defined from the index {meaning.lowest} on"
         raise Unreadable(cause, symbol.line)
+    is_undated = meaning.guesses and meaning.formals == ("h",) and "t" in names(meaning.value)
+    if is_undated and (now := context.integer("t")):
+        remarks.times.append("t")
+        return replace(meaning, formals=("h", "t")).at([*indices, now])
     return meaning.at(indices)
 
 

@@ -12,9 +12,11 @@ from dwsym.latex.meaning.context import Context
 from dwsym.latex.meaning.links import Link
 from dwsym.latex.meaning.operators import Translator
 from dwsym.latex.meaning.symbols import SLOT, Key
-from dwsym.latex.parse.brackets import closing, split
-from dwsym.latex.parse.lexemes import Lexeme, Lexemes, shown
+from dwsym.latex.parse.brackets import closing, pair_bars, split
+from dwsym.latex.parse.lexemes import Lexeme, Lexemes, group, shown
 
+#: The letter for a standard normal noise that the paper leaves unnamed.
+STANDARD = r"\mathfrak{z}"
 _LAW = re.compile(
     r"(?P<white>iid|iin|nid|[gs]?wn|whitenoise|in(?=d?$)|independent|)"
     r"(?P<normal>n|normal|gaussian|)(?P<after>iid|)"
@@ -40,6 +42,23 @@ def read_law(sign: Lexeme, law: Lexemes) -> Law | None:
         return None
     is_normal = bool(found["normal"]) or found["white"] in ("nid", "iin", "in", "gwn")
     return Law(moments[0], moments[1], bool(found["white"] or found["after"]), is_normal)
+
+
+def given_law(sides: list[Lexemes], links: list[Lexeme]) -> tuple[Lexemes, Lexemes] | None:
+    r"""``u_t | F_{t-1} \sim N(m, h_t)`` as the two sides of ``u_t = m + \sqrt{h_t} z_t``."""
+    value, *past = split(pair_bars(sides[0]), "MID")[0]
+    law = read_law(links[0], sides[1]) if links[0].text == "~" and len(past) == 1 else None
+    if not (law and law.is_normal and [x.kind for x in value] == ["SYMBOL", "SUB"]):
+        return None
+    time, line = shown(value[1:]), value[0].line
+    is_last = shown(past[0][1:2]) == f"{time[:-1]}-1}}"
+    if not (is_last and re.fullmatch(r"h_\S+|\\sigma[_^]\S+", shown(law.variance))):
+        return None
+    if time not in shown(law.variance) or len(law.variance) > 3:
+        return None
+    mean = () if shown(law.mean) == "0" else (*law.mean, Lexeme("SIGN", "+", line))
+    root = (Lexeme("ROOT", r"\sqrt", line), *group(law.variance, line))
+    return value, (*mean, *root, Lexeme("SYMBOL", STANDARD, line), value[1])
 
 
 def one_series(lexemes: Lexemes) -> Lexeme | None:

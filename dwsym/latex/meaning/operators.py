@@ -9,9 +9,9 @@ from itertools import takewhile
 from dwsym.formula import expr as e
 from dwsym.latex.meaning.forecasts import forecast
 from dwsym.latex.meaning.lags import LAGS, Lags
-from dwsym.latex.meaning.markov import is_sufficient
+from dwsym.latex.meaning.markov import is_sufficient, reveals_noise
 from dwsym.latex.meaning.setting import VARIABLE
-from dwsym.latex.meaning.symbols import Key, is_argument
+from dwsym.latex.meaning.symbols import SLOT, Key, is_argument
 from dwsym.latex.meaning.translate import Factors, Taken
 from dwsym.latex.meaning.trees import ONE, ZERO, call
 from dwsym.latex.parse.brackets import split
@@ -23,7 +23,8 @@ NORMAL = ("N", r"\mathcal{N}", "Normal", r"\N")
 ORDERS = {"o": "o", "O": "O", r"\mathcal{O}": "O"}
 _INDICATOR = re.compile(r"(\\math[a-z]+\{)?(I|1|\\chi|\\ind\w*|\\one)\}?")
 _MEANS = ("E", r"\mathcal{E}")
-_FIELD = re.compile(r"(\\math[a-z]+\{)?[FGI]\}?|\\Omega")
+_FIELD = re.compile(r"\\math(cal|frak)\{[A-Z]\}|(\\math[a-z]+\{)?[FGHI]\}?|\\(Omega|[Pp]si|Im)")
+_CAUCHY = ("Cauchy", r"\mathcal{C}")
 _VARIABLES = ("z", *LAGS)
 _IDENTITIES = ("I", r"\mathbf{I}", r"\mathbb{I}", "Id")
 _MOST_LISTED = 50
@@ -56,6 +57,12 @@ class Translator(Lags):
             return self._function("mean", node, rest)
         if name == "V" and called and not node.scripts and self._is_random_bracket(rest[0]):
             return self._function("var", node, rest)
+        is_pair = called and len(rest[0].items) == 2 and not node.scripts
+        if name in ("C", r"\mathbb{C}") and is_pair and self._is_random_bracket(rest[0]):
+            return self._function("cov", node, rest)
+        if name in _CAUCHY and not node.scripts and (is_pair or not rest):
+            law = map(self.sum, rest[0].items) if rest else (ZERO, ONE)
+            return call("cauchy", *law), rest[1:]
         if name == "P" and called and _has_relation(rest[0].source):
             return self._function("probability", node, rest)
         if name in ORDERS and called and not above and not rest[0].scripts:
@@ -99,7 +106,7 @@ class Translator(Lags):
     def _function(self, name: str, node: Node, rest: Factors) -> Taken:
         if not rest or rest[0].kind in ("TIMES", "SLASH"):
             raise Unreadable(f"nothing follows '{name}'", node.line)
-        if node.script("SUB") and name != "mean":
+        if node.script("SUB") and name not in ("mean", "var", "cov"):
             raise Unreadable(f"a subscript on '{name}' is not read", node.line)
         if name == "probability" and rest[0].kind != "bracket":
             raise Unreadable("a probability needs its event in brackets", node.line)
@@ -118,6 +125,7 @@ class Translator(Lags):
         if name == "mean":  # it takes the rest of the product
             stops = (i for i, x in enumerate(rest) if i and x.text in (node.text, "/"))
             end = next(stops, len(rest))
+            end -= rest[end - 1].kind == "TIMES"
             inner, rest = self.product(rest[:end]), rest[end:]
         else:
             inner, rest = self.first(rest)
@@ -149,6 +157,7 @@ class Translator(Lags):
     def _call(self, name: str, node: Node, argument: Node) -> e.Expr:
         values = [self.sum(x) for x in argument.items]
         time = node.script("SUB")
+        name = "cov" if name == "var" and len(values) == 2 else name
         if len(argument.children) > 1:
             time = self._last_known(argument.children[1].children, values)
             if not time:
@@ -157,13 +166,36 @@ class Translator(Lags):
 
     def _last_known(self, given: Factors, values: list[e.Expr]) -> Lexemes:
         """The time up to which all is given, if that is what the condition comes to."""
+        given = self._latest_first(given)
         symbol, *more = given[0].factors() or given[:1]
         below, above = symbol.script("SUB"), symbol.script("SUP")
         if more or not below:
             return ()
-        if not given[1:] and _FIELD.fullmatch(symbol.text):
+        is_series = self.context.glossary.fixed(Key(symbol.text, (SLOT,)))
+        if not (given[1:] or is_series) and _FIELD.fullmatch(symbol.text):
             return below if not above else above if is_infinite(below, "-") else ()
         return below if self._is_whole_past(given, values) else ()
+
+    def _latest_first(self, given: Factors) -> Factors:
+        r"""``X_T, ..., X_1`` for ``X_1, ..., X_T`` or ``X_{1:T}``, and for ``X_s, s \leq t``."""
+        lexemes = [x.source for x in given]
+        symbol, line = lexemes[0][0], given[0].line
+        dots = parse((Lexeme("DOTS", "...", line),))
+
+        def at(time: Lexemes) -> Node:
+            return parse((symbol, Lexeme("SUB", "_", line, time)))
+
+        if [x.kind for x in lexemes[0]] == ["SYMBOL", "SUB"]:
+            time = lexemes[0][1].inner
+            ends, bound = split(time, "COLON")[0], shown(lexemes[-1][:2])
+            if len(ends) == 2 and all(ends) and not given[1:]:
+                return at(ends[1]), dots, at(ends[0])
+            if len(given) == 2 and bound == f"{shown(time)}<=" and lexemes[1][2:]:
+                return at(lexemes[1][2:]), dots
+        first, last = (self.context.index(x[-1].inner) for x in (lexemes[0], lexemes[-1]))
+        gap = first and last and last.plus(first, -1)
+        rises = gap and min([x for _, x in gap.terms] or [gap.offset]) > 0
+        return given[::-1] if rises or symbol.kind == "DOTS" else given
 
     def _is_whole_past(self, given: Factors, values: list[e.Expr]) -> bool:
         """Whether ``X_t, X_{t-1}, ...`` tells all that the past does about the `values`."""
@@ -176,11 +208,22 @@ class Translator(Lags):
             if not (isinstance(first, e.Value) and isinstance(ends[-1], e.Value)):
                 return False
             span = first.time.plus(ends[-1].time, -1)
+            if min([x for _, x in span.terms] or [span.offset]) < 0:
+                return False
             endless = bool(span.terms) and not ends[-1].time.terms
             steps = range(1, min(span.offset, _MOST_LISTED) + 1)
             listed = [first, *(e.Value(ends[-1].name, first.time.plus(-j)) for j in steps)]
         asked = [context.compile(x, line) for x in values]
-        return is_sufficient(context.setting.facts, listed, endless, asked)
+        facts = context.setting.facts
+        if is_sufficient(facts, listed, endless, asked):
+            return True
+        if ends or not (endless and context.glossary.habits and reveals_noise(facts, listed)):
+            return False
+        if not listed[0].series <= {*facts.noises}:
+            guess = "the past of the series was taken to reveal the past of its noise"
+            context.remarks.guesses.append(f"{guess.capitalize()}.")
+            context.remarks.doubt(guess)
+        return True
 
     def _applied_to(self, name: str, values: list[e.Expr], time: Lexemes) -> e.Expr:
         if not time:

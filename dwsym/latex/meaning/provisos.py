@@ -8,7 +8,6 @@ from functools import partial
 
 from dwsym.errors import DwsymError
 from dwsym.formula import expr as e
-from dwsym.formula.printing import text as printed
 from dwsym.language.builder import written
 from dwsym.latex.meaning import trees
 from dwsym.latex.meaning.conditions import Alternatives, comparisons
@@ -64,12 +63,14 @@ def add_conditions(
         if condition.free <= free and not setting.is_assumed(condition):
             kept[tree] = condition
         elif condition.free & free and condition.free - free - {"n", "k"}:
-            remarks.doubt(f"the condition {printed(tree)} has a letter that the formula has not")
+            remarks.doubt(f"the condition {link.shown(tree)} has a letter that the formula has not")
     assumed = setting.file.engine.spec.assume if setting.file else ()
     known = [x for item in (*kept.values(), *assumed) for x in e.conjuncts(item)]
     unread = {x.text for lexemes in remarks.doubts.values() for x in everything(lexemes)}
     if (z := setting.integers[VARIABLE]) in free:
-        remarks.notes.append(f"{z} is the variable of the polynomials, at each whole number.")
+        remarks.notes.append(
+            f"{link.shown(e.index(z))} is the variable of the polynomials, at each whole number."
+        )
     unbounded = {
         z,
         "n",
@@ -79,13 +80,18 @@ def add_conditions(
         *(setting.integers.get(x) for x in unread),
     }
     bare = [x for x in sorted(free - unbounded) if not _has_floor(x, known, link.says or statement)]
-    remarks.notes += [f"No first value of {x} is stated, so 0 was taken." for x in bare]
+    times = context.times | {setting.integers["t"]}.intersection(bare)
+    bare = [x for x in bare if x not in times]
+    remarks.notes += [
+        f"No first value of {link.shown(e.index(x))} is stated, so 0 was taken." for x in bare
+    ]
     link.where = [x for x in kept if not _is_idle(x)] + [_from(x, 0) for x in bare]
-    link.where += [_from(x, 1) for x in sorted(context.times & free)]
+    link.where += [_from(x, 1) for x in sorted(times & free)]
     if bare and context.glossary.habits:
         for first in (1, setting.facts.depth + 1):
             later = link.variant(*(_from(x, first) for x in bare))
-            link.rival(f"from {', '.join(bare)} = {first} on", later)
+            lags = (e.Relation("=", e.index(x), e.lift(first)) for x in bare)
+            link.rival(f"from {', '.join(map(link.shown, lags))} on", later)
     link.rivals.append(partial(_under_each, link, context, context.glossary.here, held, free))
 
 
@@ -105,7 +111,7 @@ def _under_each(
             inner = replace(context, remarks=Remarks())
             where = [x for item in group for x in _of_hypothesis(inner, item)]
             if where := [x for x in where if context.setting.statement(x).free <= free]:
-                found.append((f"where {', '.join(map(printed, where))}", link.variant(*where)))
+                found.append((f"where {', '.join(map(link.shown, where))}", link.variant(*where)))
     return found
 
 
@@ -217,12 +223,12 @@ def allow_for_the_start(link: Link, statement: e.Expr, is_alone: bool) -> None:
     if not (steady and is_identity and link.says) or trees.calls(statement, *trees.ORDER_TERMS):
         return
     first = _from("n", facts.depth + 1 - min(x.offset for x in times))
-    readings = [(f"for {printed(first)}", link.variant(first))]
+    readings = [(f"for {link.shown(first)}", link.variant(first))]
     if facts.is_stationary and not any(isinstance(x, e.Matrix) for x in statement.children):
         square = trees.call("mean", (link.says.children[0] - link.says.children[1]) ** 2)
         ever = replace(link.variant(says=e.Relation("=", square, trees.ZERO)), where=[])
         ever.where = [x for x in link.where if "n" not in trees.names(x)]
         readings.append(("for the stationary solution", ever))
     if is_alone or not any("n" in trees.names(x) for x in link.where):
-        link.also.append(lambda: [readings[0][1]])
+        link.also.append(lambda: [x for _, x in readings[: 1 + is_alone]])
     link.rivals.append(lambda: readings)

@@ -46,6 +46,8 @@ class Facts:
     refusal: str | None = None
     #: The name of a standard Brownian motion, by its letter.
     motions: Mapping[str, str] = field(default_factory=dict)
+    #: The paper's letter for the time k of the equations.
+    time: str = "k"
 
     @property
     def depth(self) -> int:

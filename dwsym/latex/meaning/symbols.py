@@ -21,13 +21,13 @@ NAME = re.compile(r"[A-Za-z_]\w*")
 
 _ACCENTED = re.compile(r"\\(hat|tilde|bar|check|dot)\{(.*)\}")
 _RESERVED = ("and", "or", "not", "iff", "implies", "oo")
-_ALIKE = {
+ALIKE = {
     r"\varepsilon": r"\epsilon",
     r"\varphi": r"\phi",
     r"\vartheta": r"\theta",
     r"\varrho": r"\rho",
 }
-_ALIKE |= {plain: variant for variant, plain in _ALIKE.items()}
+ALIKE |= {plain: variant for variant, plain in ALIKE.items()}
 
 
 class Key(NamedTuple):
@@ -72,7 +72,7 @@ class Key(NamedTuple):
     def spellings(self, commands: Collection[str], power: int = 1) -> Iterator[str]:
         """The names that it may have in a derivation file, the likeliest first."""
         accent, base = self.accent
-        bases = [base, *(x for x in [_ALIKE.get(base)] if x and x not in commands)]
+        bases = [base, *(x for x in [ALIKE.get(base)] if x and x not in commands)]
         stems = [_word(re.sub(r"\\math([a-z]+)", r"\1", x)) for x in bases]  # a bold X is not X
         labels = [_word(x) for x in (*self.below, self.mark, *self.argument) if x not in SLOT + ANY]
         ends = [str(power)] * (power > 1) + [f"_{x}" for x in (accent, *labels[:3]) if x]

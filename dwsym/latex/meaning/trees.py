@@ -14,7 +14,7 @@ ZERO, ONE = e.lift(0), e.lift(1)
 MOMENTS = ("mean", "var", "cov", "corr")
 LIMITS = ("limit", "plim", "limsup", "liminf")
 ORDER_TERMS = ("o", "O", "op", "Op")
-LAWS = ("normal", "chi2")
+LAWS = ("normal", "chi2", "cauchy")
 
 
 def call(name: str, *args: e.Operand) -> e.Expr:
@@ -82,6 +82,19 @@ def moved(tree: e.Expr, integers: Mapping[str, e.Index]) -> e.Expr:
     return e.rewrite(tree, rule)
 
 
+def later(tree: e.Expr, steps: e.Index) -> e.Expr:
+    """With each value, and each time of conditioning, so many steps later."""
+
+    def rule(x: e.Expr) -> e.Expr | None:
+        if isinstance(x, e.Value):
+            return e.Value(x.name, x.time.plus(steps))
+        if isinstance(x, e.Call) and x.name == "given" and (time := e.as_index(x.args[1])):
+            return call("given", later(x.args[0], steps), time.plus(steps))
+        return None
+
+    return e.rewrite(tree, rule)
+
+
 def put(tree: e.Expr, old: e.Expr, new: e.Expr) -> e.Expr:
     return e.rewrite(tree, lambda x: new if x is old else None)
 
@@ -118,3 +131,10 @@ def derivative(tree: e.Expr, variable: e.Expr) -> e.Expr | None:
 
 def share(exponent: e.Expr, root: int) -> e.Expr:
     return exponent * Fraction(1, root)
+
+
+def levels(equation: e.Expr) -> set[str]:
+    """Its parameters that multiply no series."""
+    terms = (x for x in e.walk(equation) if isinstance(x, e.Mul) and any(values(x)))
+    weights = (y for x in terms for y in x.factors if not any(values(y)))
+    return set(e.parameters(equation)) - names(*weights)

@@ -11,7 +11,7 @@ from typing import Any
 from dwsym.errors import DwsymError
 from dwsym.formula import expr as e
 from dwsym.formula.bounds import number
-from dwsym.formula.printing import latex
+from dwsym.formula.printing import latex, spelled
 from dwsym.formula.printing import text as printed
 from dwsym.latex.meaning import trees
 from dwsym.latex.meaning.conditions import comparisons
@@ -26,7 +26,7 @@ from dwsym.latex.models.equations import (
     scalar_equations,
     series_name,
 )
-from dwsym.latex.models.model import Model, Variant
+from dwsym.latex.models.model import STABLE, Model, Variant
 from dwsym.latex.models.noises import USUAL, Noises, Said
 from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable, shown
 from dwsym.latex.source.document import Formula
@@ -34,6 +34,8 @@ from dwsym.latex.source.document import Formula
 #: The values at which one free order is tried, and two or more. A model is read at the first.
 _ONE_ORDER = ((3,), (1,), (2,), (4,))
 _TWO_ORDERS = ((2, 2), (1, 1), (2, 1), (1, 2))
+_MOTION = re.compile(r"(standard )?(brownian motion|wiener process)")
+_INDEPENDENT = re.compile(r"(?<!not )(independent|uncorrelated|orthogonal)")
 _VECTORS = re.compile(r"\b(vectors?|matri(x|ces)|multivariate|var ?\( ?[0-9p] ?\)|state.space)")
 
 
@@ -94,6 +96,22 @@ class Assembly:
         model.guesses = list(dict.fromkeys(model.guesses))
         return model
 
+    def white_noise(self, key: Key) -> Model:
+        """A noise on its own. The engine needs an equation, so a hidden series copies it."""
+        model, name = Model(self.glossary.paper, [], self.formula), series_name(key)
+        with opened(self.glossary, {name: key}, {}) as setting:
+            variance, is_normal = self._noise(model, key, False, False)
+        model.symbols = {name: key.latex(), **setting.symbols}
+        copy = e.Relation("=", e.Value(f"{name}_", e.K), e.Value(name, e.K))
+        values = {"model": [printed(copy)], "noise": {name: _noise_table(variance, is_normal)}}
+        facts = Facts((copy,), (name,), name, time="t")
+        model.variants = [Variant(values, facts, tuple(e.parameters(variance)), (name,))]
+        return model
+
+    def _shown(self, tree: e.Expr) -> str:
+        with spelled(self.glossary.setting.symbols):
+            return f"${latex(tree)}$"
+
     def _variant(self, model: Model, orders: Mapping[str, int]) -> Variant:
         line = self.formula.first.line
         found: list[e.Expr] = [
@@ -107,7 +125,8 @@ class Assembly:
         processes = [next(trees.values(x)).name for x in found]
         inputs = [x for x in self.series if x not in processes]
         unknown = self._unknown(inputs, found)
-        noise = {x: self._noise(model, x, len(inputs) > 1, x in unknown) for x in inputs}
+        several = len(inputs) > 1
+        noise = {x: self._noise(model, self.series[x], several, x in unknown) for x in inputs}
         variances = [x for x, _ in noise.values()]
         table = {x: _noise_table(*law) for x, law in noise.items()}
         self._correlate(model, noise, table, variances)
@@ -118,6 +137,7 @@ class Assembly:
         is_steady = not any(kinds.has_unit_root(x) and trees.is_linear(x) for x in found)
         is_steady &= not any(e.K in e.walk(x, lambda y: not isinstance(y, e.Value)) for x in found)
         facts = Facts(tuple(found), (*inputs,), processes[0], is_steady, frozenset(unknown), orders)
+        facts = replace(facts, time="t" if self.equations[0].time == "t" else "k")
         parameters = tuple(dict.fromkeys(e.parameters(e.Add((*found, *variances)))))
         scales = [x.base for x in variances if isinstance(x, e.Pow) and isinstance(x.base, e.Param)]
         assume = [
@@ -126,18 +146,22 @@ class Assembly:
         ]
         for x in _present_weights(found, set(inputs) - unknown):
             assume.append(e.Relation("=", x, trees.ONE))
-            model.guesses.append(f"${latex(x)}$ was taken to be 1.")
+            model.guesses.append(f"{self._shown(x)} was taken to be 1.")
         values: dict[str, Any] = {
             "model": list(map(printed, _without_leads(found, table))),
             "noise": table,
             "assume": list(dict.fromkeys(map(printed, assume))),
         }
-        if r"\int" in self.glossary.paper.commands and len(table) == 1:
+        words = self.glossary.habits.words if self.glossary.habits else ""
+        has_motion = r"\int" in self.glossary.paper.commands or _MOTION.search(words)
+        if has_motion and len(table) == 1:
             motion = e.fresh_variable("W", frozenset({*self.series, *parameters}))
             values["brownian"] = {motion: inputs[0]}
-            facts = replace(facts, motions={"W": motion})
+            # Unless it is called standard, B may have the variance of the noise.
+            letters = "WB" if any(x[1] for x in _MOTION.finditer(words)) else "W"
+            facts = replace(facts, motions=dict.fromkeys(letters, motion))
         if is_steady and any(x.p != 0 for x in (kinds.of_equation(y, inputs) for y in found)):
-            model.guesses.append("The model was taken to be stable, and its moments stationary.")
+            model.guesses.append(STABLE)
         return Variant(values, facts, parameters, (*self.series,))
 
     def _unknown(self, inputs: list[str], equations: list[e.Expr]) -> set[str]:
@@ -158,10 +182,10 @@ class Assembly:
         }
 
     def _noise(
-        self, model: Model, name: str, several: bool, is_unknown: bool
+        self, model: Model, key: Key, several: bool, is_unknown: bool
     ) -> tuple[e.Expr, bool]:
         """Its variance, and whether it is normal. A number counts only if it is stated near."""
-        key = self.series[name]
+        name = series_name(key)
         symbol = f"${key.filled('t').latex()}$"
         near = [x for x in self.said.near(key.base, self.sentence) if not x.other]
         stated = [x for x in self.said.anywhere(key.base, self.sentence) if not x.other]
@@ -171,7 +195,7 @@ class Assembly:
             source and source.is_normal
         )
         if variance is None:
-            is_scaled = any(map(is_scale, self.series))
+            is_scaled = any(map(is_scale, self.series)) or "sigma" in self.glossary.setting.symbols
             variance = (
                 trees.ONE if is_scaled else e.Param(f"sigma_{name}" if several else "sigma") ** 2
             )
@@ -179,7 +203,7 @@ class Assembly:
             return variance, False
         law = "i.i.d. normal" if is_normal else "i.i.d."
         model.guesses.append(
-            f"{symbol} was taken to be {law}, with mean 0 and variance ${latex(variance)}$."
+            f"{symbol} was taken to be {law}, with mean 0 and variance {self._shown(variance)}."
         )
         is_square = isinstance(variance, e.Pow) and isinstance(variance.base, e.Param)
         numbers = (x for x in stated if [y.text for y in x.variance] == ["1"])
@@ -225,7 +249,8 @@ class Assembly:
                 del table[a], table[b]
         if len(noise) > 1 and not pairs:
             model.guesses.append("The noises were taken to be independent of each other.")
-            if not re.search(r"independent|uncorrelated|orthogonal", self.words):
+            near = self.glossary.paper.sentences[self.sentence : self.sentence + 2]
+            if not any(_INDEPENDENT.search(x.prose) for x in near):
                 model.doubts.append("the text does not say there that the noises are independent")
 
     def _assumed(self, parameters: Sequence[str], orders: Mapping[str, int]) -> Iterator[e.Expr]:

@@ -14,6 +14,7 @@ from dwsym.latex.meaning.chains import is_inexact
 from dwsym.latex.meaning.conditions import scripted_letters
 from dwsym.latex.meaning.context import Context
 from dwsym.latex.meaning.glossary import Glossary
+from dwsym.latex.meaning.noises import given_law
 from dwsym.latex.meaning.operators import Translator
 from dwsym.latex.meaning.setting import Facts, Setting
 from dwsym.latex.meaning.symbols import ANY, SLOT, Key
@@ -78,10 +79,19 @@ def _values(lexemes: Lexemes, time: str) -> Iterator[tuple[Key, Lexemes]]:
             yield Key(x.text, (*map(shown, labels), SLOT), mark), last
 
 
+def _is_function(side: Lexemes) -> bool:
+    """Whether it starts as ``V(y_t)`` or ``f_Y(y_t)`` does, or has a derivative."""
+    bare = [x.text for x in side if x.kind not in ("SUB", "SUP")]
+    is_called = bare[1:2] in (["("], ["["]) and bare[0] in (*"VCfpg", r"\mathbb{C}")
+    return is_called or r"\partial" in bare
+
+
 def as_equation(glossary: Glossary, lexemes: Lexemes) -> Equation | None:
     """The first link of a chain, if it has series on both sides and no moment, limit or hat."""
     sides, links = split(lexemes, "REL")
-    if not links or links[0].text not in ("=", ":="):
+    if links and (implied := given_law(sides, links)):
+        sides = list(implied)
+    elif not links or links[0].text not in ("=", ":=") or _is_function(sides[0]):
         return None
     both = sides[0] + sides[1]
     time = next((x for x in _TIMES if any(_values(sides[0], x))), None)
@@ -116,7 +126,9 @@ def as_equation(glossary: Glossary, lexemes: Lexemes) -> Equation | None:
     is_open = both[-1].kind == "DOTS" or sides[1][-1].kind == "DOTS" or time in bound
     is_finite = not is_open and not any(x.text in ("oo", *SIZES) and x.text != time for x in ends)
     series = {series_name(key): key for key, _ in values}
-    is_summed = any(x.text == time for x in ends)
+    firsts = {x.text for x, below, _ in _scripted(sides[1]) if shown(below) == "1"}
+    is_listed = any(x.kind == "DOTS" for x in sides[1]) and firsts & {x.base for x, _ in values}
+    is_summed = any(x.text == time for x in ends) or bool(is_listed)
     return Equation((sides[0], sides[1]), time, series, tuple(sorted(orders)), is_finite, is_summed)
 
 

@@ -9,9 +9,10 @@ from dataclasses import dataclass, field, replace
 
 from dwsym.errors import DwsymError
 from dwsym.formula import expr as e
+from dwsym.latex.meaning import trees
 from dwsym.latex.meaning.glossary import Glossary
 from dwsym.latex.meaning.setting import is_scale
-from dwsym.latex.meaning.symbols import Key
+from dwsym.latex.meaning.symbols import SLOT, Key
 from dwsym.latex.models import kinds
 from dwsym.latex.models.assembly import Assembly, orders_to_try
 from dwsym.latex.models.equations import Equation, as_equation, opened, scalar_equations
@@ -79,6 +80,9 @@ class Finder:
         self.foreign: str | None = None
         self._heading_kind: str | None = None
         self._stated_in: int | None = None
+        #: The model before, and a noise that stands for one in its paragraph or its section.
+        self._aside: tuple[Model, Model] | None = None
+        self._is_on_noise = False
         self._passage, self._is_near, self._has_met_given = 0, False, False
 
     def read(self, text: Passage) -> None:
@@ -120,11 +124,38 @@ class Finder:
             self._add(assembly, equation, text)
             lines.append(clause)
             self._adopt(assembly.model(), lines)
+        if not (self.stated or self.given) and (self._is_on_noise or self.current is self.none):
+            self._meet_white_noise(text)
+
+    def _meet_white_noise(self, text: Passage) -> None:
+        """A noise is a model by itself before any other, or under a heading that names it."""
+        letters = self.said.white(text.number)
+        if not (letters and text.found) or (self._is_near and self.current is not self.none):
+            return
+        new = Assembly(self.glossary, self.said, text.number, text.all_words, text.found[0][0])
+        self._aside = self.current, new.white_noise(Key(letters[0], (SLOT,)))
+        if not self._is_on_noise:
+            self._aside[1].doubts.append("it may be about any series that this noise drives")
+        self._adopt(self._aside[1], [])
+
+    def is_mere_noise(self, model: Model) -> bool:
+        return self._aside is not None and model is self._aside[1]
+
+    def _leave_white_noise(self) -> None:
+        if self._aside:
+            (before, white), self._aside = self._aside, None
+            self.models = [x for x in self.models if x is not white]
+            self.current = before if self.current is white else self.current
 
     def _is_reworked(self, text: Passage, formula: Formula, equation: Equation) -> bool:
         """Whether it is derived, in the model's own parameters. The text keeps to that model."""
         own = set(e.parameters(e.Add((*self._trees(equation),))))
         is_named = any(kinds.named(text.all_words))
+        first = self.current.variants[0].facts.equations[:1]
+        if first and own == set(e.parameters(first[0])) - trees.levels(first[0]) != set(
+            e.parameters(first[0])
+        ):
+            return False  # the same model without its constant, which the text goes on with
         return (
             bool(own)
             and own <= set(self.current.variants[0].parameters)
@@ -201,6 +232,7 @@ class Finder:
             noises=tuple(noises),
             has_new_noise=any(x not in known for x in noises),
             has_process=any(x in known and x not in facts.noises for x in inputs),
+            is_numerical=bool(facts.equations) and not e.parameters(e.Add(facts.equations)),
         )
         if evidence.restates(bool(self.given)):
             self._has_met_given = True
@@ -224,7 +256,8 @@ class Finder:
             equation,
             found,
             is_new,
-            list(kinds.named(words)) or list(kinds.named(text.last_words))[: equation.is_summed],
+            list(kinds.named(words))
+            or list(kinds.named(f"{text.all_words} {text.last_words}"))[: equation.is_summed],
         )
 
     def _trees(self, equation: Equation) -> list[e.Relation]:
@@ -251,7 +284,10 @@ class Finder:
         sentence = text.sentence
         if sentence.is_heading:
             self._is_near, self._heading_kind = False, None
+            self._is_on_noise = re.search(r"(white|i\.?i\.?d\.?) noise", text.all_words) is not None
         passage = -sentence.slide or sentence.passage
+        if sentence.is_heading or (passage != self._passage and not self._is_on_noise):
+            self._leave_white_noise()
         if sentence.is_heading or passage != self._passage:
             self._named, self.foreign = [], self._heading_kind
         self._passage = passage
@@ -260,7 +296,7 @@ class Finder:
         named = [Candidate(x, (*x.variants,)) for x in referred]
         for kind in kinds.named(text.all_words):
             found = self._of_kind(kind)
-            named += found[:1]
+            named += reversed(found[:2])
             self.foreign = None if found else kind.name
         for x in named:
             self.models = [x.model, *(y for y in self.models if y is not x.model)]

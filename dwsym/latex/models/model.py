@@ -20,6 +20,8 @@ from dwsym.latex.models import kinds
 from dwsym.latex.models.equations import Equation
 from dwsym.latex.source.document import Formula, Paper
 
+STABLE = "The model was taken to be stable, and its moments stationary."
+
 
 @dataclass(frozen=True, eq=False)
 class Variant:
@@ -33,6 +35,14 @@ class Variant:
     @cached_property
     def kinds(self) -> list[kinds.Kind]:
         return [kinds.of_equation(x, self.facts.noises) for x in self.facts.equations]
+
+    @cached_property
+    def unbounded(self) -> Variant:
+        """Without the bounds on its coefficients, for a hypothesis that lies beyond them."""
+        assumed = self.values.get("assume", [])
+        own = trees.names(*self.facts.equations)
+        kept = [x for x in assumed if not trees.names(written(x)) & own]
+        return self if kept == assumed else replace(self, values={**self.values, "assume": kept})
 
 
 @dataclass(eq=False)

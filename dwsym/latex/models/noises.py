@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-from dwsym.latex.meaning.noises import one_series, read_law
+from dwsym.latex.meaning.noises import STANDARD, given_law, one_series, read_law
 from dwsym.latex.parse.brackets import split
 from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable, shown
 from dwsym.latex.prose import cues
@@ -55,10 +55,13 @@ class Said:
 class Noises:
     def __init__(self, sentences: Sequence[tuple[Sentence, list[tuple[Formula, Lexemes]]]]) -> None:
         self._said: dict[str, list[Said]] = defaultdict(list)
+        self._white: dict[int, list[str]] = {}
         for i, (sentence, formulas) in enumerate(sentences):
             with suppress(Unreadable):
                 for letter, said in (*_in_formulas(i, formulas), *_in_words(i, sentence, formulas)):
                     self._said[_plain(letter)].append(said)
+                    if not (said.is_dependent or said.other):
+                        self._white.setdefault(i, []).append(letter)
 
     def near(self, letter: str, sentence: int) -> list[Said]:
         """In that sentence and the next few, or else in the last one."""
@@ -66,6 +69,10 @@ class Noises:
         start = bisect_left(said, sentence - 1, key=lambda x: x.sentence)
         found = [x for x in said[start : start + 20] if x.sentence <= sentence + _NEAR]
         return sorted(found, key=lambda x: (x.sentence < sentence, x.sentence))
+
+    def white(self, sentence: int) -> list[str]:
+        """The letters that this sentence calls noises."""
+        return self._white.get(sentence, [])
 
     def anywhere(self, letter: str, sentence: int) -> list[Said]:
         """Near that sentence, then ever further before it, then after it."""
@@ -92,7 +99,9 @@ def _in_formulas(i: int, formulas: list[tuple[Formula, Lexemes]]) -> Iterator[tu
         if not links or not all(sides):
             continue
         line = links[0].line
-        if links[0].text == "~" and (symbol := one_series(sides[0])):
+        if given_law(sides, links):
+            yield STANDARD, Said(i, line, (Lexeme("NUMBER", "1", line),), is_normal=True)
+        elif links[0].text == "~" and (symbol := one_series(sides[0])):
             law = read_law(links[0], sides[1])
             if law and (law.is_white or symbol.text in USUAL):
                 is_centred = shown(law.mean) in ("", "0")

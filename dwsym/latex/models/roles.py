@@ -40,6 +40,8 @@ class Evidence:
     noises: tuple[str, ...]
     has_new_noise: bool
     has_process: bool
+    #: Whether the model in force has numbers for all of its coefficients.
+    is_numerical: bool
 
     def restates(self, is_given: bool) -> bool:
         """One that follows is no new model, unless it is set up afresh, as with a new noise."""
@@ -72,6 +74,9 @@ class Evidence:
             return Role.MODEL if self.has_new_noise or is_input else Role.CLAIM
         if not self._has_form(equation, found):
             return Role.CLAIM
+        is_example = bool(found) and all(map(_is_example, found))
+        if is_example and not self.derives and (self.introduces or not self.is_numerical):
+            return Role.MODEL
         if self.left != "process":  # with no noise of its own, it only names a series
             is_name = self.has_process and not self.has_new_noise and (self.is_near or not named)
             return (
@@ -104,6 +109,13 @@ class Evidence:
         return bool(self.noises) or (
             self.left == "process" and self.introduces and self.follows is None
         )
+
+
+def _is_example(equation: e.Relation) -> bool:
+    """Whether it is a plain autoregression with fractions for its coefficients."""
+    has_fraction = any(isinstance(x, e.Num) and x.value % 1 for x in e.walk(equation))
+    is_recursive = bool(equation.left.series & equation.right.series)
+    return has_fraction and is_recursive and _is_simple(equation) and not e.parameters(equation)
 
 
 def _is_simple(equation: e.Relation) -> bool:

@@ -24,6 +24,8 @@ def without_dots(terms: list[Term]) -> list[Term]:
         return terms
     sign, (dots,) = terms[at]
     last = terms[at + 1] if at + 1 < len(terms) else None
+    if last and at > 1 and _letters(last) and not _letters(last) & _letters(terms[at - 1]):
+        last = None  # the dots are endless, and another term follows them
     signs = [x for x, _ in terms[max(at - 2, 0) : at + 1]]
     alternates = last is None and signs in (["+", "-", "+"], ["-", "+", "-"])
     expected = [signs[1] if alternates and not i % 2 else sign for i in range(at)]
@@ -33,6 +35,9 @@ def without_dots(terms: list[Term]) -> list[Term]:
     if found is None or (last and last[0] != sign):
         raise Unreadable("the terms around the dots show no one pattern", dots.line)
     step, count = found
+    end = at + 1 + bool(last)
+    while count and (more := _resumed(terms[end:], sign, before[-1], step, count)):
+        count, end = more[0], end + more[1]
     absorbed = 1
     while absorbed < same and _moved(before[-1], step, e.index(-absorbed)) == before[-1 - absorbed]:
         absorbed += 1
@@ -51,8 +56,35 @@ def without_dots(terms: list[Term]) -> list[Term]:
         power = Lexeme("SUP", "^", dots.line, as_lexemes(e.index(name).plus(1 - first), dots.line))
         summed += (*group(as_lexemes(e.index(-1), dots.line), dots.line), power)
     summed += _written(model, general)
-    rest = without_dots(terms[at + 2 :])
+    rest = without_dots(terms[end:])
     return [*terms[: at - absorbed], (sign, parse(summed).factors()), *rest]
+
+
+def _letters(term: Term) -> set[str]:
+    return {x.text for factor in term[1] for x in factor.source if x.kind == "SYMBOL"}
+
+
+def _resumed(
+    terms: list[Term], sign: str, start: Pattern, step: dict[tuple[str, str], int], count: e.Index
+) -> tuple[e.Index | None, int] | None:
+    """If the terms after a general one keep its pattern up to more dots: the new count of steps
+    from `start`, and how many terms that takes."""
+    for i, (own, factors) in enumerate(terms):
+        if own == sign and [x.kind for x in factors] == ["DOTS"]:
+            if not terms[i + 1 :]:
+                return None, i + 1
+            found = _progression(
+                [start, _moved(start, step, e.index(1))], _pattern(terms[i + 1][1])
+            )
+            fits = found and found[0] == step and terms[i + 1][0] == sign
+            if not (found and found[1] and fits):
+                return None
+            gap = found[1].plus(count, -1)
+            goes_on = max([x for _, x in gap.terms] or [gap.offset]) > 0
+            return (found[1].plus(1), i + 2) if goes_on else None
+        if own != sign or _pattern(factors) != _moved(start, step, count.plus(i + 1)):
+            break
+    return None
 
 
 def _slots(factors: tuple[Node, ...]) -> list[tuple[str, dict[str, e.Index]]]:
@@ -109,6 +141,8 @@ def _progression(
     if (whole := _difference(before[-1], last)) is None:
         return None
     key, span = next(iter(whole.items()))
+    if step and step.keys() < whole.keys():  # two indices run, each at its own pace
+        return None
     if step.keys() != whole.keys():
         leads = {key: x.terms[0][1] if x.terms else x.offset for key, x in whole.items()}
         if any(x.terms for x in whole.values()) and gcd(*leads.values()) > 1:

@@ -188,6 +188,8 @@ def _joined(
         remarks: list[Lexemes] = [(x,) for x in piece.lead if x.kind == "REMARK"]
         for clause in open_to_conditions:
             clause.mode = next((x.text for x in piece.lead if x.text in MODES), clause.mode)
+        if found and piece.follows("otherwise"):
+            _otherwise(found, next(x for x in piece.lead if x.text == "otherwise"))
         last_word = _last_word(piece)
         in_aside = (in_aside and not piece.follows("ROW")) or last_word == "since"
         is_remark = last_word == "REMARK" and bool(found) and bool(lexemes)
@@ -221,6 +223,16 @@ def _joined(
             found.append(piece)
             open_to_conditions.append(piece)
     return found
+
+
+def _otherwise(found: list[Clause], word: Lexeme) -> None:
+    """The last row holds where no earlier row for the same left side does."""
+    *earlier, last = found
+    lefts = {shown(split(x.lexemes, "REL")[0][0]) for x in found}
+    if earlier and len(lefts) == 1 and all(len(x.conditions) == 1 for x in earlier):
+        last.exceptions = [x.conditions[0] for x in earlier]
+    else:
+        last.remarks = [*last.remarks, (word,)]
 
 
 def _last_word(piece: Clause) -> str:
@@ -265,13 +277,15 @@ def _cases(clause: Clause) -> Iterator[Clause]:
         value, conditions, otherwise = _case(row)
         alone = not sides[-1] and end == len(lexemes) - 1
         value = value if alone else group(value, value[0].line)
-        yield replace(
-            clause,
-            lexemes=lexemes[kept:start] + value + lexemes[end + 1 :],
-            conditions=clause.conditions + conditions,
-            exceptions=list(earlier) if otherwise else [],
-            is_case=True,
-        )
+        is_either = any(x[:2] == ("WORD", "or") for x in row)
+        for own in [[x] for x in conditions] if is_either else [conditions]:
+            yield replace(
+                clause,
+                lexemes=lexemes[kept:start] + value + lexemes[end + 1 :],
+                conditions=clause.conditions + own,
+                exceptions=list(earlier) if otherwise else [],
+                is_case=True,
+            )
         earlier += conditions
 
 
@@ -282,6 +296,7 @@ def _by_sign(clause: Clause) -> Iterator[Clause]:
         x.inner
         for i, x in enumerate(lexemes)
         if x.kind == "SUB"
+        or (x.kind == "SUP" and any(y.text in "ij" for y in x.inner) and len(x.inner) > 4)
         or (x.kind == "SUP" and any(y.kind == "BIG" for y in lexemes[max(i - 2, 0) : i]))
     )
     sizes = (
@@ -324,7 +339,9 @@ def _case(row: Lexemes) -> tuple[Lexemes, list[Lexemes], bool]:
     parts, stops = split(row, "AMP", "WORD", "GAP", "SEMICOLON")
     value, *conditions = [x for part in parts if (x := _unpunctuated(part))] or [()]
     otherwise = any(x.text == "otherwise" for x in stops)
-    if not value or not (conditions or otherwise) or any(x.text == "or" for x in stops):
+    ors = sum(x.text == "or" for x in stops)
+    is_mixed = ors and (ors != len(conditions) - 1 or not all(map(relations, conditions)))
+    if not value or not (conditions or otherwise) or is_mixed:
         raise Unreadable("a case needs a value and one condition", row[0].line)
     return value, conditions, otherwise
 

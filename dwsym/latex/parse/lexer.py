@@ -12,9 +12,14 @@ from dwsym.latex.source.tokens import ROW_SPACING, Stream, Token, spell
 
 _ALMOST_SURELY = re.compile(r"a ?\. ?s\b ?\.?")
 _ITALIC_NAME = re.compile(
-    r"([Vv]ar|[Cc]ov|[Cc]orr?|[Aa]var|exp|det|tr)(?= ?([(\[]|\\left|\\[bB]ig))|plim|log"
-    r"|arg ?m(in|ax)"
+    r"([Vv]ar|[Cc]ov|[Cc]orr?|[Aa]var|exp|det|tr)(?= ?(\\[,! ] ?)?([(\[]|\\\{|\\left|\\[bB]ig))"
+    r"|(Var|Cov)(?=_)|plim|log|Cauchy|arg ?m(in|ax)"
 )
+_ITALIC_WORD = re.compile(r"(for( ?all)?|if|and|otherwise|else|when|where|with)\b(?! ?[_^=])")
+#: The rest of a name whose first letter is in another font.
+_TAILS = {("var", "ar"): "var", (r"\mathbb{C}", "ov"): "cov"}
+_TAILS |= {(r"\mathbb{C}", x): "corr" for x in ("orr", "or")}
+_TAIL = re.compile(r"(ar|ov|orr?)(?![A-Za-z])")
 _DECIMAL_COMMA = re.compile(r"\{,\}(?=[0-9])")
 _BOUNDS = {"left": "OPEN", "l": "OPEN", "right": "CLOSE", "r": "CLOSE", "middle": "MID", "m": "MID"}
 
@@ -27,6 +32,7 @@ class _Lexer:
     def __init__(self, tokens: Sequence[Token], depth: int) -> None:
         self._stream, self._depth = Stream(tokens), depth
         self._found: list[Lexeme] = []
+        self._is_spaced = False
         self._line = tokens[0].line if tokens else 0
         if depth > NESTING:
             raise Unreadable(f"groups are nested more than {NESTING} deep", self._line)
@@ -39,6 +45,7 @@ class _Lexer:
                 return (self._new("FRAC", r"\frac"), *group(self._found, token.line), *below)
             if not v.IGNORED.fullmatch(token.text):
                 self._add(list(self._read(token)))
+            self._is_spaced = bool(v.IGNORED.fullmatch(token.text))
         return tuple(self._found)
 
     def _add(self, lexemes: list[Lexeme]) -> None:
@@ -122,6 +129,14 @@ class _Lexer:
             return [self._new("WORD", "a.s.")]
         if (found := _ITALIC_NAME.match(ahead)) and self._stream.skip(_ITALIC_NAME):
             return [self._named(found[0].replace(" ", ""))]
+        last = self._found[-1].text if self._found else ""
+        if (found := _TAIL.match(ahead)) and (last, found[0]) in _TAILS:
+            self._stream.skip(_TAIL)
+            return [self._named(found[0])]
+        in_word = len(last) == 1 and last.isalpha() and not self._is_spaced
+        if not (in_word or self._depth > 1) and (found := _ITALIC_WORD.match(ahead)):
+            self._stream.skip(_ITALIC_WORD)
+            return self._words(found[0].replace("forall", "for all"))
         if token.text.isalpha():
             return [self._new("SYMBOL", self._stream.take().text)]
         digits = self._stream.take().text
@@ -135,9 +150,8 @@ class _Lexer:
         return [self._new("NUMBER", digits)]
 
     def _named(self, name: str) -> Lexeme:
-        if self._found and (self._found[-1].text, name) in (("var", "ar"), (r"\mathbb{C}", "ov")):
-            self._found.pop()
-            name = "var" if name == "ar" else "cov"
+        if self._found and (self._found[-1].text, name) in _TAILS:
+            name = _TAILS[self._found.pop().text, name]
         if name in v.BIG:
             if name == "lim" and (last := self._last("SYMBOL")) and last.text == "p":
                 self._found.pop()
@@ -262,6 +276,9 @@ class _Lexer:
             inner = self._argument()
             label = self._argument() if stream.accept("_") or stream.accept("^") else ()
             yield from (*inner, *_said_by_brace(label, inner))
+        elif name == r"\cancelto":
+            value, inner = self._argument(), self._argument()
+            yield from (*inner, *_said_by_brace((self._new("REL", "="), *value), inner))
         elif name == r"\textcolor" or v.TRANSPARENT.fullmatch(name):
             if name == r"\textcolor":
                 stream.argument()
@@ -330,7 +347,7 @@ class _Lexer:
             for part in text.split(",")
             if (meaning := v.phrases(part.strip(" ;:").replace(" .", ".")))
         ]
-        if re.fullmatch(r"[ ,.;:]*", text):
+        if re.fullmatch(r"[ ,.;:]*", text) or v.CAPTION.fullmatch(text):
             return [self._new("COMMA", ",")] if text else []
         if len(found) == len([part for part in text.split(",") if part.strip()]):
             kinds = {"<=>": "REL"}

@@ -87,7 +87,7 @@ FUNCTIONS = _table(
         "det": "det Det",
         "trace": "tr Tr trace",
         "mean": r"\mathbb{E} \mathbf{E} IE",
-        "var": r"Var var VAR \mathbb{V}",
+        "var": r"Var var VAR \mathbb{V} \mathcal{V}",
         "cov": r"Cov cov COV Covar",
         "corr": "Cor cor Corr corr",
         "avar": "Avar avar AVar aVar AsyVar",
@@ -100,7 +100,8 @@ USUAL = _table(
         r"\mathbb{E}": r"\E \EE \Ex \Exp \expect \bbE",
         r"\varepsilon": r"\eps",
         "V": r"\V",
-        "B": r"\BB \mathbf{B}",
+        "B": r"\BB \mathbf{B} \mathbb{B}",
+        "L": r"\mathbb{L}",
     }
     | {rf"\mathbb{{{x}}}": rf"\{x} \{x}{x}" for x in "RZ"}
 )
@@ -137,7 +138,7 @@ IGNORED = re.compile(
 DROPPED = re.compile(r"\\(vspace|[hv]?phantom|label|color|noalign|displaybreak|footnote|cite\w*)")
 TRANSPARENT = re.compile(
     r"\\(math(op|rel|bin|ord|inner|open|close|[clr]lap)|smash|boxed|lefteqn|shove(left|right)"
-    r"|substack|fbox)"
+    r"|substack|fbox|[bx]?cancel)"
 )
 #: Functions that the expression language has no words for.
 FOREIGN = re.compile(r"\\(i+nt|oint|(arc)?(sin|cos|tan)h?|binom|choose|otimes|[lr](floor|ceil))")
@@ -149,7 +150,7 @@ PHRASES = {
     "in probability": "in probability|in prob.?",
     "in law": "in (distribution|law)",
     "otherwise": r"otherwise|else|elsewhere|o\.?w|o/w",
-    "for": r"(for|if|when|whenever|as|provided|under)( all| every| each| any| that)?|all",
+    "for": r"(for|if|when|whenever|as|provided|under)( all| every| each| any| that)?( lags?)?|all",
     "where": "where|with|and where",
     "<=>": "iff|if and only if",
     "against": r"against|versus|vs\.?",
@@ -159,6 +160,10 @@ PHRASES = {
     "since": r"(by|since|because|using|from|see)\b(?!.*(assum|suppos|hypothes|\bif\b|\bwhen)).*",
     "or": "or",
 }
+#: Before a colon, these only name what follows.
+CAPTION = re.compile(
+    r"(?i)(mean|expectation|(auto-?)?(co)?variance|(auto-?)?correlation|acv?f)s? ?:"
+)
 #: What is written over an arrow.
 MODES = {
     "a.s.": "as|ps|wp1|almostsurely",

@@ -120,6 +120,13 @@ def assumes(sentence: Sentence, formula: Formula) -> bool:
     return last is not None and not re.search(r"\bthen\b|, (?!and)\w|: ", prose[last.end() :])
 
 
+def picks_time(formula: Formula) -> bool:
+    return (
+        re.search(r"\b(for|if|when|let|set|setting|^at)( time| period)?$", formula.before)
+        is not None
+    )
+
+
 def excepts(formula: Formula) -> bool:
     return _EXCEPT.search(formula.before) is not None
 

@@ -11,6 +11,7 @@ from dwsym.formula import expr as e
 from dwsym.latex.meaning.chains import is_inexact
 from dwsym.latex.meaning.conditions import subject
 from dwsym.latex.meaning.context import Context
+from dwsym.latex.meaning.forecasts import ERRORS
 from dwsym.latex.meaning.glossary import Entry, Glossary
 from dwsym.latex.meaning.lookup import look_up
 from dwsym.latex.meaning.meanings import Definition, has_operator
@@ -120,7 +121,10 @@ class Definer:
                 is_closed = x.worked.is_closed_form or not (
                     has_series(x.body) or x.worked.is_observable
                 )
-                entries[x].is_closed_form = is_closed and bool(glossary.setting.facts.subject)
+                is_moment = x.head.key.base in (r"\gamma", r"\rho") and not has_series(x.body)
+                entries[x].is_closed_form = is_closed and bool(
+                    glossary.setting.facts.subject or (is_moment and x.head.letters)
+                )
             x.is_announced |= bool(
                 x.head.variable and cues.speaks_of_polynomials(sentence) and not x.is_concluded
             )
@@ -157,7 +161,8 @@ class Definer:
         self._glossary.move_to(formula)
         try:
             sides, links = split(mended(clause.lexemes, lambda _: None), "REL")
-            if not links or any(x.text in ("=>", "<=>") for x in links):
+            is_hypothesis = clause.follows("COLON") and re.search(r"H\W*_\W*0", formula.printed)
+            if not links or is_hypothesis or any(x.text in ("=>", "<=>") for x in links):
                 return []
             named = list(self._named_sides(sides, links))
         except Unreadable:
@@ -189,6 +194,9 @@ class Definer:
         ):
             yield last, sides[-2], len(signs) - 1
             return
+        if last and is_new[-1] and signs == ["="] and self._is_start(first) and not last.letters:
+            yield last, sides[0], 0  # the c of X_0 = c is a name for the start
+            return
         if first:
             yield first, sides[1], 0
         for i, head in enumerate(heads[1:-1], 1):
@@ -203,6 +211,10 @@ class Definer:
         if last and is_new[-1] and signs == ["="] and not first and has_operator(sides[0]):
             yield last, sides[0], 0
 
+    def _is_start(self, head: Head | None) -> bool:
+        is_first = head and head.key == Key(head.key.base, ("0",)) and self._glossary.habits
+        return bool(head and is_first and self._glossary.fixed(Key(head.key.base, (SLOT,))))
+
     def _head(self, side: Lexemes) -> Head | None:
         """``E(X_t)`` is no new symbol, as ``R(x)`` may be."""
         try:
@@ -215,7 +227,8 @@ class Definer:
         is_operator = head.key.base in _OPERATORS or bool(named and named.operator)
         of_series = any(re.search(r"_\{[tnk]|\^\{[^*]", x) for x in head.key.argument)
         is_forecast = self._glossary.fixed(Key(head.key.accent[1], (SLOT,))) and head.key.below
-        return None if is_operator or of_series or is_forecast else head
+        is_error = self._glossary.habits and head.key.base in ERRORS and head.key.below
+        return None if is_operator or of_series or is_forecast or is_error else head
 
     def _is_called(self, head: Head) -> bool:
         """Whether it is a value of a function that the paper has defined."""

@@ -8,7 +8,6 @@ from functools import cache, partial
 
 from dwsym.errors import DwsymError
 from dwsym.formula import expr as e
-from dwsym.formula.printing import text as printed
 from dwsym.latex.meaning import trees
 from dwsym.latex.meaning.chains import Chain, Wording
 from dwsym.latex.meaning.conditions import scripted_letters
@@ -159,6 +158,9 @@ class Governed:
                 if link.says:
                     links[i] = link = self._started(link, chosen.model, variant, partial(same, i=i))
                     link.remarks.doubt(*filter(None, [chosen.doubt]))
+                    link.also.append(
+                        partial(_beyond_bounds, link, chosen.model, variant, partial(same, i=i))
+                    )
                     link.is_general = bool(letters & variant.facts.orders.keys())
                     link.rivals.append(partial(self._special_cases, link, chosen.model, variant))
                     link.rivals.append(partial(_under_others, others, partial(same, i=i)))
@@ -193,12 +195,30 @@ class Governed:
         def from_zero() -> list[Link]:
             return same(model.setting(variant, zero))
 
-        is_steady = link.setting.facts.is_stationary
+        def from_nothing() -> Iterator[Link]:
+            for x in from_zero():
+                x.remarks.guesses.append("The text gives no start, so it was taken to be 0.")
+                yield x
+
+        def from_first_noise() -> Iterator[tuple[str, Link]]:
+            for x in from_zero():
+                moved = trees.later(x.says or trees.ONE, e.index(1))
+                reach = max([0, *(-y.time.offset for y in trees.values(statement))])
+                since = e.Relation(">=", e.N, e.lift(reach))
+                yield "if its first value is its first noise", x.variant(since, says=moved)
+
+        is_steady, habits = link.setting.facts.is_stationary, self.glossary.habits
+        if habits and (given := _given_start(link, statement)):
+            link.also.append(lambda: [given])
         if moments and is_steady and _counts_time(statement):
             link.remarks.doubt("it depends on the time since a start that the text does not give")
             link.also += [from_zero] * bool(self.glossary.habits and not statement.series)
         elif not start and (not is_steady or (self.glossary.habits and _reaches_start(statement))):
             link.rivals.append(lambda: [("from a start at 0", x) for x in from_zero()])
+            if habits and not is_steady:
+                link.rivals.append(from_first_noise)
+                is_silent = not any(habits.has_start(model.symbols.get(x, x)) for x in own)
+                link.also += [from_nothing] * is_silent
         return link
 
     def _special_cases(
@@ -216,7 +236,7 @@ class Governed:
         for equation in filter(trees.is_linear, variant.facts.equations[:1]):
             level = e.rewrite(equation.children[1] - equation.children[0], _without_series)
             statement = link.setting.statement(link.says)
-            is_absent = not set(e.parameters(statement)) & _levels(equation)
+            is_absent = not set(e.parameters(statement)) & trees.levels(equation)
             if self.centred or is_absent:
                 cases.append(("for a series of mean 0", [e.Relation("=", level, zero)]))
             if self.integrated:
@@ -228,11 +248,49 @@ class Governed:
                 yield what, link.variant(*where)
 
 
-def _levels(equation: e.Expr) -> set[str]:
-    """Its parameters that multiply no series."""
-    terms = (x for x in e.walk(equation) if isinstance(x, e.Mul) and any(trees.values(x)))
-    weights = (y for x in terms for y in x.factors if not any(trees.values(y)))
-    return set(e.parameters(equation)) - trees.names(*weights)
+def _beyond_bounds(link: Link, model: Model, variant: Variant, same: Reread) -> list[Link]:
+    """A hypothesis such as phi = 1 overrules the model's bounds, if it lies beyond them."""
+    file = link.setting.file
+    if model.file or file is None or variant.unbounded is variant:
+        return []
+    try:
+        file.engine.assuming(x for x in map(link.setting.statement, link.where) if not x.free)
+    except DwsymError:
+        return same(model.setting(variant.unbounded, model.start))
+    return []
+
+
+def _given_start(link: Link, statement: e.Expr) -> Link | None:
+    """A mean in terms of X_0 is one given the start. The model is the same from any time on."""
+    says, setting = link.says or trees.ONE, link.setting
+    outer = e.walk(statement, lambda x: not (isinstance(x, e.Call) and x.name in trees.MOMENTS))
+    has_start = any(isinstance(x, e.Value) and not x.time.terms for x in outer)
+    has_start |= any(not x.args[1].free for x in trees.calls(statement, "given"))
+    is_plain = not any(isinstance(x, e.Named) for x in e.walk(statement))
+    is_plain &= not any(setting.statement(x).free for x in link.where)
+    has_trend = any(
+        e.K in e.walk(x, lambda y: not isinstance(y, e.Value)) for x in setting.facts.equations
+    )
+    if has_trend or not (has_start and is_plain and statement.free == {"n"}):
+        return None
+    if trees.calls(says, "var", "cov", "corr", *trees.LIMITS, *trees.ORDER_TERMS) or _is_asymptotic(
+        says
+    ):
+        return None
+    if not trees.calls(says, "mean", "given") or any(x.time.slope("k") for x in trees.values(says)):
+        return None
+
+    def rule(x: e.Expr) -> e.Expr | None:
+        is_mean = isinstance(x, e.Call) and x.name == "mean"
+        return trees.call("given", x.children[0], e.index(0)) if is_mean else None
+
+    steps = e.index(setting.integers["t"])
+    moved = trees.later(trees.moved(e.rewrite(says, rule), {"n": steps}), e.N)
+    found = link.variant(e.Relation(">=", steps, trees.ONE), says=moved)
+    note = "The mean was taken given the start, which is written as the time $n$."
+    return replace(
+        found, remarks=replace(link.remarks, symbols={}, guesses=[*link.remarks.guesses, note])
+    )
 
 
 def _without_series(x: e.Expr) -> e.Expr | None:
@@ -242,12 +300,7 @@ def _without_series(x: e.Expr) -> e.Expr | None:
 def _under_others(others: list[Candidate], same: Reread) -> Iterator[tuple[str, Link]]:
     for other in others:
         for link in same(other.model.setting(other.variants[0])):
-            yield (
-                f"under {other.model.name}, {printed(other.variants[0].facts.equations[0])}"
-                if other.variants[0].facts.equations
-                else f"under {other.model.name}",
-                link,
-            )
+            yield f"under {other.model.name}", link
 
 
 def _is_asymptotic(tree: e.Expr) -> bool:

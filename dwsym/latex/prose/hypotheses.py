@@ -126,6 +126,8 @@ class Hypotheses:
                 ]
             if (reach is None and not new.is_range) or cues.is_mere_example(formula) or is_denied:
                 continue
+            if _is_one_lag(new) and new.names == {"t"} and not cues.picks_time(formula):
+                continue  # "it starts at t = 1"
             if formula.before.strip(" ,") == "or" and self._held and not self._held[-1].is_used:
                 last = self._held.pop()
                 either = last.alternatives + new.alternatives
@@ -209,7 +211,10 @@ class Hypotheses:
                 own += [replace(x, doubt=doubt, fault=None) for x in found]
         held = [x for x in self._held if x.doubt or all(x.names != y.names or y.doubt for y in own)]
         if formula.kind:
-            self._held = [replace(x, is_used=True) for x in self._held]
+            self._held = [
+                replace(x, is_used=True, reach="sentence" if _is_one_lag(x) else x.reach)
+                for x in self._held
+            ]
             named = {key: meanings[-1][0] for key, meanings in self._named.items()}
             theorem = self._theorems.setdefault(self._passage, _Theorem(self._held, named))
             theorem.hypotheses = [
@@ -224,6 +229,13 @@ def _with_range(sentence: Sentence, formula: Formula, lexemes: Lexemes) -> Lexem
     name = cues.range_in_words(formula.before, cues.after(sentence, formula))
     sign = Lexeme("REL", "in", lexemes[0].line)
     return (*lexemes, sign, sign._replace(kind="SYMBOL", text=name)) if name else lexemes
+
+
+def _is_one_lag(hypothesis: Hypothesis) -> bool:
+    """Of h = 2. A later display is for any h, and would pass too easily under it."""
+    lexemes = sum(hypothesis.alternatives, ())
+    is_value = [x.kind for x in lexemes] == ["SYMBOL", "REL", "NUMBER"]
+    return hypothesis.is_range and hypothesis.is_equation and is_value
 
 
 def _may_last(hypothesis: Hypothesis) -> bool:

@@ -192,6 +192,8 @@ class SentenceReader:
 
     def _follows(self, formula: Formula, clause: Clause, model: Model) -> bool | None:
         sides, signs = split(clause.lexemes, "REL")
+        if signs[0].text == "~":
+            return None
         first = Clause((*sides[0], signs[0], *sides[1]))
         governed = Governed(self._glossary, self._glossary.here, [first], {})
         link, *_ = governed.under((self._own_model() or model).setting())
@@ -202,7 +204,8 @@ class SentenceReader:
         ):
             return None
         for x in (link, *(x for more in link.also for x in more())):
-            if x.says and (file := x.setting.file):
+            is_pathwise = x is link or not (x.says and trees.calls(x.says, "mean"))
+            if x.says and is_pathwise and (file := x.setting.file):
                 says, *where = (Text(printed(y), formula.first.place) for y in (x.says, *x.where))
                 claim = Claim("model", formula.first.place, says, (*where,))
                 if outcome_of(file, claim, True, None).finding.verdict == "proved":
@@ -300,6 +303,8 @@ class SentenceReader:
         is_related = any(map(_is_about_a_model, links)) or any(
             _has_letters(x.model, lexemes) for x in candidates[:2]
         )
+        if finder.is_mere_noise(model):
+            is_related = all(x.says or (x.definition and not x.defines) for x in links)
         return Read(formula, links, model, apart=not (finder.given or is_related))
 
     def _with_models(self, governed: Governed, candidates: list[Candidate]) -> list[Link]:
@@ -341,6 +346,12 @@ class SentenceReader:
             for x in found
             if initial_value(glossary, x.lexemes) and not cues.states_result(formula)
         }
+        settled |= {
+            x: f"the noise {shown(x.lexemes)}"
+            for x in found
+            if finder.stated and self._is_noise(x.lexemes) and len(x.lexemes) <= 4
+            if not relations(x.lexemes)
+        }
         unsure = dict.fromkeys(self._definer.renamed, "it may give its left side a new meaning")
         for clause in (x for x in found if x in finder.stated):
             if clause in finder.before:
@@ -348,8 +359,8 @@ class SentenceReader:
                     f"it may state a new model, and not follow from {finder.before[clause].name}"
                 )
             else:
-                sides = split(clause.lexemes, "REL")[0]
-                settled[clause] = f"the model {shown(sides[0])} = {shown(sides[1])}"
+                sides, signs = split(clause.lexemes, "REL")
+                settled[clause] = f"the model {shown(sides[0])} {signs[0].text} {shown(sides[1])}"
         orders = ((cues.remainder(x), y) for x, y in formulas[max(i - 3, 0) : i + 3] if not x.kind)
         remainder = next(((x[0], y, x[1]) for x, y in orders if x), None)
         wording = Wording(cues.degrees_of_freedom(sentence), cues.mode(sentence), remainder)
@@ -358,7 +369,8 @@ class SentenceReader:
         )
         governed.start = {model: (*x.values(),) for model, x in self._starts.items()}
         governed.centred, governed.integrated = self._is_centred, self._is_integrated
-        governed.is_criterion = bool(glossary.habits) and not cues.supposes(formula)
+        is_model = any(x in finder.stated for x in found)
+        governed.is_criterion = bool(glossary.habits) and not (is_model or cues.supposes(formula))
         if finder.elsewhere and not self._own_model():
             reason = f"it is about {finder.elsewhere.name}, which needs a part of the notation"
             governed.doubts.append(reason)

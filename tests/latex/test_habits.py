@@ -1,0 +1,105 @@
+"""The ways in which lecture notes write things. Each true formula has a false twin."""
+
+# The tables keep one case to a line.
+# ruff: noqa: E501
+
+from importlib.resources import files
+
+import pytest
+
+from dwsym.latex.reader import read_paper
+
+NOISE = r", where $u_t \sim iid(0, \sigma^2)$. "
+AR = r"Consider the model $y_t = \phi y_{t-1} + u_t$ with $|\phi| < 1$" + NOISE
+MA = r"Consider the model $y_t = m + u_t + \theta u_{t-1}$" + NOISE
+WALK = r"Consider the random walk $y_t = y_{t-1} + u_t$" + NOISE
+ARCH = r"Consider the model $r_t = \sigma_t z_t$ with $\sigma_t^2 = w + a r_{t-1}^2$, where $z_t \sim N(0, 1)$. "
+FREE = (
+    r"Consider the model $y_t = \rho y_{t-1} + u_t$ with $u_t \sim N(0, \sigma^2)$ and $y_0 = 0$. "
+)
+
+
+@pytest.fixture
+def last(tmp_path, no_edits):
+    def check(text):
+        (tmp_path / "note.tex").write_text(text, encoding="utf-8")
+        return read_paper(tmp_path / "note.tex").outcomes()[-1]
+
+    return check
+
+
+#: The model, the formula with a gap, what is true there, what is false, and the verdict on that.
+#: The true ones are textbook results.
+TWINS = [
+    (AR, r"\mathbb{C}ov(y_t, y_{t-1}) = @ \mathbb{V}ar(y_t)", r"\phi", r"\phi^2", "refuted"),
+    (AR, r"Var_t(y_{t+2}) = \sigma^2 (1 + @)", r"\phi^2", r"\phi", "refuted"),
+    (AR, r"(1 - \phi \mathbb{B}) y_t = @", "u_t", "u_{t-1}", "undecided"),
+    (AR, r"y_t = u_t + \dots + \phi^h u_{t-h} + \phi^{h+1} u_{t-h-1} + \dots @", "", "+ u_t", "undecided"),
+    (AR, r"y_t = \sum_{j=@}^\infty (\phi L)^j u_t", "0", "1", "refuted"),
+    (AR, r"(1 - \phi z)^{-1} = \sum_{j=0}^\infty (@\phi)^j z^j", "", "-", "undecided"),
+    (AR, r"e_t(2) = u_{t+2} @ \phi u_{t+1}", "+", "-", "undecided"),
+    (AR, r"E(y_t | y_0) = \phi^{@} y_0", "t", "t-1", "undecided"),
+    (AR, r"\frac{\partial y_{t+j}}{\partial u_t} = \phi^{@}", "j", "j+1", "refuted"),
+    (AR + "Take the partial autocorrelations. ", r"\phi_{22} = @", "0", r"\phi^2", "refuted"),
+    (AR, r"y_t = \phi^t y_0 + \sum_{j=0}^{t-1} \phi^j u_{t-j} = \sum_{j=@}^\infty \phi^j u_{t-j}", "0", "1", "undecided"),
+    (AR + r"Let $\hat\phi = \arg\min_b \sum_{t=1}^T (y_t - b y_{t-1})^2$. ", r"\sqrt{T}(\hat\phi - \phi) \to N(0, 1 @ \phi^2)", "-", "+", "refuted"),
+    (AR + r"Let $\phi = 1$. ", r"y_t = y_0 + \sum_{i=@}^t u_i", "1", "2", "undecided"),
+    (AR, r"E(y_{T+1} | y_1, \dots, y_T) = \phi y_{@}", "T", "T-1", "refuted"),
+    (AR, r"E(y_{T+2} | y_{1:T}) = @ y_T", r"\phi^2", r"\phi", "refuted"),
+    (AR, r"\text{Variance: } \gamma(h) = \sigma^2 \sum_{j=@}^\infty \phi^j \phi^{j+|h|}", "0", "1", "refuted"),
+    (AR.replace("= ", "= c + ", 1), r"y_t = \frac{c}{1 - \phi L} + \frac{u_t}{1 @ \phi L}", "-", "+", "undecided"),
+    (MA + "Let $m = 0$. ", r"y_t = \theta y_{t-1} - \theta^2 y_{t-2} + \theta^3 y_{t-3} - \dots @ u_t", "+", "-", "undecided"),
+    (MA, r"\rho(h) = \begin{cases} \theta/(1+\theta^2) & h = 1 \text{ or } h = @ \end{cases}", "-1", "2", "refuted"),
+    (WALK + "Let $y_0 = 0$. ", r"\gamma_k(t) = @ \sigma^2", "t", "(t+k)", "undecided"),
+    (r"Let $S_t = X_1 + \dots + X_t$ be a random walk, where $X_t \sim IID(0, \sigma^2)$. ", r"E S_t^2 = @ \sigma^2", "t", "t^2", "refuted"),
+    (r"Let $y_t = a y_{t-1} + \sigma z_t$. ", r"Var(y_t) = \frac{\sigma^@}{1 - a^2}", "2", "4", "refuted"),
+    (MA, r"E(y_{t+1} | y_t, y_{t-1}, \dots) = m @ \theta u_t", "+", "-", "undecided"),
+    (MA, r"\gamma(h) = 0 \quad for \quad h > @", "1", "0", "refuted"),
+    (MA, r"\begin{aligned} \rho(h) &= 1 & h = 0 \\ \rho(h) &= \theta/(1+\theta^2) & |h| = 1 \\ \rho(h) &= @ & \text{otherwise} \end{aligned}", "0", r"\theta", "refuted"),
+    (WALK, r"y_t = \sum_{i=1}^t @ u_i", "", "2", "refuted"),
+    (WALK + "Let $y_0 = a$. ", "E(y_t) = @", "a", "a + 1", "refuted"),
+    (WALK + "Let $y_0 = 0$. ", r"T^{-2} \sum_{t=1}^T y_t^2 \Rightarrow @ \int_0^1 W(r)^2 dr", r"\sigma^2", r"2\sigma^2", "refuted"),
+    (FREE + r"Let $\rho > 1$. ", r"\frac{\rho^T (\hat\rho - \rho)}{\rho^2 - 1} \to \mathrm{Cauchy}(0, @)", "1", "2", "undecided"),
+    (ARCH + "Take the variance. ", r"\sigma^2 = \frac{w}{1 @ a}", "-", "+", "refuted"),
+    (ARCH, r"\sigma^2_{t+2|t} = w + @ \sigma^2_{t+1|t}", "a", "a^2", "refuted"),
+    (r"Consider the model \[ r_t | \mathcal{F}_{t-1} \sim N(0, h_t), \quad h_t = w + a r_{t-1}^2 \] ", r"E(r_t^4 | \mathcal{F}_{t-1}) = @ h_t^2", "3", "2", "refuted"),
+    (r"\section{White noise} Let $w_t \sim WN(0, \sigma^2)$. ", r"Var(w_t - w_{t-1}) = @\sigma^2", "2", "0", "refuted"),
+]  # fmt: skip
+
+
+@pytest.mark.parametrize(("model", "formula", "true", "false", "verdict"), TWINS)
+def test_the_true_twin_alone_is_proved(last, model, formula, true, false, verdict):
+    found = [last(rf"{model} Then \[ {formula.replace('@', x)} \]") for x in (true, false)]
+    assert [x.finding.verdict for x in found] == ["proved", verdict]
+
+
+@pytest.mark.parametrize(
+    ("text", "verdict"),
+    [
+        # true as they are meant
+        (AR + r"See also \[ y_t = -0.1 y_{t-2} + 0.6 y_{t-5} + u_t \]", "definition"),
+        (WALK + r"Then \[ y_t = u_0 + u_1 + \dots + u_t \]", "undecided"),
+        (MA + r"So \[ Var(u_1 + u_2 + u_3) = Cov(u_1, u_1) + Cov(u_1, u_2) + \dots + Cov(u_3, u_3) \]", "unreadable"),
+        (r"Let $w_t \sim WN(0, \sigma^2)$ drive it. Then \[ \rho(1) = 1/2 \]", "undecided"),
+        # false, though true for mu = 0, for h = 2 and for t = 1
+        (AR + r"With the mean $\mu$, this can be written \[ y_t - \mu = \phi (y_{t-1} + \mu) + u_t \]", "undecided"),
+        (MA + r"Consider $h = 2$: \[ \gamma(2) = 0. \] We get \[ \gamma(h) = 0 \]", "undecided"),
+        (WALK + r"Let $y_0 = 0$. It starts at $t = 1$, so \[ Var(y_t) = t^2 \sigma^2 \]", "undecided"),
+    ],
+)  # fmt: skip
+def test_no_verdict_rests_on_a_misreading(last, text, verdict):
+    assert last(text).finding.verdict == verdict
+
+
+def test_the_guesses_are_true_to_the_paper(last):
+    explosive = last(FREE + r"Let $|\rho| > 1$. Then \[ y_t - \rho y_{t-1} = u_t \]")
+    assert "stable" not in " ".join(explosive.claim.guesses)
+    stable = last(AR + r"Then \[ \rho(k) = \phi \rho(k-1) \]")
+    assert "stable" in " ".join(stable.claim.guesses)
+    assert "from $k = 1$ on" in stable.finding.reason
+    assert (stable.claim.symbols["k"], stable.claim.symbols["k_"]) == ("t", "k")
+
+
+def test_a_noun_tells_which_series_gamma_is_about(no_edits):
+    outcomes = read_paper(files("dwsym.derivations") / "tutorial.tex").outcomes(["3", "4"])
+    assert [x.finding.verdict for x in outcomes] == ["proved", "proved", "refuted", "refuted"]
