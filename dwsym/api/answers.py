@@ -83,9 +83,9 @@ def _answer(
     expression: str, formula: e.Expr, engine: Engine, steps: bool, ps: Sequence[float] = ()
 ) -> Answer:
     with progress.about(expression):
-        formula = with_standard_errors(engine, formula)
+        asked, formula = text(formula), with_standard_errors(engine, formula)
         result = engine.derive(formula)
-        if formula.series and text(result.value) == text(formula) and not steps:
+        if formula.series and text(result.value) == asked and not steps:
             raise Unsupported(
                 "this depends on the data, so it has no value to derive. Ask for its limit(...),"
                 " avar(...), bias(...), law(...), mean(...) or var(...)."
