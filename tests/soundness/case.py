@@ -20,10 +20,12 @@ class Model:
     normal: bool = False
     #: The equations as the file gives them, if that is not in solved form.
     unsolved: tuple = ()
+    #: The covariance matrix of the noises, if they are one normal vector. The oracle ignores it.
+    covariance: str = ""
 
     @property
     def parameters(self):
-        text = " ".join([*self.equations.values(), *self.noises.values()])
+        text = " ".join([*self.equations.values(), *self.noises.values(), self.covariance])
         return sorted(set(re.findall(r"\b[abs]\b", text)))
 
     @property
@@ -65,6 +67,9 @@ class Case:
         model = self.model
         law = '{{ variance = "{}", law = "normal" }}' if model.normal else '"{}"'
         noises = (f"{name} = {law.format(variance)}" for name, variance in model.noises.items())
+        if model.covariance:
+            names = ", ".join(model.noises)
+            noises = [f'"{names}" = {{ covariance = "{model.covariance}", law = "normal" }}']
         solved = [f"{name}[k] = {x}" for name, x in model.equations.items()]
         lags = [x for x in self.integers if x != "n"]
         keys = {
