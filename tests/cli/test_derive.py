@@ -113,11 +113,12 @@ def test_progress_shows_and_ctrl_c_stops(tmp_path):
     with subprocess.Popen(
         command, stderr=end, start_new_session=True, preexec_fn=as_at_a_prompt
     ) as job:
+        os.close(end)  # so that a read fails, and does not wait, if the command ends too soon
         seen, deadline = b"", time.monotonic() + 60
         while b" s: " not in seen and time.monotonic() < deadline:
             seen += os.read(terminal, 4096)
         os.killpg(job.pid, signal.SIGINT)
         assert job.wait(30) == 130
     seen += os.read(terminal, 65536)
-    os.close(terminal), os.close(end)
+    os.close(terminal)
     assert b"--at" in seen and b"Traceback" not in seen
