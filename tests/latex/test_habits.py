@@ -79,6 +79,7 @@ def test_the_true_twin_alone_is_proved(last, model, formula, true, false, verdic
         # true as they are meant
         (AR + r"See also \[ y_t = -0.1 y_{t-2} + 0.6 y_{t-5} + u_t \]", "definition"),
         (WALK + r"Then \[ y_t = u_0 + u_1 + \dots + u_t \]", "undecided"),
+        (WALK.replace("= ", "= d + ", 1) + r"Then \[ y_t = t d + \sum_{i=0}^t u_i \]", "undecided"),
         (MA + r"So \[ Var(u_1 + u_2 + u_3) = Cov(u_1, u_1) + Cov(u_1, u_2) + \dots + Cov(u_3, u_3) \]", "unreadable"),
         (r"Let $w_t \sim WN(0, \sigma^2)$ drive it. Then \[ \rho(1) = 1/2 \]", "undecided"),
         # false, though true for mu = 0, for h = 2 and for t = 1
@@ -89,6 +90,12 @@ def test_the_true_twin_alone_is_proved(last, model, formula, true, false, verdic
 )  # fmt: skip
 def test_no_verdict_rests_on_a_misreading(last, text, verdict):
     assert last(text).finding.verdict == verdict
+
+
+def test_a_faulty_step_does_not_become_the_model(last):
+    step = r"For any $j$, \[ y_t = \phi^j y_{t-j} + \sum_{i=0}^j \phi^i u_{t-i} \] "
+    found = last(AR + step + r"So \[ Var(y_t) = \frac{\sigma^2}{1 - \phi^2} \]")
+    assert found.finding.verdict == "proved"
 
 
 def test_the_guesses_are_true_to_the_paper(last):

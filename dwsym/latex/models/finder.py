@@ -151,6 +151,7 @@ class Finder:
         """Whether it is derived, in the model's own parameters. The text keeps to that model."""
         own = set(e.parameters(e.Add((*self._trees(equation),))))
         is_named = any(kinds.named(text.all_words))
+        is_unrolled = bool(equation.orders) and not self.current.variants[1:]
         first = self.current.variants[0].facts.equations[:1]
         if first and own == set(e.parameters(first[0])) - trees.levels(first[0]) != set(
             e.parameters(first[0])
@@ -159,7 +160,7 @@ class Finder:
         return (
             bool(own)
             and own <= set(self.current.variants[0].parameters)
-            and cues.derives(text.words[formula])
+            and (cues.derives(text.words[formula]) or is_unrolled)
             and not is_named
         )
 

@@ -75,7 +75,7 @@ class Evidence:
         if not self._has_form(equation, found):
             return Role.CLAIM
         is_example = bool(found) and all(map(_is_example, found))
-        if is_example and not self.derives and (self.introduces or not self.is_numerical):
+        if is_example and not (self.derives or self.is_numerical):
             return Role.MODEL
         if self.left != "process":  # with no noise of its own, it only names a series
             is_name = self.has_process and not self.has_new_noise and (self.is_near or not named)

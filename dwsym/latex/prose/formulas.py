@@ -205,7 +205,13 @@ class Governed:
                 moved = trees.later(x.says or trees.ONE, e.index(1))
                 reach = max([0, *(-y.time.offset for y in trees.values(statement))])
                 since = e.Relation(">=", e.N, e.lift(reach))
-                yield "if its first value is its first noise", x.variant(since, says=moved)
+                raised = e.rewrite(x.says or trees.ONE, with_first_noise)
+                for says in (moved, raised):  # the second keeps a drift out of the first value
+                    yield "if its first value is its first noise", x.variant(since, says=says)
+
+        def with_first_noise(x: e.Expr) -> e.Expr | None:
+            is_own = isinstance(x, e.Value) and x.name == variant.facts.subject
+            return x + e.Value(variant.facts.noises[0], e.index(0)) if is_own else None
 
         is_steady, habits = link.setting.facts.is_stationary, self.glossary.habits
         if habits and (given := _given_start(link, statement)):
