@@ -53,6 +53,8 @@ TWINS = [
     (WALK + "Let $y_0 = 0$. ", r"\gamma_k(t) = @ \sigma^2", "t", "(t+k)", "undecided"),
     (r"Let $S_t = X_1 + \dots + X_t$ be a random walk, where $X_t \sim IID(0, \sigma^2)$. ", r"E S_t^2 = @ \sigma^2", "t", "t^2", "refuted"),
     (r"Let $y_t = a y_{t-1} + \sigma z_t$. ", r"Var(y_t) = \frac{\sigma^@}{1 - a^2}", "2", "4", "refuted"),
+    (MA + r"\begin{python} a_b = 1 \end{python}", r"\gamma(\pm 1) = @ \sigma^2", r"\theta", r"\theta^2", "refuted"),
+    (AR, r"L^2 \phi y_t = \phi y_{t-@}", "2", "1", "refuted"),
     (MA, r"E(y_{t+1} | y_t, y_{t-1}, \dots) = m @ \theta u_t", "+", "-", "undecided"),
     (MA, r"\gamma(h) = 0 \quad for \quad h > @", "1", "0", "refuted"),
     (MA, r"\begin{aligned} \rho(h) &= 1 & h = 0 \\ \rho(h) &= \theta/(1+\theta^2) & |h| = 1 \\ \rho(h) &= @ & \text{otherwise} \end{aligned}", "0", r"\theta", "refuted"),

@@ -42,6 +42,11 @@ class Lags(Calculus):
         is_constant = node.kind == "SYMBOL" and self.context.glossary.fixed(Key(node.text))
         return bool(is_constant) or any(x in ("t", "n", "k", "T", "s") for x in times)
 
+    def _is_weight(self, node: Node) -> bool:
+        """A parameter, which an operator passes over."""
+        found = look_up(self.context, node, None) if node.kind == "SYMBOL" else None
+        return bool(found and found[1].name in self.context.setting.origin.constants)
+
     def _over_line(self, node: Node, rest: Factors) -> Taken:
         """A ratio of polynomials, and the series that follows it."""
         above, below = node.children
@@ -72,6 +77,9 @@ class Lags(Calculus):
             operators, rest = (*operators, rest[0]), rest[1:]
         if len(operators) > _MOST_OPERATORS:
             raise Unreadable("written out, the formula is too long", node.line)
+        if rest[1:] and self._is_weight(rest[0]) and any(map(self._is_operand, rest[1:])):
+            tree, left = self._applied(node, (*operators, *rest[1:]))
+            return self.product(rest[:1]) * tree, left
         is_last = len(rest) == 1 and self._is_operand(rest[0]) and not rest[0].scripts
         if not (
             is_last or (rest and self.context.compile(self.first(rest[:1])[0], node.line).series)

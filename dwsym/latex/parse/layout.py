@@ -64,7 +64,13 @@ def clauses(
         said = tuple(x._replace(row=brace.row) for x in _tight(pair_bars(_unbraced(brace.inner))))
         owner = next((x for x in reversed(joined) if x.lexemes[0].row <= brace.row), Clause(()))
         joined.append(replace(owner, lexemes=said, lead=(), aside=brace.style or "brace"))
-    return [x for clause in joined for case in _cases(clause) for x in _by_sign(case)]
+    return [
+        x
+        for clause in joined
+        for case in _cases(clause)
+        for y in _each_way(case)
+        for x in _by_sign(y)
+    ]
 
 
 def _unbraced(lexemes: Sequence[Lexeme]) -> Lexemes:
@@ -287,6 +293,18 @@ def _cases(clause: Clause) -> Iterator[Clause]:
                 is_case=True,
             )
         earlier += conditions
+
+
+def _each_way(clause: Clause) -> Iterator[Clause]:
+    r"""``\gamma(\pm 1) = a`` is two statements."""
+    lexemes = clause.lexemes
+    found = re.match(r"\\(gamma|rho)(_\{[^}]*\})?\(±\d+\)=", shown(lexemes))
+    if not found or shown(lexemes).count("±") > 1:
+        yield clause
+        return
+    for sign in "+-":
+        signed = tuple(x._replace(text=sign) if x.text == "±" else x for x in lexemes)
+        yield replace(clause, lexemes=signed)
 
 
 def _by_sign(clause: Clause) -> Iterator[Clause]:

@@ -25,6 +25,7 @@ _TOKEN = re.compile(
 )
 _VERBATIM = re.compile(
     r"(B|L|semi|small)?[vV]erbatim\*?|lstlisting|minted|filecontents\*?|S(in|out)put"
+    r"|i?python|[a-zR]*code|knitrout|alltt"
 )
 
 
