@@ -121,7 +121,7 @@ def _one(statement: Statement) -> _Result:
     search = Search(statement, asked)
     suspects = region.simple(search.relevant({}))
     obstacle: DwsymError = Unsupported("it is false at a sample point.")
-    false = search.refutation([region.general])
+    false = search.refutation([general := search.general()])
     try:
         if false and asked.needs_a_sample:  # a false identity can be enormous when written out
             raise obstacle
@@ -130,7 +130,7 @@ def _one(statement: Statement) -> _Result:
         obstacle = refusal
     else:
         if proof := attempt.proof():
-            if false and region.holds(attempt.valid, region.general):
+            if false and region.holds(attempt.valid, general):
                 return _Open(
                     Unsupported(
                         "the algebra and a direct check disagree, which is a fault in dwsym."

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from contextlib import suppress
+from fractions import Fraction
 
 from dwsym.checking.outcome import Counterexample, Finding
 from dwsym.checking.questions.question import Clash, Question
@@ -15,6 +16,8 @@ from dwsym.limits.brownian.fallback import RANDOM_DIVISOR
 from dwsym.limits.estimates import ASSUMED
 from dwsym.region.sampling import Point
 
+_SHRINKING = (1, Fraction(1, 100), 0)
+
 
 class Search:
     """`agreed` lists the points tried so far at which the statement is true."""
@@ -22,6 +25,19 @@ class Search:
     def __init__(self, statement: Statement, asked: Question) -> None:
         self._statement, self._asked = statement, asked
         self.agreed: list[Point] = []
+
+    def general(self) -> Point:
+        """The region's general point, with its cumulants shrunk until some law is known to have
+        them: the region bounds neither the joint ones nor those past the fourth.
+        """
+        engine = self._statement.engine
+        start, cumulants = engine.region.general, {*engine.cumulants}
+        for factor in _SHRINKING:
+            point = {v: x * factor if v in cumulants else x for v, x in start.items()}
+            with suppress(Unsupported, Undefined):
+                if engine.region.contains(point) and engine.at(point).dynamics.laws.are_realised():
+                    return point
+        return start
 
     def refutation(self, points: Iterable[Point], beside_a_proof: bool = False) -> Finding | None:
         """A proof sets aside the points at which a divisor stays random: they do not count."""

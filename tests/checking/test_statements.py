@@ -341,3 +341,17 @@ def test_a_moment_drops_only_what_is_a_constant(model, claim):
 
 def test_a_moment_drops_a_constant():
     assert check(MOVING, "var(V[k] + V[k-h] + 1/h) = 2 | h >= 1")["verdict"] == "proved"
+
+
+@pytest.mark.parametrize("noise", ["correlated", "eight moments"])
+def test_an_identity_is_tried_with_cumulants_that_some_law_has(noise):
+    """Most values of the joint cumulants, or of those past the fourth, belong to no law."""
+    laws = {
+        "correlated": '{ "u, v" = { covariance = "[[1, c], [c, 1]]" } }',
+        "eight moments": '{ u = { variance = "1", moments = 8 }, v = "1" }',
+    }
+    equations = '["y[k] = a + b*x[k-1] + u[k]", "x[k] = rho*x[k-1] + v[k]"]'
+    model = f"model = {equations}\nnoise = {laws[noise]}"
+    assert check(model, "given(y[k], k-1) = a + b*x[k-1]")["verdict"] == "proved"
+    assert check(model, "y[n] - u[n] = a + b*x[n-1]")["verdict"] == "proved"
+    assert check(model, "y[n] - v[n] = a + b*x[n-1]")["verdict"] == "refuted"
