@@ -49,7 +49,9 @@ def decide(statement: Statement, may_cite: bool = False) -> Finding:
             return Finding("cited", obstacle.cause)
         case _Open(obstacle, agreed):
             held = f" It held at {agreed} sample point(s), which is no proof."
-            return Finding("undecided", obstacle.cause + (held if agreed else ""))
+            return Finding(
+                "undecided", obstacle.cause + (held if agreed else ""), has_held=agreed > 0
+            )
     assert isinstance(found, Finding)
     return found
 

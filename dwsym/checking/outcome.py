@@ -38,6 +38,8 @@ class Finding:
     correction: Expr | None = None
     conditions: tuple[Expr, ...] = ()
     rests_on: tuple[str, ...] = ()
+    #: It is undecided, but was true wherever it was tried.
+    has_held: bool = False
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from dwsym.checking.decide import decide, derived
@@ -12,7 +13,7 @@ from dwsym.checking.questions.functionals import question
 from dwsym.checking.report.report import Report, display_of
 from dwsym.checking.statement import Statement
 from dwsym.errors import DwsymError, Place, located, nearest
-from dwsym.exact.refusals import Unsupported
+from dwsym.exact.refusals import Undefined, Unsupported
 from dwsym.formula import expr as e
 from dwsym.language.claims import Claim
 from dwsym.language.file import DerivationFile
@@ -80,6 +81,9 @@ def _stated(file: DerivationFile, claim: Claim) -> Statement:
     except Unsupported:
         raise
     except DwsymError as error:
+        with suppress(Undefined):
+            if file.engine.only_stability_excludes(hypotheses):  # beyond the method, but no slip
+                raise Unsupported(error.cause) from None
         raise DwsymError(error.cause, claim.where[0].place) from None
 
 

@@ -141,7 +141,7 @@ def _may_hold(claim: Claim, link: Link) -> bool:
     """A rival that has no proof, but held wherever it was tried, is reason enough to doubt."""
     readings = (link, *(x for more in link.also for x in more()))
     found = (x.finding for y in readings if (x := _at_a_point(claim, y)))
-    return any(x.verdict == "proved" or "It held at" in (x.reason or "") for x in found)
+    return any(x.verdict == "proved" or x.has_held for x in found)
 
 
 def _at_each_order(claim: Claim, links: list[Link], earlier: Sequence[Outcome]) -> Outcome:

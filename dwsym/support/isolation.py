@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import pickle
 import signal
+import sys
 import threading
 import time
 from collections import Counter
@@ -134,6 +135,11 @@ def _timer(seconds: float) -> Iterator[None]:
     def interrupt(*_: object) -> None:
         raise _OutOfTime
 
+    def report(lost: sys.UnraisableHookArgs) -> None:
+        if lost.exc_type is not _OutOfTime:  # that one landed in a finaliser, and will come again
+            usual(lost)
+
+    usual, sys.unraisablehook = sys.unraisablehook, report
     before = signal.signal(signal.SIGALRM, interrupt)
     signal.setitimer(signal.ITIMER_REAL, min(seconds, 1e8), _AGAIN_SECONDS)
     try:
@@ -144,3 +150,4 @@ def _timer(seconds: float) -> Iterator[None]:
         finally:  # also if the interruption lands on the line above
             signal.setitimer(signal.ITIMER_REAL, 0)
             signal.signal(signal.SIGALRM, before or signal.SIG_DFL)
+            sys.unraisablehook = usual

@@ -11,6 +11,7 @@ import pytest
 from models import AR1, derivation, toml
 
 from dwsym.limits.asymptotics import Asymptotics
+from dwsym.support import isolation
 
 LAGS = " + ".join(f"a{i}*X[k-{i}]" for i in range(1, 13))
 #: With twelve symbols, this takes hours.
@@ -71,6 +72,7 @@ import os, signal, sys, time
 from dwsym.cli import main
 from dwsym.limits.asymptotics import Asymptotics
 from dwsym.support import isolation
+from dwsym.support import isolation
 def fault(*_, **__): {fault}
 Asymptotics.expansions, isolation.PART_SECONDS = fault, 4.0
 sys.exit(main(["verify", {str(path)!r}, "--json"]))
@@ -120,3 +122,28 @@ def test_ctrl_c_reports_what_was_finished(tmp_path):
         130,
         ["proved", "undecided", "undecided"],
     )
+
+
+def test_a_root_beyond_the_method_costs_one_claim(run, tmp_path):
+    text = claims("mean(X[k]) = 0", "limit(X[n]/n) = 0") + 'where = ["theta = -1"]\n'
+    (path := tmp_path / "a.toml").write_text(toml("X[k] = theta*X[k-1] + V[k]", extra=text))
+    first, second = json.loads(run("verify", path, "--json")[1])["claims"]
+    assert (first["verdict"], second["verdict"]) == ("proved", "undecided")
+    assert "unit circle" in second["reason"]
+
+
+def test_a_time_limit_that_lands_in_a_finaliser_leaves_no_traceback():
+    """pytest would turn one into a warning, and that into a failure."""
+
+    class Slow:
+        def __del__(self):
+            while True:
+                pass
+
+    def work():
+        Slow()
+        while True:
+            pass
+
+    with isolation.running(isolation.Run.within(0.2)):
+        assert "time limit" in isolation.apart("part", work, str)
