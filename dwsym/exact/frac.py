@@ -201,7 +201,7 @@ class Frac:
 
     def factors(self) -> tuple[Fraction, list[tuple[Frac, int]]]:
         """A number, and irreducible polynomials with their exponents, negative for divisors."""
-        (top, above), (bottom, below) = self.num.factor(), self.den.factor()
+        (top, above), (bottom, below) = _factored(self.num), _factored(self.den)
         found = [(Frac(f), int(e)) for f, e in above] + [(Frac(f), -int(e)) for f, e in below]
         return Fraction(int(top), int(bottom)), found
 
@@ -241,6 +241,17 @@ def _moved(poly: Poly, ring: Any) -> Poly:
     if poly.is_constant():
         return ring.constant(poly.leading_coefficient())
     return poly.project_to_context(ring)
+
+
+def _factored(poly: Poly) -> Any:
+    try:
+        return poly.factor()
+    except OverflowError:  # python-flint cannot sort factors with long integer coefficients
+        from flint import fmpq_mpoly, fmpq_mpoly_ctx
+
+        ring = poly.context()
+        number, found = fmpq_mpoly(poly, fmpq_mpoly_ctx.from_context(ring)).factor()
+        return number.p, [(ring.from_dict({m: c.p for m, c in f.terms()}), e) for f, e in found]
 
 
 def _powers(poly: Poly, place: int) -> list[Poly]:

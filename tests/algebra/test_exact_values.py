@@ -211,3 +211,8 @@ def test_symbols_and_numbers_agree_in_a_long_autoregression(question):
     at = {"a1": R(1, 3), "a2": R(-1, 4), "a3": R(1, 5), "a4": 0, "a5": R(1, 7), "rho": R(2, 5)}
     numbers = d.derive(question, ",".join(f"{name}={x}" for name, x in at.items()))
     assert d.derive(question).subs(at) == numbers
+
+
+def test_factors_may_have_long_coefficients():
+    d = derivation(toml("X[k] = (theta + 10^-12)*X[k-1] + V[k]"))
+    assert same(d.derive("var(X[k])"), sigma**2 / (1 - (theta + R(1, 10**12)) ** 2))
