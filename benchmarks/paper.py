@@ -22,7 +22,7 @@ def main() -> None:
     sympy = python("-c", "import sympy")
     whole = python(*command, repeats=2)
     one = python(*command, "--only", "A.28", repeats=2)
-    report("verify --tex, the whole paper / import sympy", whole / sympy, at_most=60)
+    report("verify --tex, the whole paper / import sympy", whole / sympy, at_most=15)
     report("verify --tex --only A.28 / the whole paper", one / whole)
 
 
