@@ -498,9 +498,13 @@ def fresh_variable(wanted: str, taken: frozenset[str]) -> str:
     return wanted
 
 
+class Letter(Param):
+    """The variable of a sum or an integral, in a formula that is only for display."""
+
+
 def relettered(node: Ranged) -> Ranged:
     """With a variable that no parameter in the body shares: once written, the two look alike."""
-    if node.var not in (names := parameters(node.body)):
+    if node.var not in (names := [x.name for x in walk(node.body) if type(x) is Param]):
         return node
     var = fresh_variable(node.var, node.body.free.union(names))
     return type(node)(substitute(node.body, node.var, index(var)), var, node.lo, node.hi)

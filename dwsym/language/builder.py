@@ -27,7 +27,11 @@ _LOGIC = {"iff": "iff", "implies": "implies", "either": "or", "both": "and", "op
 def written(text: str) -> e.Expr:
     """A formula for display. Names stay names, and matrices are not multiplied out."""
     tree, source = parse(text, Place("formula"))
-    return e.rewrite(Builder(source).build(tree, {}), _as_chain)
+    found = e.rewrite(Builder(source).build(tree, {}), _as_chain)
+    letters: dict[e.Expr, e.Expr] = {
+        e.Param(x.var): e.Letter(x.var) for x in e.walk(found) if isinstance(x, e.Ranged)
+    }
+    return e.rewrite(found, letters.get)
 
 
 def _as_chain(node: e.Expr) -> e.Expr | None:

@@ -235,3 +235,11 @@ def test_a_written_law_keeps_its_letters_apart_from_the_parameters(model, shown,
     (file := tmp_path / "model.toml").write_text(toml(model, '{ V = "1" }', "[]"))
     main(["derive", str(file), "-e", "law(sum(X[k]^2, k, 1, n)/n^2)"])
     assert shown in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("formula", ["sum(a^k*X[k], k, 1, n)", "integral(W(r)^2, r, 0, 1)"])
+def test_a_formula_as_written_keeps_its_letters(formula):
+    from dwsym.formula.printing import text
+    from dwsym.language.builder import written
+
+    assert text(written(formula)) == formula
