@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import islice
 
 from dwsym.checking.outcome import Finding, Outcome
+from dwsym.checking.proof import Proof
 from dwsym.checking.verify import outcome_of
 from dwsym.errors import DwsymError
 from dwsym.formula.printing import text as printed
@@ -78,9 +79,9 @@ def _judged(claim: Claim, link: Link, earlier: Sequence[Outcome], may_cite: bool
         outcome = second if is_open or second.finding.verdict == "proved" else outcome
     is_beyond = link.says and outcome.finding.verdict in ("undecided", "cited")
     steps = link.through() if is_beyond else []
-    if steps and all(x.says and not x.remarks.gaps and _holds(claim, x) for x in steps):
-        reason: str | None = "Both sides equal the first of the chain."
-        outcome = Outcome(stated(claim, link), Finding("proved", reason))
+    if steps and (proof := _proof_of_all(claim, steps)):
+        finding = replace(proof.finding(), reason="Both sides equal the first of the chain.")
+        outcome = Outcome(stated(claim, link), finding)
     verdict, reason = outcome.finding.verdict, outcome.finding.reason
     if verdict == "proved" and link.remarks.gaps:
         return _undecided(outcome.claim, link.remarks.gaps[0])
@@ -114,16 +115,28 @@ def _checked(claim: Claim, link: Link, earlier: Sequence[Outcome] | None) -> Out
     return outcome if is_read else _undecided(claim, outcome.finding.reason or "")
 
 
-def _holds(claim: Claim, link: Link) -> bool:
+def _proof(claim: Claim, link: Link) -> Proof | None:
+    """Of the first of its readings that has one."""
     readings = (link, *(x for more in link.also for x in more()))
-    return any(_checked(claim, x, None).finding.verdict == "proved" for x in readings)
+    found = (_checked(claim, x, None).finding for x in readings)
+    return next((Proof(x.conditions, x.rests_on) for x in found if x.verdict == "proved"), None)
+
+
+def _proof_of_all(claim: Claim, links: Sequence[Link]) -> Proof | None:
+    """It keeps the conditions that each of them needs."""
+    proofs = []
+    for link in links:
+        if not link.says or link.remarks.gaps or not (proof := _proof(claim, link)):
+            return None
+        proofs.append(proof)
+    return Proof.joined(proofs)
 
 
 def _doubt(claim: Claim, link: Link) -> str | None:
     """A formula of the prose that is true anyway restricts nothing."""
     for doubt, lexemes in link.remarks.doubts.items():
         premises = link.premise(lexemes) if relations(lexemes) else []
-        if not premises or not all(x.says and _holds(claim, x) for x in premises):
+        if not premises or not all(x.says and _proof(claim, x) for x in premises):
             return doubt
     model = link.setting.model
     moments = link.says and trees.calls(link.setting.statement(link.says), *trees.MOMENTS)
