@@ -125,7 +125,7 @@ def _one(statement: Statement) -> _Result:
     obstacle: DwsymError = Unsupported("it is false at a sample point.")
     false = search.refutation([general := search.general()])
     try:
-        if false and asked.needs_a_sample:  # a false identity can be enormous when written out
+        if false and asked.is_costly:
             raise obstacle
         attempt = Attempt(statement.engine, asked)
     except (Unsupported, Undefined) as refusal:

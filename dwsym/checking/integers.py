@@ -41,7 +41,7 @@ class Ranges:
         from dwsym.region.integers import least
 
         resolved = [_with_numbers(engine, x) for x in (*self.statements, _SIZE)]
-        return least([x for x in resolved if not e.parameters(x)], form)
+        return least(tuple(x for x in resolved if not e.parameters(x)), form)
 
     def reach(self, engine: Engine, values: Mapping[str, int]) -> bool:
         """With numbers for the parameters: whether the range has a point with these values."""

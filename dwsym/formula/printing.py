@@ -252,6 +252,8 @@ class _Latex(_Text):
                 return r"\infty", ATOM
             case "acov", (x, y) if x is y:
                 return self.call(e.Call("avar", (x,)))
+            case "entry", (x, *place):
+                return rf"\left[{self.listed(x)}\right]_{{{self.listed(*place)}}}", ATOM
             case "transpose", (x,):
                 return rf"{{{self.at(x, ATOM)}}}^{{\top}}", POWER
         operator = OPERATORS.get(call.name)

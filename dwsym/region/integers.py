@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import reduce
+from functools import lru_cache, reduce
 from math import inf
 from operator import eq, mul
 from typing import Any
@@ -19,7 +18,8 @@ _LOGIC = {"and": z3.And, "or": z3.Or, "not": z3.Not, "implies": z3.Implies, "iff
 _SECONDS, _FAR = 3.0, 2**40
 
 
-def least(statements: Sequence[e.Expr], form: e.Index) -> float:
+@lru_cache(4096)
+def least(statements: tuple[e.Expr, ...], form: e.Index) -> float:
     """The least value of `form` where the statements hold: infinity if they hold nowhere, and
     minus infinity if no bound is found.
     """

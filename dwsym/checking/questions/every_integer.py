@@ -79,6 +79,10 @@ class AtEveryInteger(Question):
         self._suspects: list[dict[str, int]] = []
         self._unproved: list[tuple[_Piece, dict[str, int], Condition]] = []
 
+    @property
+    def is_costly(self) -> bool:
+        return super().is_costly or len(self._variables) > 1
+
     def sufficient(self, engine: Engine) -> Condition:
         whole = _Piece(self._formula, self._ranges, {v: e.index(v) for v in self._variables})
         whole = whole.where(e.N, 0) if "n" in self._variables else whole

@@ -31,6 +31,11 @@ class Question(ABC):
     #: Whether a proof counts only with a sample that agrees, as when it clears denominators.
     needs_a_sample = False
 
+    @property
+    def is_costly(self) -> bool:
+        """Whether a false one can be enormous when written out, so that no proof is tried."""
+        return self.needs_a_sample
+
     @abstractmethod
     def sufficient(self, engine: Engine) -> Condition:
         """A condition on the parameters under which the statement is true."""
