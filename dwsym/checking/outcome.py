@@ -40,6 +40,8 @@ class Finding:
     rests_on: tuple[str, ...] = ()
     #: It is undecided, but was true wherever it was tried.
     has_held: bool = False
+    #: Why a paper may not mean the formula as it was read, if only that stopped a verdict.
+    doubt: str | None = None
 
 
 @dataclass(frozen=True)

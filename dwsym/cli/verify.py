@@ -85,7 +85,7 @@ def _verify(args: argparse.Namespace) -> tuple[dict[str, Any], str, dict[Path, s
         if args.save:
             from dwsym.latex.saving import claims_file, models_file
 
-            outputs[args.save] = claims_file(reading, outcomes) if file else models_file(reading)
+            outputs[args.save] = (claims_file if file else models_file)(reading, outcomes)
     else:
         report = review(file, None, args.only, args.simulate)
         if args.output and not (args.only or args.at):

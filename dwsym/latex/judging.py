@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 
 from dwsym.checking.outcome import Finding, Outcome
 from dwsym.checking.proof import Proof
 from dwsym.checking.verify import outcome_of
 from dwsym.errors import DwsymError
+from dwsym.formula import expr as e
 from dwsym.formula.printing import text as printed
 from dwsym.language.claims import Claim
 from dwsym.language.document import Text
@@ -30,7 +32,7 @@ def stated(claim: Claim, link: Link) -> Claim:
     where = tuple(Text(printed(x), claim.place) for x in link.where)
     used = trees.names(*filter(None, (link.says, *link.where, *facts.equations)))
     guesses = [*(model.guesses if isinstance(model, Model) else ()), *remarks.guesses]
-    guesses = [x for x in guesses if x != STABLE or _is_stable(link)]
+    guesses = [x for x in guesses if x != STABLE or link.is_stable]
     guesses += [f"The order ${x}$ is {value} here." for x, value in facts.orders.items()]
     start = setting.file.document.values.get("start", []) if setting.file else []
     texts = [x.text for x in (says, *where) if x]
@@ -43,17 +45,6 @@ def stated(claim: Claim, link: Link) -> Claim:
         definitions=tuple(setting.scope.lines(texts)),
         symbols={name: x for name, x in link.symbols.items() if name in used},
     )
-
-
-def _is_stable(link: Link) -> bool:
-    """Whether its bounds and hypotheses leave the roots inside the unit circle."""
-    if (file := link.setting.file) is None:
-        return True
-    try:
-        fixed = (x for x in map(link.setting.statement, link.where) if not x.free)
-        return file.engine.assuming(fixed).regime.is_steady
-    except DwsymError:
-        return False
 
 
 def judged(claim: Claim, link: Link, earlier: Sequence[Outcome], may_cite: bool) -> Outcome:
@@ -84,18 +75,25 @@ def _judged(claim: Claim, link: Link, earlier: Sequence[Outcome], may_cite: bool
         outcome = Outcome(stated(claim, link), finding)
     verdict, reason = outcome.finding.verdict, outcome.finding.reason
     if verdict == "proved" and link.remarks.gaps:
-        return _undecided(outcome.claim, link.remarks.gaps[0])
+        return _doubted(outcome.claim, "it holds", link.remarks.gaps[0])
+    if verdict == "proved" and (where := _false_elsewhere(claim, link)):
+        return _doubted(outcome.claim, "it holds", f"it may be meant {where}")
     if verdict == "cited" and not may_cite:
         return _undecided(outcome.claim, reason or "")
     if verdict != "refuted":
         return outcome
     if doubt := _doubt(claim, link):
-        return _undecided(outcome.claim, f"it is false as it was read, but {doubt}")
+        return _doubted(outcome.claim, "it is false", doubt)
     return _checked(claim, link, earlier) if link.remarks.doubts else outcome
 
 
 def _undecided(claim: Claim, reason: str) -> Outcome:
     return Outcome(claim, Finding("undecided", f"{reason.rstrip('.')}."))
+
+
+def _doubted(claim: Claim, found: str, doubt: str) -> Outcome:
+    reason = f"{found} as it was read, but {doubt.rstrip('.')}."
+    return Outcome(claim, Finding("undecided", reason, doubt=doubt))
 
 
 def _checked(claim: Claim, link: Link, earlier: Sequence[Outcome] | None) -> Outcome:
@@ -150,10 +148,17 @@ def _doubt(claim: Claim, link: Link) -> str | None:
     return next((f"it holds {what}" for what, x in rivals if _may_hold(claim, x)), None)
 
 
+def _false_elsewhere(claim: Claim, link: Link) -> str | None:
+    found = ((what, _at_a_point(claim, x)) for what, x in link.elsewhere())
+    return next((what for what, x in found if x and x.finding.verdict == "refuted"), None)
+
+
 def _may_hold(claim: Claim, link: Link) -> bool:
     """A rival that has no proof, but held wherever it was tried, is reason enough to doubt."""
     readings = (link, *(x for more in link.also for x in more()))
-    found = (x.finding for y in readings if (x := _at_a_point(claim, y)))
+    is_bound = isinstance(link.says, e.Relation) and link.says.op[0] in "<>!"  # true at some points
+    check = partial(_checked, earlier=None) if is_bound else _at_a_point
+    found = (x.finding for y in readings if (x := check(claim, y)))
     return any(x.verdict == "proved" or x.has_held for x in found)
 
 

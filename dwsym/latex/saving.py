@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
@@ -47,7 +47,7 @@ def _dumps(values: Mapping[str, Any]) -> str:
     return tomlkit.dumps(document)
 
 
-def models_file(reading: Reading) -> str:
+def models_file(reading: Reading, outcomes: Sequence[Outcome]) -> str:
     """The models and habits that were found, as a file to correct and to use with --tex."""
 
     def about(x: Read) -> Setting | None:
@@ -76,10 +76,23 @@ def models_file(reading: Reading) -> str:
             values["skip"] = setting.facts.refusal if setting else "they are about no model"
         else:
             values |= setting.file.document.values
-            values |= {x: str(order) for x, order in setting.facts.orders.items()} | setting.habits
+            values |= {x: str(order) for x, order in setting.facts.orders.items()}
+            said = " ".join(y for x in run for link in x.links for y in link.remarks.guesses)
+            values |= {x: y for x, y in setting.habits.items() if f"${x}$" in said}
         guesses = dict.fromkeys(y for x in run for y in x.model.guesses if setting)
         blocks.append(f"[[notation.part]]\n{_comments(*guesses)}{_dumps(values)}")
-    return "\n".join(blocks)
+    return "\n".join([*blocks, *_doubts(reading, outcomes)])
+
+
+def _doubts(reading: Reading, outcomes: Sequence[Outcome]) -> Iterator[str]:
+    """A file is taken at its word, so it must keep what stopped a verdict."""
+    doubts = {x.claim.id: x.finding.doubt for x in outcomes if x.finding.doubt}
+    by_link = {id(reading.links[name]): x for name, x in doubts.items()}
+    for x in (x for x in reading.formulas if x.formula.kind):
+        if doubt := next(filter(None, (by_link.get(id(y)) for y in x.links)), None):
+            place = line_id(reading.paper, x.formula, x.formula.first.line)
+            values = {"from": place, "to": place, "doubt": _printable(doubt)}
+            yield f"[[notation.part]]\n{_dumps(values)}"
 
 
 def claims_file(reading: Reading, outcomes: Sequence[Outcome]) -> str:

@@ -75,9 +75,8 @@ class Chain:
         if broken := next((link for link in links if link.says is None), None):
             return [broken] if any(subject(self.glossary, x) for x in steps) else links
         said = [trees.joined("and", (x.says for x in step if x.says)) for step in found]
-        closed = not any(x.series or x.free for x in map(self.glossary.setting.statement, said))
         is_logic = any(subject(self.glossary, step) for step in steps)
-        if not is_logic and not (closed and any(x.text == "<=>" for x in arrows)):
+        if not (is_logic or self._is_equivalence(said, arrows, lexemes)):
             for link in links:  # the first step may be a premise, and not a claim
                 whole = link.variant(says=e.Logic("implies", (said[0], said[-1])))
                 link.rival("as an implication", whole)
@@ -90,6 +89,15 @@ class Chain:
             replace(links[0].variant(says=e.Logic(words[arrow.text], (a, b))), row=arrow.row)
             for arrow, a, b in zip(arrows, said, said[1:], strict=False)
         ]
+
+    def _is_equivalence(self, said: list[e.Expr], arrows: list[Lexeme], lexemes: Lexemes) -> bool:
+        """Of two statements on one row about different moments. Steps of algebra share some."""
+        found = [self.glossary.setting.statement(x) for x in said]
+        shared = set.intersection(
+            *({*trees.calls(x, *trees.MOMENTS, *trees.LIMITS)} for x in found)
+        )
+        is_pair = [x.text for x in arrows] == ["<=>"] and lexemes[0].tier == lexemes[-1].tier
+        return is_pair and not (shared or any(x.series or x.free for x in found))
 
     def _links(self, lexemes: Lexemes) -> Iterator[Link]:
         """In ``a = b + o(1) = c + o(1)`` the second link is about a too, as is one after a law."""
@@ -150,7 +158,7 @@ class Chain:
         if (relation.style or self.clause.mode or self.wording.mode) == "in probability":
             link.says = _in_probability(link.says)
         statement = setting.statement(link.says)
-        add_conditions(link, statement, context, self.clause, self.hypotheses)
+        add_conditions(link, statement, context, *self._conditions(relation))
         allow_for_the_start(link, statement, bool(self.glossary.habits))
         if self.glossary.habits:
             allow_for_convergence(link, statement)
@@ -158,6 +166,17 @@ class Chain:
         is_series = any(isinstance(x, e.Sum) and x.hi is None for x in e.walk(statement))
         if is_series and relation.text == "=" and setting.integers[VARIABLE] in statement.free:
             link.also.append(partial(self._on_the_noise, self.glossary.here, left, relation, right))
+
+    def _conditions(self, relation: Lexeme) -> tuple[Clause, list[Hypothesis]]:
+        """A parameter's value on a later row may be meant for that row alone."""
+        later = [
+            Hypothesis(found[1], (x,), is_possible=True)
+            for x in self.clause.conditions
+            if x[0].tier > relation.tier and any(y.text == "=" for y in relations(x))
+            if (found := subject(self.glossary, x)) and found[0] == "parameters"
+        ]
+        kept = [x for x in self.clause.conditions if all((x,) != y.alternatives for y in later)]
+        return replace(self.clause, conditions=kept), [*self.hypotheses, *later]
 
     def _on_the_noise(
         self, place: Standpoint, left: Lexemes, relation: Lexeme, right: Lexemes
@@ -184,7 +203,7 @@ class Chain:
         if orders and "n" not in statement.free and not statement.series:
             remarks.beyond.append("only an order as the sample grows is derived")
         if is_limit and mode == "in mean":
-            remarks.gaps.append("it holds in probability, but convergence in mean is not derived")
+            remarks.gaps.append("only in probability, since convergence in mean is not derived")
         if is_limit and not mode and (weaker := _in_probability(says)) is not says:
             link.rival("in probability", link.variant(says=weaker))
         if (
@@ -301,6 +320,17 @@ class Chain:
             return e.Relation("=", left, right)  # a stationary moment is its own limit
         if "n" not in found.free:
             return context.beyond("it is not said what goes to infinity")
+        is_said = (
+            context.roles.keys() - {*context.remarks.times}
+            or relation.inner
+            or self.clause.conditions
+        )
+        if found.free - {"n"} and not (is_said or context.remarks.letters & set(SIZES) or is_law):
+            context.remarks.doubt(reason := "it is not said which integer goes to infinity")
+            context.remarks.gaps.append(reason)
+        limit = context.compile(right, line)
+        if op != "~" and "n" in limit.free and not limit.series and self.glossary.habits:
+            context.remarks.doubt("its limit has the sample size, so it may be an approximation")
         if op == "~":
             context.remarks.doubt("~ may mean no more than the same order")
             return e.Relation("=", call("limit", left / right), trees.ONE)

@@ -121,18 +121,6 @@ def _member(subject: Lexemes, domain: Lexemes) -> list[Alternatives]:
     return [(x,) for x in (low, high) if not is_infinite(x.right) and not is_infinite(x.right, "-")]
 
 
-def parts_of(lexemes: Lexemes) -> list[Lexemes]:
-    """The statements in a list, each with its own relation: a comma may also part values."""
-    parts, commas = split(pair_bars(lexemes), "COMMA")
-    found: list[Lexemes] = []
-    for part, comma in zip(parts, [None, *commas], strict=True):
-        if comma and found and not (relations(part) and relations(found[-1])):
-            found[-1] += (comma, *part) if part else ()
-        elif part:
-            found.append(part)
-    return [part for part in found if relations(part)]
-
-
 def initial_value(glossary: Glossary, lexemes: Lexemes) -> e.Relation | None:
     """What ``X_0 = 0`` says."""
     sides, links = split(lexemes, "REL")

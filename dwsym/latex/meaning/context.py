@@ -39,6 +39,8 @@ class Remarks:
     entries: set[Entry] = field(default_factory=set)
     #: The paper's letters for n and k.
     symbols: dict[str, str] = field(default_factory=dict)
+    #: The usual symbols that it has by habit, each with the letters of the series that it is of.
+    habits: dict[str, set[str]] = field(default_factory=dict)
     is_rough: bool = False
     is_worded: bool = False
     #: Whether it has a symbol that serves for whole classes of models.

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
+from dwsym.errors import DwsymError
 from dwsym.formula import expr as e
 from dwsym.formula.printing import latex, spelled
 from dwsym.latex.meaning import trees
@@ -13,6 +15,7 @@ from dwsym.latex.meaning.meanings import Definition
 from dwsym.latex.meaning.setting import Setting
 from dwsym.latex.parse.indices import LETTERS
 from dwsym.latex.parse.lexemes import Lexemes, Unreadable
+from dwsym.process.integrated.regime import Regime
 
 
 @dataclass
@@ -23,6 +26,8 @@ class Link:
 
     - `also` are as faithful to the text, so one proof among them all will do;
     - `rivals` may be what the author meant, so a proof of one forbids a refutation;
+    - `elsewhere` are under other models that it may as well be about, so a refutation of one
+      forbids a proof;
     - `orders` are the same statement at other values of a free order.
     """
 
@@ -37,6 +42,7 @@ class Link:
     defines: Definition | None = None
     also: list[Callable[[], Iterable[Link]]] = field(default_factory=list)
     rivals: list[Callable[[], Iterable[tuple[str, Link]]]] = field(default_factory=list)
+    elsewhere: Callable[[], Iterable[tuple[str, Link]]] = list
     #: Statements that imply it together: both of its sides equal the first of their chain.
     through: Callable[[], list[Link]] = list
     orders: Callable[[], list[Link]] | None = None
@@ -56,6 +62,22 @@ class Link:
         if self.setting.facts.time != "k" and not (is_summed and has_t):
             letters["k"] = self.setting.facts.time
         return letters | self.setting.symbols | self.remarks.symbols
+
+    @property
+    def _regime(self) -> Regime | None:
+        """Where its bounds and hypotheses put the roots."""
+        with suppress(DwsymError):
+            fixed = (x for x in map(self.setting.statement, self.where) if not x.free)
+            return self.setting.file.engine.assuming(fixed).regime if self.setting.file else None
+        return None
+
+    @property
+    def is_stable(self) -> bool:
+        return self.setting.file is None or bool((regime := self._regime) and regime.is_steady)
+
+    @property
+    def is_explosive(self) -> bool:
+        return bool((regime := self._regime) and regime.outside.count)
 
     def shown(self, tree: e.Expr) -> str:
         """In the paper's own symbols, to stand among words."""

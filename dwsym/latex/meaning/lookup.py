@@ -56,8 +56,17 @@ def look_up(context: Context, symbol: Node, after: Node | None) -> tuple[Reading
         is_whole = reading.takes_argument or not _is_called(context, symbol, after)
         habits = glossary.habits if is_plain and is_whole else None
         if habits and (meaning := habits.meaning(reading.key, context.setting)):
+            _note_habit(context, reading.key, meaning)
             return reading, meaning
     return lacking
+
+
+def _note_habit(context: Context, key: Key, meaning: Meaning) -> None:
+    nodes = [] if meaning.name else list(e.walk(meaning.value or ONE))
+    topic = "estimate" if any(isinstance(x, e.Fit) for x in nodes) else key.accent[1]
+    symbols = (context.setting.symbols.get(x.name, x.name) for x in nodes if isinstance(x, e.Value))
+    if letters := {x.partition("_")[0].lower() for x in symbols}:
+        context.remarks.habits.setdefault(topic, set()).update(letters)
 
 
 def in_words(context: Context, symbol: Node, after: Node | None) -> tuple[Reading, int] | None:

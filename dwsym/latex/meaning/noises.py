@@ -109,7 +109,7 @@ def read_series_law(link: Link, context: Context, left: Lexemes, law: Law | None
     if law.is_white or not (
         law.is_normal and is_gaussian and isinstance(x, e.Value) and x.name in setting.origin.series
     ):
-        link.remarks.gaps.append("its moments agree, but a law at a finite time is not proved")
+        link.remarks.gaps.append("only its moments are compared, and a law is not proved")
     if "n" in context.compile(sides[0][0], left[0].line).free and not isinstance(x, e.Value):
         link.remarks.doubt("the law may be meant for large samples")
 

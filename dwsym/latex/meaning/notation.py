@@ -18,19 +18,23 @@ from dwsym.latex.source.document import Formula, Paper
 from dwsym.latex.source.tokens import tokenize
 
 MODEL_KEYS = ("model", "noise", "assume", "define", "start", "brownian")
-_PART_KEYS = ("section", "from", "to", "where", "skip", *MODEL_KEYS)
+_PART_KEYS = ("section", "from", "to", "where", "skip", "doubt", *MODEL_KEYS)
 _PLACE = 'a line such as 120, or in quotes a number such as "4.8" or a label'
 
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """Meanings and hypotheses for the formulas at `positions`. `skip` is why they are not read."""
+    """Meanings and hypotheses for the formulas at `positions`.
+
+    `skip` is why they are not read, and `doubt` why they are not decided.
+    """
 
     table: Table
     positions: frozenset[int]
     meanings: list[tuple[Head, Text]]
     where: list[Text]
     skip: str | None
+    doubt: str | None = None
 
     @property
     def has_model(self) -> bool:
@@ -48,7 +52,8 @@ def read_notation(document: Table, paper: Paper, warnings: list[str]) -> list[Pa
             raise DwsymError("a part needs 'section', 'from' or 'to'.", table.place())
         meanings = list(_meanings(table, paper, _PART_KEYS))
         positions = frozenset(_positions(table, paper))
-        parts.append(Part(table, positions, meanings, table.texts("where"), table.string("skip")))
+        reasons = table.string("skip"), table.string("doubt")
+        parts.append(Part(table, positions, meanings, table.texts("where"), *reasons))
         unplaced += [] if positions else [str(table.first)]
     if unplaced:
         lines = f"line{'s' * (len(unplaced) > 1)} {', '.join(unplaced)}"

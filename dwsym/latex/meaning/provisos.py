@@ -190,6 +190,8 @@ def _has_floor(name: str, conditions: list[e.Expr], statement: e.Expr) -> bool:
     if any(name in trees.names(x) and e.as_index(x) for x in sizes) and e.index(name) not in ends:
         return True
     for x in (x for x in conditions if name in x.free):
+        if isinstance(x, e.Logic) and x.op == "not" and not _reaches_below_zero(x, name):
+            continue
         if not isinstance(x, e.Relation) or x.op in ("=", "!="):
             return True
         gap = e.as_index(x.left - x.right)
@@ -198,6 +200,12 @@ def _has_floor(name: str, conditions: list[e.Expr], statement: e.Expr) -> bool:
         if gap.free == {name} and gap.offset * gap.slope(name) >= 0:
             return True
     return False
+
+
+def _reaches_below_zero(condition: e.Expr, name: str) -> bool:
+    """Of the cases before an "otherwise"."""
+    gaps = (e.as_index(x.left - x.right) for x in e.walk(condition) if isinstance(x, e.Relation))
+    return any(x is None or x.offset * x.slope(name) > 0 for x in gaps)
 
 
 def allow_for_convergence(link: Link, statement: e.Expr) -> None:

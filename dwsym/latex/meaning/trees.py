@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 
 from dwsym.formula import expr as e
+from dwsym.formula.bounds import number
 
 ZERO, ONE = e.lift(0), e.lift(1)
 MOMENTS = ("mean", "var", "cov", "corr")
@@ -61,6 +62,31 @@ def is_linear(tree: e.Expr) -> bool:
         if is_product or (isinstance(x, e.Pow | e.Call) and is_random(x)):
             return False
     return True
+
+
+def is_asymptotic(tree: e.Expr) -> bool:
+    converges = isinstance(tree, e.Relation) and tree.op == "->"
+    return converges or bool(calls(tree, *LIMITS, *ORDER_TERMS))
+
+
+def order(tree: e.Expr) -> float:
+    """Of the highest moment in it."""
+
+    def degree(x: e.Expr) -> float:
+        inner = [degree(y) for y in x.children]
+        match x:
+            case e.Value():
+                return 1
+            case e.Call(name) if name in MOMENTS:
+                return 0
+            case e.Mul():
+                return sum(inner)
+            case e.Pow(_, exponent) if inner[0]:
+                return inner[0] * float(abs(number(exponent) or 3))
+        return max(inner, default=0)
+
+    moments = calls(tree, *MOMENTS, "given")
+    return max((sum(map(degree, x.args)) * (1 + (x.name == "var")) for x in moments), default=0)
 
 
 def moved(tree: e.Expr, integers: Mapping[str, e.Index]) -> e.Expr:

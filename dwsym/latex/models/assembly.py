@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from typing import Any
 
 from dwsym.errors import DwsymError
@@ -206,11 +207,12 @@ class Assembly:
             f"{symbol} was taken to be {law}, with mean 0 and variance {self._shown(variance)}."
         )
         is_square = isinstance(variance, e.Pow) and isinstance(variance.base, e.Param)
-        numbers = (x for x in stated if [y.text for y in x.variance] == ["1"])
-        if is_square and (source is None or any(numbers)):
-            model.special_cases.append(
-                ("for a noise of variance 1", e.Relation("=", variance.children[0], trees.ONE))
-            )
+        numbers = [shown(x.variance) for x in stated if [y.kind for y in x.variance] == ["NUMBER"]]
+        for x in dict.fromkeys(["1"] * (source is None) + numbers[:3]) if is_square else ():
+            case = e.Relation("=", variance, e.lift(Fraction(x)))
+            model.special_cases.append((f"for a noise of variance {x}", case))
+        model.is_white &= any(x.is_white for x in stated)
+        model.is_normal |= is_normal
         if variance is e.Param("sigma"):
             model.doubts.append(f"the sigma in the law of {symbol} may be its standard deviation")
         return variance, is_normal

@@ -33,11 +33,15 @@ _CONDITION = re.compile(
 
 @dataclass(frozen=True)
 class Candidate:
-    """A model, with the variants that are meant. `doubt` is why it may not be the right one."""
+    """A model, with the variants that are meant. `doubt` is why it may not be the right one.
+
+    `contenders` are the models that the text points to just as much.
+    """
 
     model: Model
     variants: tuple[Variant, ...]
     doubt: str | None = None
+    contenders: tuple[Model, ...] = ()
 
 
 @dataclass
@@ -76,6 +80,8 @@ class Finder:
         self.models: list[Model] = []
         self._named: list[Candidate] = []
         self._recalled: set[Model] = set()
+        #: Those that a display has been about.
+        self._used: set[Model] = set()
         #: The name of a kind of model that the passage or the heading has, and the text has not.
         self.foreign: str | None = None
         self._heading_kind: str | None = None
@@ -123,7 +129,10 @@ class Finder:
                 self.models = [x for x in self.models if x.formula is not assembly.formula]
             self._add(assembly, equation, text)
             lines.append(clause)
-            self._adopt(assembly.model(), lines)
+            last, model = self.current, assembly.model()
+            if self._is_near and lines == [clause] and cues.fits(text.words[formula]):
+                model.fitted_to = last if equation.left in last.variants[0].series else None
+            self._adopt(model, lines)
         if not (self.stated or self.given) and (self._is_on_noise or self.current is self.none):
             self._meet_white_noise(text)
 
@@ -217,6 +226,7 @@ class Finder:
         inputs = {x: key for x, key in equation.series.items() if x != equation.left}
         noises = [x for x, key in inputs.items() if x in facts.noises or new.is_noise(key)]
         said = (x for key in inputs.values() for x in self.said.near(key.base, text.number))
+        found, own = self._trees(equation), self.current.variants[0].parameters
         evidence = Evidence(
             introduces=introduces,
             derives=cues.derives(words),
@@ -232,6 +242,7 @@ class Finder:
             left_is_unknown=equation.left in facts.unknown,
             noises=tuple(noises),
             has_new_noise=any(x not in known for x in noises),
+            has_other_parameter=not set(e.parameters(e.Add((*found,)))) <= set(own),
             has_process=any(x in known and x not in facts.noises for x in inputs),
             is_numerical=bool(facts.equations) and not e.parameters(e.Add(facts.equations)),
         )
@@ -245,7 +256,6 @@ class Finder:
                 self._named, self.foreign = [], None
                 self._turn_to(old)
                 return Role.CLAIM
-        found = self._trees(equation)
         if self.given:
             kind = kinds.of_equation(found[0], noises) if found else None
             is_other = self._has_met_given or (kind and kind not in self.given.variants[0].kinds)
@@ -334,8 +344,21 @@ class Finder:
                     x,
                     doubt=f"it fits {x.model.name}, but the text has turned to {self.current.name}",
                 )
-            found.setdefault(x.model, x)
+            found.setdefault(x.model, replace(x, contenders=self._contenders(x.model)))
         return list(found.values())
+
+    def _contenders(self, model: Model) -> tuple[Model, ...]:
+        """After a list of models, or under a heading that is as close to another."""
+        here = self.glossary.formula.sections if self.glossary.formula else ()
+
+        def closeness(x: Model) -> int:
+            return len(set(here) & set(x.formula.sections if x.formula else ()))
+
+        is_named = any(x.model is model for x in self._named) or model in self._recalled
+        if is_named or (self._stated_in == self._passage and model is self.current):
+            return ()
+        others = (x for x in self.models if x is not model and closeness(x) >= closeness(model))
+        return tuple(x for x in others if not self._is_near or not {x, model} & self._used)
 
     def is_near(self, model: Model) -> bool:
         """Whether it has been stated or named since the last heading."""
@@ -345,6 +368,8 @@ class Finder:
 
     def settle(self, candidate: Candidate) -> None:
         """A display was read under this model, so the text is about it from here on."""
+        if not candidate.contenders:
+            self._used.add(candidate.model)
         if not self.given and candidate.model is not self.current and candidate.doubt is None:
             self._turn_to(candidate.model)
 

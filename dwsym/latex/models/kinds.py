@@ -15,7 +15,7 @@ KIND = re.compile(
     r"\b(?P<family>s?arima|arma|ima|ar|ma|var(?= ?\( ?[0-9p] ?\))|g?arch)"
     r"(?: ?\( ?(?P<orders>[0-9a-z]{1,2}(?: ?, ?[0-9a-z]{1,2})*) ?\)|(?P<digit>[0-9])\b"
     r"|(?= (?:model|process)))"
-    r"|(?P<walk>random walk)"
+    r"|(?P<walk>random walk)|(?P<regressive>(?<!vector )autoregressive (?:model|process))"
     r"|(?P<average>moving.average(?! (?:repr|term|part|coef|weight|form|poly)))"
     r"|(?P<white>(?:\bfor|\bof|\bconsider) (?:a )?white noise(?! (?:sequence |process |series )?§))"
 )
@@ -60,6 +60,7 @@ def named(words: str) -> Iterator[Kind]:
             "ima": ("integrated", a, b),
             "arch": ("nonlinear", None, None),
             "garch": ("nonlinear", None, None),
+            "regressive": ("steady", None, 0),
             "walk": ("integrated", 1, 0),
             "average": ("steady", 0, None),
             "white": ("steady", 0, 0),

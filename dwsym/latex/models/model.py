@@ -62,6 +62,11 @@ class Model:
     #: What the text may have meant, as conditions on the parameters.
     special_cases: list[tuple[str, e.Expr]] = field(default_factory=list)
     start: tuple[str, ...] = ()
+    #: Whether the text calls each of its noises white, and any of them normal.
+    is_white: bool = True
+    is_normal: bool = False
+    #: The model of the data, if this one may be only a regression that is run on them.
+    fitted_to: Model | None = None
     file: DerivationFile | None = None
     parts: tuple[Part, ...] = ()
     _settings: dict[tuple[Variant, tuple[str, ...]], Setting] = field(default_factory=dict)

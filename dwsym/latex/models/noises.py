@@ -7,13 +7,15 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from dwsym.latex.meaning.noises import STANDARD, given_law, one_series, read_law
 from dwsym.latex.parse.brackets import split
 from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable, shown
+from dwsym.latex.parse.lexer import lex
 from dwsym.latex.prose import cues
 from dwsym.latex.source.document import Formula, Sentence
+from dwsym.latex.source.tokens import Token
 
 #: The letters that are noises by habit.
 USUAL = frozenset(
@@ -29,11 +31,15 @@ _BEFORE = re.compile(
 _AFTER = re.compile(
     rf"[ ,]*((is|are|be|denotes?|being|an?|the|forms?) )+([-\w.,]+ ){{0,7}}{_WORDS}"
 )
-_DEPENDENT = re.compile(
-    r"(?<!not )(?<!no )(?<!non-)\b(serially correlated|auto-?correlated|heteros[ck]edastic|mixing"
-    r"|stationary (process|series|sequence|error)|linear process|i\(0\))"
+DEPENDENT = re.compile(
+    r"(?<!not )(?<!no )(?<!non-)\b((?<!not serially )(auto-?)?correlated|dependent"
+    r"|heteros[ck]edastic|mixing|stationary (process|series|sequence|error)|linear process|i\(0\))"
 )
-_VARIANCE = re.compile(r"variances?( of| is| equal to| given by)?$")
+#: In the words about a noise, its n-th formula is <n>.
+_VALUE = r"(?: of| is| equal to| equal| given by| =)? (?:<(\d+)>|(-?\d*\.?\d+|zero|one)\b)"
+_NORMAL = re.compile(r"(?<!non-)\b(normal|normally|gaussian)\b")
+_MEAN = re.compile(r"(?:mean|E)[(\[]?(\\?[A-Za-z]+)_\{[tnk]\}[)\]]?")
+_CROSS = re.compile(r"(?:cov|corr|mean|E)[(\[]((?:\\?[A-Za-z]+_\{[tnk](?:[-+]\d)?\},?){2})[)\]]")
 _MOMENT = re.compile(r"(?:var|V)[(\[](?P<x>.*)[)\]]|(?:mean|E)[(\[]?(?P<y>.*)\^\{2\}[)\]]?")
 _PRODUCT = re.compile(r"(cov|mean|E)[(\[](\\?[A-Za-z]+)_\{t\},?(\\?[A-Za-z]+)_\{t\}[)\]]")
 #: How many sentences after a model still describe it.
@@ -42,7 +48,10 @@ _NEAR = 3
 
 @dataclass(frozen=True)
 class Said:
-    """What one sentence says of a letter. With an `other` noise, `variance` is a covariance."""
+    """What one sentence says of a letter. With an `other` noise, `variance` is a covariance.
+
+    One that `is_dependent` is not i.i.d. with the mean 0.
+    """
 
     sentence: int
     line: int
@@ -50,6 +59,7 @@ class Said:
     is_normal: bool = False
     is_dependent: bool = False
     other: str = ""
+    is_white: bool = False
 
 
 class Noises:
@@ -59,6 +69,8 @@ class Noises:
         for i, (sentence, formulas) in enumerate(sentences):
             with suppress(Unreadable):
                 for letter, said in (*_in_formulas(i, formulas), *_in_words(i, sentence, formulas)):
+                    is_varying = any(y.text == "t" for x in said.variance for y in x.inner)
+                    said = replace(said, is_dependent=said.is_dependent or is_varying)
                     self._said[_plain(letter)].append(said)
                     if not (said.is_dependent or said.other):
                         self._white.setdefault(i, []).append(letter)
@@ -105,7 +117,10 @@ def _in_formulas(i: int, formulas: list[tuple[Formula, Lexemes]]) -> Iterator[tu
             law = read_law(links[0], sides[1])
             if law and (law.is_white or symbol.text in USUAL):
                 is_centred = shown(law.mean) in ("", "0")
-                yield symbol.text, Said(i, line, law.variance, law.is_normal, not is_centred)
+                said = Said(i, line, law.variance, law.is_normal, not is_centred)
+                yield symbol.text, replace(said, is_white=law.is_white or law.is_normal)
+        for letter in _unlike_noise(sides, links[0]):
+            yield letter, Said(i, line, is_dependent=True)
         for moment, value in (sides[:2], sides[1::-1]) if links[0].text in ("=", ":=") else ():
             found, pair = _MOMENT.fullmatch(shown(moment)), _PRODUCT.fullmatch(shown(moment))
             name = found and re.fullmatch(
@@ -139,19 +154,49 @@ def _in_words(
         is_law = bool(laws) and symbol.text in USUAL
         if not (_BEFORE.search(formula.before) or _AFTER.match(after) or is_given or is_law):
             continue
-        words = " ".join([formula.before[-40:], *texts])
-        stated = [split(y, "REL")[0][0] for x, y in later if _VARIANCE.search(x.before)]
-        stated = [formulas[j - 1][1]] if is_given else stated + [x.variance for x in laws]
-        if re.search(r"unit variance|variance (one|1\b)|standard (normal|gaussian)", words):
+        words = " ".join([formula.before[-40:], *(f"{x} <{n}>" for n, x in enumerate(texts))])
+        values = [split(y, "REL")[0][0] for _, y in later]
+        mean, variance, deviation = (
+            _stated(rf"{noun}{_VALUE}", words, values, symbol.line)
+            for noun in ("(?<!zero )(?:mean|expectation)", "variances?", "standard deviation")
+        )
+        two = Lexeme("SUP", "^", symbol.line, (Lexeme("NUMBER", "2", symbol.line),))
+        stated = [variance, deviation and (*deviation, two), *(x.variance for x in laws)]
+        if re.search(r"unit variance|standard (normal|gaussian)", words):
             stated.append((Lexeme("NUMBER", "1", symbol.line),))
-        is_normal = any(x.is_normal for x in laws) or bool(
-            re.search(r"(?<!non-)(normal|gaussian)", words)
+        variance = formulas[j - 1][1] if is_given else next(filter(None, stated), ())
+        is_hedged = re.search(r"\b(not|or|often|usually|e\.g|example|sometimes)\b", words)
+        is_normal = any(x.is_normal for x in laws) or bool(_NORMAL.search(words) and not is_hedged)
+        is_centred = all(shown(x) in ("", "0") for x in (mean, *(x.mean for x in laws)))
+        is_dependent = not is_centred or DEPENDENT.search(f"{formula.before[-25:]} {after}")
+        has_zero = (
+            mean or laws or re.search(r"zero.mean|mean.zero|cent(e?re|er)d|standard n", words)
         )
-        is_dependent = _DEPENDENT.search(" ".join([formula.before[-25:], after])) is not None
-        yield (
-            symbol.text,
-            Said(i, symbol.line, stated[0] if stated else (), is_normal, is_dependent),
-        )
+        is_white = bool(re.search(r"white|\bwn\b|martingale", words) or has_zero)
+        said = Said(i, symbol.line, variance, is_normal, bool(is_dependent), is_white=is_white)
+        yield symbol.text, said
+
+
+def _stated(pattern: str, words: str, formulas: list[Lexemes], line: int) -> Lexemes:
+    """The formula or the plain number after a noun."""
+    if (found := re.search(pattern, words)) is None:
+        return ()
+    if found[1]:
+        return next(iter(formulas[int(found[1]) :]), ())
+    return lex(Token("", line).typed({"zero": "0", "one": "1"}.get(found[2], found[2])))
+
+
+def _unlike_noise(sides: list[Lexemes], sign: Lexeme) -> list[str]:
+    """The letters with a mean or a correlation other than 0, or with a joint law."""
+    left, letters = shown(sides[0]), [x.text for x in sides[0] if x.text in USUAL]
+    if sign.text == "~":
+        return letters if letters[1:] and "|" not in left else []
+    has_value = sign.text == "=" and shown(sides[-1]) != "0" and sides[-1][0].kind != "BEGIN"
+    cross, is_read = _CROSS.fullmatch(left), _PRODUCT.fullmatch(left) and sign.text == "="
+    is_pair = cross and not is_read and len(set(re.findall(r"[^,}]+\}", cross[1]))) == 2
+    if sign.text == "!=":
+        return letters if is_pair or _MEAN.fullmatch(left) else []
+    return letters if has_value and ((is_pair and letters[1:]) or _MEAN.fullmatch(left)) else []
 
 
 def _lone_series(formula: Formula, lexemes: Lexemes) -> Lexeme | None:

@@ -39,6 +39,8 @@ class Evidence:
     left_is_unknown: bool
     noises: tuple[str, ...]
     has_new_noise: bool
+    #: Whether it has a parameter that the model in force has not.
+    has_other_parameter: bool
     has_process: bool
     #: Whether the model in force has numbers for all of its coefficients.
     is_numerical: bool
@@ -79,6 +81,10 @@ class Evidence:
             return Role.MODEL
         if self.left != "process":  # with no noise of its own, it only names a series
             is_name = self.has_process and not self.has_new_noise and (self.is_near or not named)
+            is_old = not (self.has_new_noise or self.has_other_parameter or named)
+            if self.follows is not None and (self.is_near or not is_plain):  # its left is defined
+                return Role.BOTH if is_plain else Role.CLAIM
+            is_name |= is_old and not is_plain
             return (
                 Role.CLAIM if is_name or not (found or (self.introduces and named)) else Role.MODEL
             )
@@ -88,10 +94,10 @@ class Evidence:
             return Role.BOTH if is_new or is_simple else Role.CLAIM
         own = kinds.of_equation(found[0], self.noises) if found and not equation.orders else None
         is_misnamed = any(own and x.is_exact and not x.admits(own) for x in named[-1:])
-        is_set_up = (is_simple and self.introduces) or not self.is_near
+        is_set_up = self.introduces + is_simple + (not self.is_near) > 1
         if is_new or (is_set_up and not self.derives and not is_misnamed):
             return Role.MODEL
-        return Role.BOTH if self.introduces or is_simple else Role.CLAIM
+        return Role.BOTH if self.introduces or is_simple or not self.is_near else Role.CLAIM
 
     def _has_form(self, equation: Equation, found: Sequence[e.Relation]) -> bool:
         """One series on the left, its present value not on the right, and a noise to drive it."""

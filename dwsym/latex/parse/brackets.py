@@ -69,6 +69,18 @@ def pair_bars(lexemes: Lexemes) -> Lexemes:
     return tuple(found)
 
 
+def parts_of(lexemes: Lexemes) -> list[Lexemes]:
+    """The statements in a list, each with its own relation: a comma may also part values."""
+    parts, commas = split(pair_bars(lexemes), "COMMA")
+    found: list[Lexemes] = []
+    for part, comma in zip(parts, [None, *commas], strict=True):
+        if comma and found and not (relations(part) and relations(found[-1])):
+            found[-1] += (comma, *part) if part else ()
+        elif part:
+            found.append(part)
+    return [part for part in found if relations(part)]
+
+
 def _pairs(lexemes: Sequence[Lexeme]) -> dict[int, int] | None:
     """From each opening bracket to its partner, or None if they do not pair up."""
     stack, pairs = [], {}

@@ -35,6 +35,15 @@ def without_dots(terms: list[Term]) -> list[Term]:
     if found is None or (last and last[0] != sign):
         raise Unreadable("the terms around the dots show no one pattern", dots.line)
     step, count = found
+    bases = {  # a plain number is not taken for a first power
+        name
+        for _, factors in terms[at - same : at + 1 + bool(last)]
+        for x, (name, _) in zip(factors, _slots(factors), strict=True)
+        if x.scripts or any(y.kind == "SYMBOL" for y in x.source)
+    }
+    is_gone = not last and any(key not in before[-1] for key in step)
+    if is_gone or any(name not in bases for name, kind in step if kind == "SUP"):
+        raise Unreadable("the terms around the dots show no one pattern", dots.line)
     end = at + 1 + bool(last)
     while count and (more := _resumed(terms[end:], sign, before[-1], step, count)):
         count, end = more[0], end + more[1]

@@ -7,7 +7,15 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from dwsym.latex.parse.brackets import OPERAND_ENDS, closing, levels, pair_bars, relations, split
+from dwsym.latex.parse.brackets import (
+    OPERAND_ENDS,
+    closing,
+    levels,
+    pair_bars,
+    parts_of,
+    relations,
+    split,
+)
 from dwsym.latex.parse.lexemes import LENGTH, Lexeme, Lexemes, Unreadable, group, shown
 from dwsym.latex.parse.vocabulary import MODES
 from dwsym.latex.source.document import Formula
@@ -20,6 +28,7 @@ _OF_EVENT = re.compile(r"\b[PI1]\b|chi|ind")
 _NAME = re.compile(r"\(?([A-Z]{2,}|[A-Za-z][-a-z.]{2,})(\([^=]*\))?\)?")
 #: Before a colon, as in "AR(1):" or "M_1:". The name of a hypothesis is none.
 _TITLE = re.compile(r"[A-Z]{2,}(\([^=]*\))?|(\\mathcal\{M\}|M)_\{\w\}|[A-Za-z][-A-Za-z0-9 ()]{3,}")
+_NUMBER = re.compile(r"\(([A-Z]\.?)?[0-9.]+[a-z]?\)[.,]?")
 _ORDERS = ("<", "<=", ">", ">=")
 
 
@@ -56,10 +65,11 @@ def clauses(
         lexemes.append(Lexeme("ROW", "\\\\", formula.last.line))
     if len(lexemes) > LENGTH:
         raise Unreadable(f"a display may have at most {LENGTH:,} symbols", formula.first.line)
+    lexemes = list(_placed(lexemes))
     one_line = formula.kind is not None and formula.kind.startswith("multline")
     braces = [x for x in lexemes if x.kind == "BRACE"]
     pieces = _pieces(_with_remarks(pair_bars(_unbraced(lexemes))))
-    joined = _joined(pieces, is_condition, one_line)
+    joined = [x for y in _joined([*pieces], is_condition, one_line) for x in _row_by_row(y)]
     for brace in braces:
         said = tuple(x._replace(row=brace.row) for x in _tight(pair_bars(_unbraced(brace.inner))))
         owner = next((x for x in reversed(joined) if x.lexemes[0].row <= brace.row), Clause(()))
@@ -73,6 +83,18 @@ def clauses(
     ]
 
 
+def _placed(lexemes: list[Lexeme]) -> Iterator[Lexeme]:
+    kinds = ["", *(x.kind for x in lexemes if x.kind != "GAP"), ""]
+    place = tabs = tier = 0
+    for x, depth in levels(lexemes):
+        place += x.kind != "GAP"
+        if not depth:
+            tabs, tier = (0, tier + 1) if x.kind == "ROW" else (tabs + (x.kind == "AMP"), tier)
+        is_before, is_after = (kinds[place + i] == "AMP" for i in (1, -1))
+        is_aligned = x.kind == "REL" and not depth and (is_before or is_after)
+        yield x._replace(column=(tabs + is_before) * is_aligned, tier=tier)
+
+
 def _unbraced(lexemes: Sequence[Lexeme]) -> Lexemes:
     return tuple(x for x in lexemes if x.kind != "BRACE")
 
@@ -82,7 +104,7 @@ def _with_remarks(lexemes: Lexemes) -> Lexemes:
     rows, ends = split(lexemes, "ROW")
     found: list[Lexeme] = []
     for row, end in zip(rows, ends, strict=False):
-        parts, stops = split(row, *_SPACES, *_STOPS, "LABEL")
+        parts, stops = split(_without_margin(row), *_SPACES, *_STOPS, "LABEL")
         for i, part in enumerate(parts):
             before, stop = _tight(tuple(found[-3:]))[-1:], stops[i : i + 1]
             is_last = i > 0 and not any(parts[i + 1 :]) and stops[i - 1].kind in _SPACES
@@ -98,6 +120,26 @@ def _with_remarks(lexemes: Lexemes) -> Lexemes:
             found += stop
         found.append(end)
     return (*found, *(x for row in rows[len(ends) :] for x in row))
+
+
+def _without_margin(row: Lexemes) -> Lexemes:
+    """Without a number such as (2) at either end. What to do next, after &&, is a remark."""
+    parts, spaces = split(row, *_SPACES)
+    filled = [i for i, x in enumerate(parts) if x]
+    if len(filled) < 2:
+        return row
+    first, second, before, last = (parts[i] for i in (*filled[:2], *filled[-2:]))
+    start = sum(map(len, parts[: filled[-1]])) + filled[-1]
+    is_complete = before[-1].kind in OPERAND_ENDS + _STOPS and bool(relations(row[:start]))
+    is_far = [x.kind for x in spaces[filled[-2] : filled[-1]]].count("AMP") > 1
+    if is_complete and _NUMBER.fullmatch(shown(last)):
+        return row[:start]
+    if is_complete and is_far and not relations(last) and last[0].kind in (*_OPERATORS, "MID"):
+        remark = last[0]._replace(kind="REMARK", text=shown(last))
+        return (*(row if last[0].kind == "SIGN" else row[:start]), remark)  # it may be a term
+    if _NUMBER.fullmatch(shown(first)) and second[0].kind not in _OPERATORS:
+        return row[filled[0] + len(first) :]
+    return row
 
 
 def _with_cases(lexemes: Lexemes) -> Lexemes:
@@ -165,7 +207,12 @@ def _at_spaces(lexemes: Lexemes) -> Iterator[Lexemes]:
         later = relations([x for rest in parts[i:] for x in rest])
         if part and later and relations(piece) and _tight(piece)[-1].kind in OPERAND_ENDS:
             signed_range = part[0].kind == "SIGN" and later[0].text in _ORDERS
-            if part[0].kind not in _OPERATORS or (signed_range and space.kind == "GAP"):
+            is_column = part[0].column and not parts[i - 1]
+            if (
+                part[0].kind not in _OPERATORS
+                or is_column
+                or (signed_range and space.kind == "GAP")
+            ):
                 yield piece
                 piece = ()
         piece += (space, *part)
@@ -183,14 +230,15 @@ def _tight(lexemes: Lexemes) -> Lexemes:
 
 
 def _joined(
-    pieces: Iterator[Clause], is_condition: Callable[[Lexemes], bool], one_line: bool
+    pieces: list[Clause], is_condition: Callable[[Lexemes], bool], one_line: bool
 ) -> list[Clause]:
     found: list[Clause] = []
     open_to_conditions: list[Clause] = []
     conditions: list[Lexemes] = []  # those since the last statement
+    leading: list[Lexemes] = []  # those that start a row, for its statements
     in_aside = False
-    for piece in pieces:
-        lexemes = piece.lexemes
+    for piece, after in pairwise([*pieces, Clause(())]):
+        lexemes, leading = piece.lexemes, [] if piece.follows("ROW") else leading
         remarks: list[Lexemes] = [(x,) for x in piece.lead if x.kind == "REMARK"]
         for clause in open_to_conditions:
             clause.mode = next((x.text for x in piece.lead if x.text in MODES), clause.mode)
@@ -204,7 +252,7 @@ def _joined(
             clause.remarks += [*remarks, *[lexemes] * is_remark]
         if is_remark or all(x.kind == "DOTS" and piece.follows("ROW") for x in lexemes):
             continue
-        chain = next((x for x in reversed(found) if not (x.aside and piece.follows("ROW"))), None)
+        chain = _chain_before(piece, found)
         if in_aside and not relations(lexemes):
             continue
         if conditions and not relations(lexemes) and not piece.follows("ROW", "WORD"):
@@ -217,6 +265,8 @@ def _joined(
             chain.lexemes += lexemes[repeated:]
         elif chain and not relations(lexemes) and not piece.follows("ROW", "WORD"):
             chain.lexemes += (*piece.lead, *lexemes)  # left over, so none of it is read
+        elif (piece.follows("ROW") or not found) and _leads(piece, after, is_condition):
+            open_to_conditions, conditions, leading = [], [], [lexemes]
         elif last_word == "for" or (found and last_word != "then" and is_condition(lexemes)):
             if piece.follows("or"):
                 raise Unreadable("a condition with 'or' is not read", lexemes[0].line)
@@ -224,11 +274,54 @@ def _joined(
         else:
             if open_to_conditions and (conditions or piece.follows("ROW")):
                 open_to_conditions, conditions = [], []
+            arrow = next((i for i, x in enumerate(lexemes) if x.text == "=>"), 0)
+            if arrow and is_condition(lexemes[:arrow]):  # it governs the rest of its row
+                leading = [lexemes[:arrow]]
+            elif leading:
+                open_to_conditions, conditions = [], [*leading]
             piece.conditions, piece.aside = conditions, "reason" * in_aside
             piece.remarks = remarks if last_word == "REMARK" else []
             found.append(piece)
             open_to_conditions.append(piece)
     return found
+
+
+def _chain_before(piece: Clause, found: list[Clause]) -> Clause | None:
+    """The one that it would continue: that with a relation in the same column, or else the last."""
+    column = piece.lexemes[0].column
+    recent = [x for x in found[:-9:-1] if not (x.aside and piece.follows("ROW"))]
+    aligned = (x for x in recent if column and any(y.column == column for y in x.lexemes))
+    return next(aligned, next(iter(recent), None))
+
+
+def _leads(piece: Clause, after: Clause, is_condition: Callable[[Lexemes], bool]) -> bool:
+    """Of the ``h = 1`` in ``h = 1: a = b`` and in "for h = 1, a = b"."""
+    is_marked = _last_word(piece) == "for" or (
+        after.follows("COLON") and is_condition(piece.lexemes)
+    )
+    is_statement = bool(relations(after.lexemes)) and not is_condition(after.lexemes)
+    return is_marked and is_statement and _last_word(after) == ""
+
+
+def _row_by_row(clause: Clause) -> Iterator[Clause]:
+    """Rows of one chain that each have a condition on the same letter are cases."""
+    letters = [{x.text for x in y if x.kind == "SYMBOL"} for y in clause.conditions]
+    rows = sorted({x[0].tier for x in clause.conditions})
+    lexemes = clause.lexemes
+    starts = [next((i for i, x in enumerate(lexemes) if x.tier == row), 0) for row in rows]
+    if not (rows[1:] and set.intersection(*letters)) or any(
+        lexemes[i].kind != "REL" for i in starts[1:]
+    ):
+        yield clause
+        return
+    starts[0] = next((i for i, x in enumerate(lexemes) if x.tier == rows[0] and x.kind == "REL"), 0)
+    head = lexemes[: starts[0]]
+    if relations(head):
+        yield replace(clause, lexemes=head, conditions=[])
+    for row, (start, end) in zip(rows, pairwise([*starts, len(lexemes)]), strict=True):
+        own = [x for x in clause.conditions if x[0].tier == row]
+        case = split(head, "REL")[0][-1] + lexemes[start:end]
+        yield replace(clause, lexemes=case, conditions=own, is_case=True)
 
 
 def _otherwise(found: list[Clause], word: Lexeme) -> None:
@@ -358,10 +451,24 @@ def _case(row: Lexemes) -> tuple[Lexemes, list[Lexemes], bool]:
     value, *conditions = [x for part in parts if (x := _unpunctuated(part))] or [()]
     otherwise = any(x.text == "otherwise" for x in stops)
     ors = sum(x.text == "or" for x in stops)
-    is_mixed = ors and (ors != len(conditions) - 1 or not all(map(relations, conditions)))
+    is_mixed = ors and ors != len(conditions) - 1
+    conditions = _with_lists([x for y in conditions for x in parts_of(y) or [y]])
     if not value or not (conditions or otherwise) or is_mixed:
         raise Unreadable("a case needs a value and one condition", row[0].line)
     return value, conditions, otherwise
+
+
+def _with_lists(conditions: list[Lexemes]) -> list[Lexemes]:
+    """``h = 1, h = -1`` and "h = 1 or -1" as ``h = 1, -1``."""
+    found: list[Lexemes] = []
+    for x in conditions:
+        start = shown(found[-1][:2]) if found else ""
+        is_repeated = shown(x[:2]) == start
+        if start.endswith("=") and (is_repeated or not relations(x)):
+            found[-1] += (x[0]._replace(kind="COMMA", text=","), *x[2 * is_repeated :])
+        else:
+            found.append(x)
+    return found
 
 
 def _unpunctuated(lexemes: Sequence[Lexeme]) -> Lexemes:

@@ -26,7 +26,8 @@ class Lexeme(NamedTuple):
     """`kind` is a terminal of the grammar, or something that is taken out before parsing.
 
     A script holds its content in `inner`. A bracket's `text` is its opening form, and ``{`` is a
-    group that does not print. `style` is a bracket's size or an arrow's mode.
+    group that does not print. `style` is a bracket's size or an arrow's mode. A relation
+    that is aligned has a `column`, from 1. `tier` counts the rows within an environment too.
     """
 
     kind: str
@@ -35,6 +36,8 @@ class Lexeme(NamedTuple):
     inner: Lexemes = ()
     style: str = ""
     row: int = 0
+    column: int = 0
+    tier: int = 0
 
 
 Lexemes: TypeAlias = tuple[Lexeme, ...]

@@ -21,6 +21,8 @@ _TAILS = {("var", "ar"): "var", (r"\mathbb{C}", "ov"): "cov"}
 _TAILS |= {(r"\mathbb{C}", x): "corr" for x in ("orr", "or")}
 _TAIL = re.compile(r"(ar|ov|orr?)(?![A-Za-z])")
 _DECIMAL_COMMA = re.compile(r"\{,\}(?=[0-9])")
+#: A space before an equation's number that was typed in.
+_WIDE, _NUMBERED = ("~", r"\ ", r"\;", r"\:"), re.compile(r" ?\([A-Z]?[0-9.]+[a-z]?\)[ .,]*$")
 _BOUNDS = {"left": "OPEN", "l": "OPEN", "right": "CLOSE", "r": "CLOSE", "middle": "MID", "m": "MID"}
 
 
@@ -43,7 +45,9 @@ class _Lexer:
             if token.text == r"\over":
                 below = group(self._lex(list(self._stream)), token.line)
                 return (self._new("FRAC", r"\frac"), *group(self._found, token.line), *below)
-            if not v.IGNORED.fullmatch(token.text):
+            if token.text in _WIDE and _NUMBERED.match(self._stream.ahead(16)):
+                self._add([self._new("GAP", "")])
+            elif not v.IGNORED.fullmatch(token.text):
                 self._add(list(self._read(token)))
             self._is_spaced = bool(v.IGNORED.fullmatch(token.text))
         return tuple(self._found)
@@ -269,6 +273,7 @@ class _Lexer:
             stream.accept("*")
             stream.optional()
             wide = re.fullmatch(r"[0-9.]+ ?(cm|em|in)|[0-9]{2,} ?(pt|mm)|[3-9] ?mm", stream.word())
+            wide = wide or _NUMBERED.match(stream.ahead(16))
             yield from [self._new("GAP", "")] if wide and name == r"\hspace" else []
         elif name in (r"\kern", r"\mkern", r"\hskip") and stream.skip(v.LENGTH):
             return
@@ -358,10 +363,16 @@ class _Lexer:
         return [self._new("LABEL", text) if " " in name else self._named(name)]
 
 
+def _is_word(x: Lexeme) -> bool:
+    return x.kind in ("LABEL", "WORD") or (
+        x.kind == "SYMBOL" and x.text.isalpha() and len(x.text) > 2
+    )
+
+
 def _said_by_brace(label: Lexemes, inner: Lexemes) -> Lexemes:
     """The statement that a label makes of what the brace spans. Words and sizes make none."""
-    is_word = any(x.kind == "SYMBOL" and x.text.isalpha() and x.text[2:] for x in label)
-    if not label or is_word or any(x.kind in ("LABEL", "WORD", "TIMES") for x in label):
+    label = tuple(takewhile(lambda x: not _is_word(x), label))
+    if not label or re.fullmatch(r"\(?[\w()+-]+\*[\w()+-]+", shown(label)):
         return ()
     first = label[0]
     if first.kind == "REL" and first.text not in ("=:", ":=") and first.style != "identically":

@@ -65,6 +65,7 @@ SIMPLE = _table(
         "GAP ": r"\quad \qquad \hfill",
         "AMP &": "&",
         "WORD for": r"\forall",
+        "WORD since": r"\because",
         "WORD so": r"\therefore",
         "BIG sum": r"\sum ∑",
         "BIG prod": r"\prod ∏",

@@ -176,7 +176,8 @@ def poses_equation(words: str) -> bool:
     stems = (
         r"(first.order|orthogonality|moment) condition|(to|equal) (zero|0)\b|minimi[sz]|maximi[sz]"
         r"|(?<!unit )\broots?\b|characteristic|normal equation|restrict|constrain|said to"
-        r"|we say|is called|method of moments|match|equating|plug|replac"
+        r"|we say|is called|method of moments|match|equating|plug|replac|\bsolves?\b(?! for)"
+        r"|for which|such that|cho(ose|sen|ice)|normali[sz](e|ation)\b|calibrat"
     )
     return re.search(stems, words) is not None
 
@@ -197,14 +198,23 @@ def speaks_of_names(sentence: Sentence) -> bool:
     return re.search(words, sentence.prose) is not None
 
 
+def names_moment(words: str) -> bool:
+    return re.search(r"variance|correlation|\bacv?f|\b(mean|limit|expect\w+)\b", words) is not None
+
+
 def states_result(formula: Formula) -> bool:
     """Whether "hence" or "we have" leads to it, with no word of a condition in between."""
     *_, last = None, *_RESULT.finditer(formula.before)
     return last is not None and not _OF_CONDITIONS.search(formula.before, last.end())
 
 
-def lifts_hypotheses(sentence: Sentence) -> bool:
-    return re.search(r"\b(in general|general case|generally)", sentence.prose) is not None
+def lifts_hypotheses(words: str) -> bool:
+    stems = (
+        r"in general|general case|generally|for (an? )?(general|arbitrary)|under the alternative"
+        r"|(drop|relax|remov|lift|without)\w* (th\w+ )?(assum|restric|hypoth|condit|normal)"
+        r"|no longer (assum|requir|suppos)"
+    )
+    return re.search(rf"\b({stems})", words) is not None
 
 
 def starts_proof(sentence: Sentence) -> bool:
@@ -292,6 +302,14 @@ def introduces(words: str) -> bool:
     return re.search(rf"\b({stems}){more}", words) is not None
 
 
+def fits(words: str) -> bool:
+    """Whether they speak of an equation being fitted to data."""
+    return (
+        re.search(r"\b(estimat(e|ed|ing)|fit(ted|ting)?|regress(ing)?|run(ning)?)\b", words)
+        is not None
+    )
+
+
 def derives(words: str) -> bool:
     """Whether they speak of an equation being worked out from another."""
     stems = (
@@ -299,6 +317,7 @@ def derives(words: str) -> bool:
         r"|hence|therefore|so\b|impl[iy]|becom|equivalent|be (written|expressed)|(can|may) write"
         r"|write (this|it)|difference\b|differencing|subtract|multiply|replac|solv|it follows|leads"
         r"|reduces|representation|deduc|invert|unravel|in other words|that is|lagging"
+        r"|(forecast|prediction) error|(steps?|periods?).ahead"
     )
     return re.search(rf"\b({stems})", words) is not None
 

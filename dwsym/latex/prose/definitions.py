@@ -116,6 +116,8 @@ class Definer:
         for x in (*entries, *functions):
             x.is_announced = roles[x] in _NAMING or names or x.clause.aside == "label"
             x.is_announced |= any(y.style == "identically" for y in x.clause.lexemes)
+            is_result = glossary.habits and x.formula.kind and cues.names_moment(sentence.prose)
+            x.is_announced &= not (is_result and x.worked.is_closed_form and not x.is_explicit)
             x.is_concluded = roles[x] == "claim"
             if x in entries:
                 is_closed = x.worked.is_closed_form or not (

@@ -25,6 +25,7 @@ from dwsym.latex.parse.brackets import mended, relations
 from dwsym.latex.parse.formula import everything
 from dwsym.latex.parse.layout import Clause
 from dwsym.latex.parse.lexemes import Lexemes, Unreadable
+from dwsym.latex.prose.reservations import Reservation
 
 #: The same link under another setting, if it can be read there.
 Reread = Callable[[Setting], list[Link]]
@@ -51,6 +52,7 @@ class Governed:
     #: Those of the first link of each chain alone.
     first_doubts: list[str] = field(default_factory=list)
     start: Mapping[Model, tuple[str, ...]] = field(default_factory=dict)
+    reservations: Mapping[object, Sequence[Reservation]] = field(default_factory=dict)
     centred: bool = False
     #: Whether the text has spoken of a unit root since the model was stated.
     integrated: bool = False
@@ -104,6 +106,8 @@ class Governed:
             if link.says:
                 link.remarks.doubt(*self.doubts, *filter(None, [self.unsure.get(clause)]))
                 link.remarks.gaps += self.gaps
+                for reservation in self.reservations.get(setting.model, ()):
+                    reservation.apply(link)
         return links
 
     def _premise(self, setting: Setting, lexemes: Lexemes) -> list[Link]:
@@ -164,6 +168,8 @@ class Governed:
                     link.is_general = bool(letters & variant.facts.orders.keys())
                     link.rivals.append(partial(self._special_cases, link, chosen.model, variant))
                     link.rivals.append(partial(_under_others, others, partial(same, i=i)))
+                    contested = [x for x in others if x.model in chosen.contenders]
+                    link.elsewhere = partial(_under_others, contested, partial(same, i=i))
             return links
 
         def at_all_orders(i: int) -> list[Link]:
@@ -183,7 +189,7 @@ class Governed:
         moments = trees.calls(statement, *trees.MOMENTS)
         if start:
             reread = partial(same, model.setting(variant, start))
-            if not moments or _is_asymptotic(link.says):
+            if not moments or trees.is_asymptotic(link.says):
                 link.also.append(reread)
                 return link
             for started in reread():
@@ -279,9 +285,7 @@ def _given_start(link: Link, statement: e.Expr) -> Link | None:
     )
     if has_trend or not (has_start and is_plain and statement.free == {"n"}):
         return None
-    if trees.calls(says, "var", "cov", "corr", *trees.LIMITS, *trees.ORDER_TERMS) or _is_asymptotic(
-        says
-    ):
+    if trees.calls(says, "var", "cov", "corr") or trees.is_asymptotic(says):
         return None
     if not trees.calls(says, "mean", "given") or any(x.time.slope("k") for x in trees.values(says)):
         return None
@@ -307,11 +311,6 @@ def _under_others(others: list[Candidate], same: Reread) -> Iterator[tuple[str, 
     for other in others:
         for link in same(other.model.setting(other.variants[0])):
             yield f"under {other.model.name}", link
-
-
-def _is_asymptotic(tree: e.Expr) -> bool:
-    converges = isinstance(tree, e.Relation) and tree.op == "->"
-    return converges or bool(trees.calls(tree, *trees.LIMITS, *trees.ORDER_TERMS))
 
 
 def _reaches_start(statement: e.Expr) -> bool:

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from dwsym.latex.meaning import trees
-from dwsym.latex.meaning.conditions import parts_of, subject
+from dwsym.latex.meaning.conditions import subject
 from dwsym.latex.meaning.glossary import Glossary
 from dwsym.latex.meaning.provisos import Hypothesis
 from dwsym.latex.meaning.setting import is_hypothesis
 from dwsym.latex.meaning.symbols import Key
-from dwsym.latex.parse.brackets import split
+from dwsym.latex.parse.brackets import parts_of, split
 from dwsym.latex.parse.indices import LETTERS, is_infinite, letter
 from dwsym.latex.parse.layout import Clause
 from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable, letters, shown
@@ -78,7 +79,7 @@ class Hypotheses:
         kept = {"section", "passage"} if sentence.passage == self._passage else {"section"}
         if sentence.passage == self._passage and cues.draws_conclusion(sentence):
             kept.add("sentence")
-        if sentence.is_heading or cues.lifts_hypotheses(sentence):
+        if sentence.is_heading or cues.lifts_hypotheses(sentence.prose):
             kept = set()
         last = [x for x in self._held[-1:] if x.reach == "sentence" and cues.turns_about(sentence)]
         held = self._held if "sentence" in kept else [*self._suspended, *self._held]
@@ -191,6 +192,17 @@ class Hypotheses:
         self._held = [x for x in self._held if x not in over]
         return [f"{shown(x.alternatives[0])} was taken to hold no longer." for x in over]
 
+    def loosened(
+        self, sentence: Sentence, held: list[Hypothesis], results: list[Lexemes]
+    ) -> list[Hypothesis]:
+        r"""A result in terms of rho may be meant for any, whatever value rho was given earlier."""
+        if sentence.in_statement or cues.draws_conclusion(sentence) or not self._glossary.habits:
+            return held
+        is_loose = (x.is_used and _is_belied(x, results, r"[\d.]+") for x in held)
+        return [
+            replace(x, is_possible=x.is_possible or y) for x, y in zip(held, is_loose, strict=True)
+        ]
+
     def at(
         self, sentence: Sentence, formula: Formula, later: Sequence[tuple[Formula, Lexemes]]
     ) -> tuple[list[Hypothesis], set[Formula]]:
@@ -246,11 +258,12 @@ def _may_last(hypothesis: Hypothesis) -> bool:
     )
 
 
-def _is_belied(hypothesis: Hypothesis, results: list[Lexemes]) -> bool:
+def _is_belied(hypothesis: Hypothesis, results: list[Lexemes], value: str = "0") -> bool:
     if len(hypothesis.alternatives) != 1 or hypothesis.is_range or hypothesis.doubt:
         return False
     zero = hypothesis.alternatives[0]
-    if shown(zero[-2:]) != "=0" or any(x.kind not in ("SUB", "SUP") for x in zero[1:-2]):
+    is_lone = all(x.kind in ("SUB", "SUP") for x in zero[1:-2])
+    if not (is_lone and re.fullmatch(f"={value}", shown(zero[-2:]))):
         return False
     return any(letters(zero) & letters(x) for x in results)
 

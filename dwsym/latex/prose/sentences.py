@@ -28,12 +28,14 @@ from dwsym.latex.models import kinds
 from dwsym.latex.models.finder import Candidate, Finder, Passage
 from dwsym.latex.models.model import Model
 from dwsym.latex.parse.brackets import relations, split
+from dwsym.latex.parse.formula import everything
 from dwsym.latex.parse.layout import Clause
 from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable, shown
 from dwsym.latex.prose import cues
 from dwsym.latex.prose.definitions import Definer
 from dwsym.latex.prose.formulas import Governed
 from dwsym.latex.prose.hypotheses import Hypotheses
+from dwsym.latex.prose.reservations import Reservations
 from dwsym.latex.prose.statements import Statements
 from dwsym.latex.prose.words import unread_conditions
 from dwsym.latex.source.document import Formula, Sentence
@@ -63,13 +65,14 @@ class SentenceReader:
         self.definitions: list[Definition] = []
         self._glossary, self._finder, self._own_models = glossary, finder, own_models
         self._definer = Definer(glossary)
-        self._hypotheses = Hypotheses(glossary)
+        self._hypotheses, self._reservations = Hypotheses(glossary), Reservations(glossary)
         self._labelled = {name: x for x in glossary.paper.formulas for name in x.names}
         self._statements = Statements(glossary)
         self._clauses = self._statements.clauses
         self._own: list[Definition] = []
         self._starts: dict[Model, dict[e.Expr, str]] = {}
         self._words, self._is_centred, self._is_integrated = "", False, False
+        self._is_new_model = False
 
     def read(self, number: int, sentence: Sentence, following: list[Sentence]) -> list[Read]:
         """A fault of the reader's own costs the displays of one sentence, and not the run."""
@@ -105,6 +108,8 @@ class SentenceReader:
         )
         explained |= {x for x, y in found if self._explains(y)} | self._meet_starts(sentence, found)
         self._hypotheses.explained = explained
+        if self._glossary.habits:
+            self._reservations.meet(sentence, formulas, self._finder.current, self._is_new_model)
         if not self._finder.stated:
             for words, lasts in unread_conditions(self._marked(sentence, formulas)):
                 self._hypotheses.doubt(words, "passage" if lasts else "sentence")
@@ -118,6 +123,7 @@ class SentenceReader:
                 results = [split(x.lexemes, "REL")[0][-1] for x in self._clauses[formula]]
                 notes = self._hypotheses.lapse(sentence, results) if not is_inline_claim else []
                 held, behind = self._hypotheses.at(sentence, formula, formulas[i + 1 : i + _REACH])
+                held = self._hypotheses.loosened(sentence, held, results)
                 read = self._formula(sentence, formulas, i, held)
                 for link in read.links:
                     link.remarks.notes += notes
@@ -162,7 +168,8 @@ class SentenceReader:
         last, self._words = self._words, " ".join([*parts, sentence.after])
         before = self._finder.current
         self._finder.read(Passage(sentence, number, found, words, self._words, last, self._follows))
-        if self._finder.current is not before and self._finder.stated:
+        self._is_new_model = self._finder.current is not before and bool(self._finder.stated)
+        if self._is_new_model:
             self._hypotheses.forget()
             self._is_centred = self._is_integrated = False
         self._is_integrated |= bool(re.search("unit.root|random walk|non-?stationar", self._words))
@@ -245,11 +252,8 @@ class SentenceReader:
         if formula.kind or not (self._glossary.habits and found and relations(found[0].lexemes)):
             return False
         is_assumed = cues.assumes(sentence, formula) or cues.denies(sentence, formula)
-        return (
-            cues.concludes(sentence, formula)
-            and not is_assumed
-            and subject(self._glossary, found[0].lexemes) is None
-        )
+        is_said = cues.concludes(sentence, formula) or formula.printed.startswith(r"\displaystyle")
+        return is_said and not is_assumed and subject(self._glossary, found[0].lexemes) is None
 
     def _conditions(self, sentence: Sentence, formula: Formula) -> list[Clause]:
         r"""A display such as ``|\theta| < 1`` assumes, and does not claim. "Then" ends that."""
@@ -303,6 +307,7 @@ class SentenceReader:
         is_related = any(map(_is_about_a_model, links)) or any(
             _has_letters(x.model, lexemes) for x in candidates[:2]
         )
+        is_related |= bool(model.formula) and _has_moment(formula, lexemes, finder.is_near(model))
         if finder.is_mere_noise(model):
             is_related = all(x.says or (x.definition and not x.defines) for x in links)
         return Read(formula, links, model, apart=not (finder.given or is_related))
@@ -368,6 +373,7 @@ class SentenceReader:
             glossary, glossary.here, found, hypotheses, wording, self._own, settled, unsure
         )
         governed.start = {model: (*x.values(),) for model, x in self._starts.items()}
+        governed.reservations = self._reservations.held
         governed.centred, governed.integrated = self._is_centred, self._is_integrated
         is_model = any(x in finder.stated for x in found)
         governed.is_criterion = bool(glossary.habits) and not (is_model or cues.supposes(formula))
@@ -375,6 +381,9 @@ class SentenceReader:
             reason = f"it is about {finder.elsewhere.name}, which needs a part of the notation"
             governed.doubts.append(reason)
             governed.gaps.append(reason)
+        for doubt in filter(None, (x.doubt for x in glossary.active)):
+            governed.doubts.append(doubt)
+            governed.gaps.append(doubt)
         if finder.foreign and not self._own_model():
             governed.doubts.append(f"it may be about the {finder.foreign} that the text names")
             if any(x.name == finder.foreign for x in kinds.named(self._words)):
@@ -404,6 +413,16 @@ def _is_about_a_model(link: Link) -> bool:
         return False
     statement = link.setting.statement(link.says)
     return any(trees.values(statement))
+
+
+def _has_moment(formula: Formula, lexemes: Lexemes, is_near: bool) -> bool:
+    """By its usual letter, or by words that give it a number. One that is not read may have."""
+    *others, last = split(lexemes, "REL")[0]
+    is_number = bool(others) and not any(x.kind == "SYMBOL" for x in everything(last))
+    after = [y for x, y in pairwise(lexemes) if x.text in (r"\gamma", r"\rho")]
+    is_named = is_number and cues.names_moment(formula.before)
+    is_likely = bool(after or is_named or not lexemes)
+    return (is_near and is_likely) or any(x.text == "(" for x in after)
 
 
 def _has_letters(model: Model, lexemes: Lexemes) -> bool:

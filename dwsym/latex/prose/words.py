@@ -18,7 +18,7 @@ _SPELLED = re.compile(
     r"(which means|meaning|that is|so|namely)( that)?,? \$|[(,] ?(i\.e\.,? )?\$ ?[),]"
 )
 _HEDGE = re.compile(
-    r"\b(approximate\w*|roughly|heuristic\w*|wrong\w*|incorrect\w*|false|naive\w*|tempting"
+    r"\b(approximate\w*|roughly|heuristic\w*|wrong\w*|incorrect\w*|false|naive\w*|tempting|mistake\w*"
     r"|conditional(ly)? on|one might|would (be|have|give)|does not hold|not true|fails?)\b"
 )
 #: "If we multiply by ..." is a step of a derivation.

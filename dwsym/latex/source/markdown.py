@@ -16,14 +16,19 @@ from dwsym.latex.source.tokens import Token, tokenize
 
 _SOURCES = re.compile(r"\.(md|markdown|qmd|rmd|tex)", re.IGNORECASE)
 _DEFINES = r"\\(?:\w+[cC]ommand|def|let|Declare\w+|usepackage|input)\b"
-_FRONT_MATTER = re.compile(r"\A---[ \t]*\n(?=\S)(?s:.*?)\n(---|\.\.\.)[ \t]*$", re.MULTILINE)
-#: Fences that hold text, in MyST, bookdown and Pandoc. Any other holds code.
+_FRONT_MATTER = re.compile(
+    r"\A---[ \t]*\n(?=#|[\w-]+ ?:)(?s:.*?)\n(---|\.\.\.)[ \t]*$", re.MULTILINE
+)
+#: Fences that hold text, in MyST, bookdown and Pandoc. So does an unknown one with a display.
 _STATEMENTS = (
     "theorem|lemma|corollary|proposition|definition|example|exercise|solution|proof|remark"
 )
 _TEXT_FENCE = re.compile(
     rf"\{{(=(la)?tex|prf:\w+|({_STATEMENTS})(-start|-end)?|note|admonition|tip|hint|important|warning"
     r"|caution|seealso|dropdown|margin|sidebar|epigraph|only|tab-\w+|block2?|asis)\b"
+)
+_CODE_FENCE = re.compile(
+    r"\{(r|python|julia|bash|sh|sql|stan|ojs|code\S*|raw\S*|comment|verbatim)\b"
 )
 #: LaTeX wants these inside a display. MathJax makes one of them.
 _INNER = "aligned|gathered|split|cases|array|[pbv]?matrix"
@@ -81,8 +86,9 @@ class Translator:
             cells = [(text, list(range(1, text.count("\n") + 2)))]
         self._open.append(path.resolve())
         found: list[Token] = []
-        for text, lines in cells:
-            latex = self._latex(_without_code(_FRONT_MATTER.sub(_header, text))) + "\n\n"
+        for i, (text, lines) in enumerate(cells):
+            latex = self._latex(_without_code(text if i else _FRONT_MATTER.sub(_header, text)))
+            latex += "\n\n"
             for token in tokenize(latex, str(path)):
                 found.append(token._replace(line=lines[min(token.line, len(lines)) - 1]))
         found = self._with_inclusions(found, path)
@@ -135,7 +141,8 @@ class Translator:
             case "github" | "inline":
                 body = found["quoted"] or found["role"] or found["single"] or found["round"]
                 is_price = found["single"] and body[0].isdigit() and body[-1].isspace()
-                return None if is_price else rf"\({_formula(body)}\)"
+                is_stray = found["single"] and body[-1].isspace() and _opens_display(found)
+                return None if is_price or is_stray else rf"\({_formula(body)}\)"
             case "heading":
                 return self._heading(found["title"] or found["underlined"] or "", found["level"])
             case "fence":
@@ -164,6 +171,11 @@ class Translator:
         name = "proof" if "proof" in attributes else "theorem"
         self._divisions.append(rf"\end{{{name}}}")
         return rf"\begin{{{name}}}" + (rf"\label{{{label[1]}}}" if label else "")
+
+
+def _opens_display(inline: re.Match[str]) -> bool:
+    """Whether the dollar that seems to close it is the first of two."""
+    return inline.string.startswith("$", inline.end())
 
 
 def _formula(body: str) -> str:
@@ -241,7 +253,8 @@ def _fenced(info: str, content: str, depth: int) -> str:
         r"\bchild *[=:] *['\"]([^'\"]+)|^\{include\} *(\S+)", f"{info}\n{content}"
     ):
         return f"{{{{< include {child[1] or child[2]} >}}}}"
-    if _TEXT_FENCE.match(info) and depth < _NESTING:
+    is_unknown = re.match(r"\{[a-z]", info) and not _CODE_FENCE.match(info) and "$$" in content
+    if (_TEXT_FENCE.match(info) or is_unknown) and depth < _NESTING:
         kind = "" if re.search("-start|-end", info) else info
         return f"::: {kind or 'text'}\n{_without_code(body, depth + 1)}\n:::"
     return ""

@@ -43,4 +43,8 @@ def _cell(cell: Any) -> tuple[str, list[int]] | None:
         lines += [int(line)] * (starts + piece.removesuffix("\n").count("\n")) if piece else []
         text += piece
     is_code = cell["cell_type"].endswith(" code")
-    return None if not text or (is_code and not text.startswith("%%latex")) else (text, lines)
+    return (
+        None
+        if not text or (is_code and not re.match("%%(latex|markdown)", text))
+        else (text, lines)
+    )

@@ -11,8 +11,8 @@ from dwsym.latex.source.expander import Expander
 from dwsym.latex.source.formulas import Mathematics
 from dwsym.latex.source.numbering import HEADINGS, Counters
 from dwsym.latex.source.overlays import OVERLAY, versions
-from dwsym.latex.source.parts import Formula, Section, Sentence
-from dwsym.latex.source.tokens import PARAGRAPH, Token, spell
+from dwsym.latex.source.parts import Formula, Row, Section, Sentence
+from dwsym.latex.source.tokens import PARAGRAPH, Token, spell, written
 
 _OPENINGS = {
     "$": (None, "$"),
@@ -288,7 +288,10 @@ class Walker:
         last = read.last or first
         slides = versions(read.rows) if r"\alt" in self._tex.scope.macros else [read.rows]
         for rows in slides:
-            if read.fault or any(spell(row.tokens) for row in rows):
+            if kind and not (read.fault or slides[1:]) and (start := self._continued(rows)):
+                start.rows += rows
+                earlier += (start,)
+            elif read.fault or any(spell(row.tokens) for row in rows):
                 if self._ends_before(kind):
                     self._end_sentence(self._may_break)
                 before, position = self._spoken(), next(self._positions)
@@ -303,6 +306,16 @@ class Walker:
         else:
             for formula in earlier:
                 formula.last = last
+
+    def _continued(self, rows: list[Row]) -> Formula | None:
+        """The display before, if a sum or a product runs on from it with no word between."""
+        *_, last = None, *self._sentences[-1].formulas[-1:]
+        if last is None or not last.kind or "".join(self._prose).strip():
+            return None
+        ends, starts = (written([x for row in y for x in row.tokens]) for y in (last.rows, rows))
+        runs_on = re.match(r"(&|\\q?quad|\s)*(\+|\\times|\\cdot\b|-[^=]*$)", starts)
+        is_open = re.search(r"(?<![_^])([-+]|\\times)$", ends)
+        return last if runs_on or is_open else None
 
     def _ends_before(self, kind: str | None) -> bool:
         """Between two formulas with no word, the first one's punctuation tells, or a blank line."""

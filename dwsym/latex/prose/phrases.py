@@ -1,0 +1,155 @@
+"""The phrases that describe a noise, a start or a usual symbol, where they have an unknown word.
+
+Each list holds the words that are known to change nothing, so a new one stops a verdict. In the
+text a display is ¶, the model's noise is §, its start is °, a lone series is # and its letter, and
+any other formula is $, unless it is a number.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from dwsym.latex.models.kinds import KIND
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+_SMALL = _words(
+    """a an the is are be being and of to for in on with as at all any each every some its their
+    this these those our has have having by both also just simply now here again still usual
+    usually typically often assumed called known denote denotes denoted defined given above before
+    same such so-called"""
+)
+_OF_NOISE = _SMALL | _words(
+    """white noise noises white-noise wn iid independent independently identically distributed
+    distribution uncorrelated serially mutually error errors innovation innovations shock shocks
+    disturbance disturbances residual term terms normal normally gaussian standard zero one unit
+    mean means mean-zero zero-mean expectation expected value values centered centred variance
+    variances deviation constant finite equal common sequence process series random variable
+    variables time period across over other past previous weak strong strict pure purely discrete
+    unobserved unobservable unpredictable stochastic exogenous new current moment moments second
+    fourth order follows follow drawn draws from satisfies satisfy satisfying represents component
+    part real real-valued scalar univariate respectively martingale difference collection set
+    unknown positive parameter parameters model not necessarily homoskedastic homoscedastic"""
+)
+_OF_START = _SMALL | _words(
+    """initial starting start value values condition point position state fixed constant known
+    deterministic arbitrary nonrandom non-random number observed observation first process series"""
+)
+_NOISE = r"(?:errors?|innovations?|shocks?|disturbances?|noise)(?: terms?| process| sequence)?"
+_VERB = r"(?:is|are|be|being|follows?|ha(?:s|ve)|exhibits?)\b"
+_CLAUSE = (
+    r"(?:(?!\b(?:then|where|which|so|hence|thus|we|if|when|since|because|that|it|but|while|as)\b"
+    r"|\band (?:the |[$#§°])|[#¶°§;:(]|\.(?!\d)).)*"
+)
+_DESCRIPTION = re.compile(rf"(?:§|(?:^|\bthe ){_NOISE})[ ,']*(?:s )?(?P<rest>{_VERB}{_CLAUSE})")
+_START = re.compile(rf"° (?P<rest>{_VERB}{_CLAUSE})")
+_STARTS = re.compile(
+    r"(?:\b(?:process|series|walk|recursion|which|that|it)(?: is)?|[$¶§] ?,?(?: and)?)"
+    r" (?:start|begin|initiali[sz])\w* (?:at|from|with) (?P<value>[^ ,]+)"
+)
+
+#: For each usual symbol, its noun, and the words before it that leave its meaning as it is.
+_NOUNS = {
+    r"\gamma": (r"(?:auto-?)?covariances?|acvf", ""),
+    r"\rho": (r"(?:auto-?)?correlations?|acf", "serial"),
+    r"\mu": (r"mean|expectation|expected value", "zero nonzero non-zero long-run long-term"),
+    r"\sigma": (r"variances?", "noise innovation error unit white"),
+    "estimate": (
+        r"estimat(?:or|e)s?",
+        "ols ls least squares least-squares ordinary consistent unbiased biased parameter"
+        " coefficient slope point natural regression",
+    ),
+    "forecast": (
+        r"forecasts?|predict(?:or|ion)s?",
+        "optimal best linear point minimum mean square squared mean-square mean-squared error mse"
+        " mmse conditional step steps ahead period periods",
+    ),
+}
+_PLAIN = _words(
+    """theoretical population true sample empirical estimated unconditional marginal stationary
+    constant common same following above corresponding resulting general usual first second third
+    next other remaining higher order lag lags one two three process series model own entire whole
+    full exact implied associated simple weakly causal invertible zero-mean time observed given
+    underlying original new finite positive negative nonzero non-zero auto function its this that"""
+)
+_COUNTED = re.compile(r"(?:\w+|\$)-(?:step|period|order|lag|th)[-a-z]*|lag-\w*|-[-a-z]*|\w{1,2}")
+_BETWEEN = r"(?:(?!(?:the|an?|its|their|of|and|for|in|to|is|are|with|that|as|by|on|at)\b)[-\w$]+ )"
+_OF = re.compile(
+    r"(?: function| coefficients?| sequence| structure)?(?: \$| \(\w+\))?(?: at lag \S+)?"
+    r" (?:of|between) (?:(?:the|an?|such an?|our|any) )?(?P<rest>[^,.;:¶]*)"
+)
+_WHOLE = re.compile(r"(?:model|process|series|data|order|lag|[$\d])(?! (?:resid|error|squar))")
+_METHOD = re.compile(r"\b(?:estimat|fit)\w* (?:[-\w$]+ ){0,3}?(?:by|using|via) (?P<name>[-\w ]+)")
+
+
+def _plain(text: str) -> str:
+    return KIND.sub("model", re.sub(r"\bi\. ?i\. ?d\b\.?", "iid", text))
+
+
+def _unknown(text: str, known: frozenset[str]) -> bool:
+    return bool(set(re.findall(r"[a-z][-a-z]+", text)) - known)
+
+
+def of_noise(text: str) -> Iterator[str]:
+    """What is said of the noise and not understood. That it is some other model is such."""
+    for found in _DESCRIPTION.finditer(re.sub(r"\bi\. ?i\. ?d\b\.?", "iid", text)):
+        is_model = any(not x["white"] for x in KIND.finditer(found["rest"]))
+        is_denied = re.search(r"\bnot\b(?! necessarily)", found["rest"])
+        if is_model or is_denied or _unknown(found["rest"], _OF_NOISE):
+            yield found[0].strip(" ,")
+
+
+def of_start(text: str) -> Iterator[str]:
+    if "stationar" not in text:
+        yield from (x[0] for x in _START.finditer(text) if _unknown(x["rest"], _OF_START))
+        yield from (x[0].strip("$¶§, ") for x in _STARTS.finditer(text) if x["value"] != "°")
+
+
+def of_symbol(topic: str, text: str) -> list[tuple[str, str]] | None:
+    """The phrases with its noun that say more, each with the series that it names, if that is all.
+
+    None if the noun is not there.
+    """
+    noun, harmless = _NOUNS[topic]
+    text, known = _plain(text), _PLAIN | _words(harmless)
+    start = rf"(?:^(?!\w+ing )|\b(?:the|an?|its|their) )(?P<before>{_BETWEEN}{{0,4}}?)"
+    nouns = list(re.finditer(rf"{start}(?:{noun})\b", text))
+    found = []
+    for x in nouns:
+        owner = _OF.match(text, x.end()) if topic[0] == "\\" else None
+        has = re.search(r"(?:\bthe ([-\w ]{1,30})|(#\S+)) ha(?:s|ve) $", text[: x.start()])
+        whose = (owner["rest"] if owner else has[1] or has[2] if has else "model").split()
+        phrase = text[x.start() : owner.end() if owner else x.end()].strip()
+        while whose[1:] and whose[0] in known and not _WHOLE.match(" ".join(whose)):
+            del whose[0]
+        before = " ".join(y for y in x["before"].split() if not _COUNTED.fullmatch(y))
+        if _unknown(before, known):
+            found.append((phrase, ""))
+        elif whose and whose[0][0] == "#":
+            found.append((phrase, whose[0][1:]))
+        elif not (_WHOLE.match(" ".join(whose)) or set(whose[:1]) <= {*known, "§"}):
+            found.append((phrase, ""))
+    return found if nouns else None
+
+
+def names(topic: str, text: str) -> bool:
+    return re.search(rf"\b(?:{_NOUNS[topic][0]})\b", text) is not None
+
+
+def of_regression(text: str, has_level: bool, regressors: int) -> str | None:
+    """Words by which the regression that is fitted may differ from the model's own equation."""
+    if not re.search(r"\b(regress\w*|estimated?|estimating|fit(ted|ting)?)\b", text):
+        return None
+    level = re.search(r"\b(no |without (an? )?)?(intercept|constant|trend|de-?mean\w*)\b", text)
+    if level and (level[3] == "trend" or bool(level[1]) == has_level):
+        return level[0]
+    listed = re.search(r"\bregress\w* (of )?#\S+ on (?P<rest>[^.;:¶]*)", text)
+    if listed and len(re.findall("#", listed["rest"])) < regressors:
+        return listed[0]
+    method = _METHOD.search(text)
+    is_usual = method and re.match(r"(the )?(method of )?(ols|ordinary|least|regr)", method["name"])
+    return method[0] if method and not is_usual else None

@@ -1,0 +1,217 @@
+"""What the text says against a guess. A verdict that rests on that guess is withheld."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+from dwsym.formula import expr as e
+from dwsym.latex.meaning import trees
+from dwsym.latex.meaning.conditions import initial_value
+from dwsym.latex.meaning.glossary import Glossary
+from dwsym.latex.meaning.links import Link
+from dwsym.latex.meaning.noises import one_series, read_law
+from dwsym.latex.meaning.symbols import SLOT, Key
+from dwsym.latex.models import kinds
+from dwsym.latex.models.model import Model
+from dwsym.latex.models.noises import DEPENDENT
+from dwsym.latex.parse.brackets import split
+from dwsym.latex.parse.lexemes import Lexemes, shown
+from dwsym.latex.prose import cues, phrases
+from dwsym.latex.source.document import Formula, Sentence
+
+Formulas = list[tuple[Formula, Lexemes]]
+_LETTERS = (r"\gamma", r"\rho", r"\mu", r"\sigma")
+_KEPT = 20
+_UNSTABLE = re.compile(r"\b(explosive|non-?causal|non-?stationary|unit.root)\b")
+
+
+@dataclass(frozen=True)
+class Reservation:
+    """It forbids a refutation of the links that it `touches`, and a proof of those it `spoils`.
+
+    One that `lasts` stays with its model, and any other ends at the next heading.
+    """
+
+    topic: str
+    words: str
+    touches: Callable[[Link], bool]
+    spoils: Callable[[Link], bool] = lambda _: True
+    lasts: bool = False
+
+    def apply(self, link: Link) -> None:
+        if self.touches(link):
+            words = re.sub(r"[§°$¶]|#\S+", "...", self.words)[:80]
+            link.remarks.doubt(reason := f"the words '{words}' are not understood")
+            link.remarks.gaps += [reason] * self.spoils(link)
+
+
+class Reservations:
+    def __init__(self, glossary: Glossary) -> None:
+        self._glossary = glossary
+        #: By model. It is replaced and never changed, so a formula can keep it.
+        self.held: dict[object, list[Reservation]] = {}
+        self._stated_in, self._last = -1, ""
+
+    def meet(self, sentence: Sentence, formulas: Formulas, model: Model, is_stated: bool) -> None:
+        if sentence.is_heading:
+            kept = {x: [z for z in y if z.lasts] for x, y in self.held.items()}
+            self.held = {x: y for x, y in kept.items() if y}
+        text = self._marked(sentence, formulas)
+        self._stated_in = sentence.passage if is_stated else self._stated_in
+        held = [] if is_stated else self.held.get(model, [])
+        lasts = self._stated_in == sentence.passage
+        said = [*self._on_noise(text, formulas, model), *self._on_start(text, formulas)]
+        said += _on_the_model(text, model) if is_stated else []
+        held = [*held, *(replace(x, lasts=lasts) for x in said)]
+        for topic, found in self._on_symbols(sentence, text, formulas, model):
+            held = [*(x for x in held if x.topic != topic), *found]
+        if held != self.held.get(model, []):
+            self.held = {**self.held, model: held[-_KEPT:]}
+        self._last = "" if any(x.kind for x, _ in formulas) else text
+
+    def _marked(self, sentence: Sentence, formulas: Formulas) -> str:
+        """As `phrases` wants it."""
+
+        def mark(formula: Formula, lexemes: Lexemes) -> str:
+            left, written = split(lexemes, "REL")[0][0], shown(lexemes)
+            if formula.kind or kinds.KIND.match(written.lower()):
+                return "¶" if formula.kind else written.lower()
+            if self._role(left) in ("§", "°"):
+                return self._role(left)
+            if left == lexemes and re.search(r"_\{[tnk]", written):
+                symbol = one_series(left)
+                return f"#{symbol.text}" if symbol and "^" not in written else "#?"
+            return written if re.fullmatch(r"[\d.]+", written) else "$"
+
+        return " ".join(
+            [*(f"{x.before} {mark(x, y)}" for x, y in formulas), sentence.after]
+        ).strip()
+
+    def _role(self, lexemes: Lexemes) -> str:
+        symbol = one_series(lexemes)
+        meaning = symbol and self._glossary.fixed(Key(symbol.text, (SLOT,)))
+        if not meaning:
+            return ""
+        if meaning.name in self._glossary.setting.facts.noises:
+            return "§"
+        return "°" if shown(lexemes[1:]) in ("_{0}", "_{1}") else ""
+
+    def _statements(self, formulas: Formulas, role: str) -> Iterator[tuple[Formula, Lexemes]]:
+        for formula, lexemes in formulas:
+            for part in split(lexemes, "COMMA", "GAP", "ROW", "WORD", "PERIOD")[0]:
+                sides, signs = split(tuple(x for x in part if x.kind != "AMP"), "REL")
+                if signs and self._role(sides[0]) == role:
+                    yield formula, (*sides[0], signs[0], *sides[1])
+
+    def _on_noise(self, text: str, formulas: Formulas, model: Model) -> Iterator[Reservation]:
+        """Of a noise that is called white, other words cannot spoil the first two moments."""
+        said = list(phrases.of_noise(text))
+        for _, lexemes in self._statements(formulas, "§"):
+            (_, law), (sign,) = split(lexemes, "REL")
+            said += [shown(lexemes)] * (sign.text == "~" and not read_law(sign, law))
+        for words in said:
+            is_contrary = DEPENDENT.search(words) or kinds.KIND.search(words) or "not " in words
+            is_safe = model.is_white and not is_contrary
+            yield Reservation("noise", words, _needs_a_law, _is_high if is_safe else _needs_a_law)
+        if cues.lifts_hypotheses(text) and re.search(r"normal|gaussian|distribution", text):
+            yield Reservation("noise", text, _is_high, lambda _: model.is_normal)
+
+    def _on_start(self, text: str, formulas: Formulas) -> Iterator[Reservation]:
+        said = list(phrases.of_start(text))
+        for formula, lexemes in self._statements(formulas, "°"):
+            sides, (sign,) = split(lexemes, "REL")
+            is_law = sign.text == "~" and "stationar" not in text
+            is_value = sign.text == "=" and not any(x.kind == "SUB" for x in sides[1])
+            is_later = is_value and shown(sides[0][1:]) == "_{1}" and not formula.kind
+            if is_law or (is_later and not initial_value(self._glossary, lexemes)):
+                said.append(shown(lexemes))
+        return (Reservation("start", x, _is_dated) for x in said)
+
+    def _on_symbols(
+        self, sentence: Sentence, text: str, formulas: Formulas, model: Model
+    ) -> Iterator[tuple[str, list[Reservation]]]:
+        """A letter is described by the sentence whose formula it leads, or by the one before."""
+        lefts = [split(lexemes, "REL")[0][0] for _, lexemes in formulas]
+        heads = {Key(x.text).accent[1] for left in lefts for x in left if x.kind == "SYMBOL"}
+        for topic in (*(x for x in _LETTERS if x in heads), "estimate", "forecast"):
+            found = phrases.of_symbol(topic, text)
+            if found is None and topic in _LETTERS:
+                found = phrases.of_symbol(topic, self._last)
+            if words := _other_name(sentence, formulas, topic):
+                found = [(words, "")]
+            if topic == "estimate" and (words := _regression(text, model)):
+                found = [(words, "")]
+            if found is not None:
+                kept = [x for x in self.held.get(model, []) if x.topic == topic == "estimate"]
+                new = (Reservation(topic, x, partial(_guesses, topic, y)) for x, y in found)
+                yield topic, [*(x for x in kept if not phrases.names(topic, x.words)), *new]
+
+
+def _other_name(sentence: Sentence, formulas: Formulas, letter: str) -> str | None:
+    """The words that explain a lone letter, if they have not its usual noun."""
+    for formula, lexemes in formulas:
+        after = cues.after(sentence, formula)
+        is_lone = bool(lexemes) and lexemes[0].text == letter and len(split(lexemes, "REL")[0]) == 1
+        if is_lone and cues.explains_symbol(formula, after):
+            words = (
+                re.split(r", | and ", formula.before)[-1] if "denot" in formula.before else after
+            )
+            others = (x for x in _LETTERS if x != letter and phrases.names(x, words))
+            if not phrases.names(letter, words) and any(x != r"\sigma" for x in others):
+                return words
+    return None
+
+
+def _regression(text: str, model: Model) -> str | None:
+    facts = model.variants[0].facts
+    for equation in facts.equations[:1]:
+        values = {x for x in trees.values(equation.children[1]) if x.name not in facts.noises}
+        return phrases.of_regression(text, bool(trees.levels(equation)), len(values))
+    return None
+
+
+def _on_the_model(text: str, model: Model) -> Iterator[Reservation]:
+    """Words stand against the stability that was assumed, unless a bound says which is meant."""
+    variant = model.variants[0]
+    if model.fitted_to:
+        yield Reservation("fit", text, _needs_a_law)
+    is_guessed = variant.facts.is_stationary and variant.unbounded is variant
+    if is_guessed and (found := _UNSTABLE.search(text)):
+        yield Reservation("stability", found[0], lambda x: _needs_a_law(x) and x.is_stable)
+    if found := re.search(r"\bstationary (solution|process)", text):
+        yield Reservation("stability", found[0], lambda x: _needs_a_law(x) and x.is_explosive)
+
+
+def _statement(link: Link) -> e.Expr:
+    return link.setting.statement(link.says or trees.ONE)
+
+
+def _needs_a_law(link: Link) -> bool:
+    """An identity on every path needs none."""
+    statement = _statement(link)
+    return trees.is_asymptotic(statement) or bool(trees.calls(statement, *trees.MOMENTS, "given"))
+
+
+def _is_high(link: Link) -> bool:
+    """Whether it needs more of the noise than its mean and its autocovariances."""
+    statement, equations = _statement(link), link.setting.facts.equations
+    is_plain = trees.order(statement) <= 2 and all(map(trees.is_linear, equations))
+    has_limit = trees.is_asymptotic(statement) and any(trees.values(statement))
+    return _needs_a_law(link) and (has_limit or not is_plain)
+
+
+def _is_dated(link: Link) -> bool:
+    """Whether it has a moment at a stated time, and not a limit or a symbol for all times."""
+    statement = _statement(link)
+    is_steady = link.setting.facts.is_stationary and link.remarks.habits
+    is_limit = trees.is_asymptotic(statement)
+    return bool(trees.calls(statement, *trees.MOMENTS)) and not (is_steady or is_limit)
+
+
+def _guesses(topic: str, named: str, link: Link) -> bool:
+    """Whether it has that symbol by habit, and for another series than the one `named`."""
+    series = link.remarks.habits.get(topic)
+    return series is not None and named.lower() not in series
