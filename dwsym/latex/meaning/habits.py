@@ -75,6 +75,11 @@ class Habits:
                     self._nouns[noun[1]].add(lexemes[0].text)
         return found.union(*(self._nouns.get(x, ()) for x in re.findall(r"the ([a-z]+)", prose)))
 
+    def series_called(self, noun: str) -> str | None:
+        """The letter of the one series that the text calls so."""
+        letters = self._nouns.get(noun, set())
+        return min(letters) if len(letters) == 1 else None
+
     def has_start(self, symbol: str) -> bool:
         """Whether the paper anywhere writes this series at the time 0 or 1."""
         return symbol.partition("_")[0].lower() in self._started

@@ -84,7 +84,8 @@ class Evidence:
             is_old = not (self.has_new_noise or self.has_other_parameter or named)
             if self.follows is not None and (self.is_near or not is_plain):  # its left is defined
                 return Role.BOTH if is_plain else Role.CLAIM
-            is_name |= is_old and not is_plain
+            is_ahead = any(y.kind == "SIGN" for x in equation.sides[0] for y in x.inner)
+            is_name |= is_old and (self.derives or is_ahead)
             return (
                 Role.CLAIM if is_name or not (found or (self.introduces and named)) else Role.MODEL
             )

@@ -131,9 +131,15 @@ def of_symbol(topic: str, text: str) -> list[tuple[str, str]] | None:
             found.append((phrase, ""))
         elif whose and whose[0][0] == "#":
             found.append((phrase, whose[0][1:]))
-        elif not (_WHOLE.match(" ".join(whose)) or set(whose[:1]) <= {*known, "§"}):
+        elif not (_WHOLE.match(" ".join(whose)) or set(whose[:1]) <= known or "§" in whose[:4]):
             found.append((phrase, ""))
     return found if nouns else None
+
+
+def is_general(noun: str) -> bool:
+    """Whether it may be said of any series, noise or symbol."""
+    others = noun in _OF_NOISE or any(names(topic, noun) for topic in _NOUNS)
+    return others or _WHOLE.match(noun) is not None
 
 
 def names(topic: str, text: str) -> bool:

@@ -86,9 +86,12 @@ class Reservations:
                 return f"#{symbol.text}" if symbol and "^" not in written else "#?"
             return written if re.fullmatch(r"[\d.]+", written) else "$"
 
-        return " ".join(
-            [*(f"{x.before} {mark(x, y)}" for x, y in formulas), sentence.after]
-        ).strip()
+        def named(found: re.Match[str]) -> str:
+            letter = self._glossary.habits and self._glossary.habits.series_called(found[1])
+            return f"#{letter}" if letter and not phrases.is_general(found[1]) else found[0]
+
+        text = " ".join([*(f"{x.before} {mark(x, y)}" for x, y in formulas), sentence.after])
+        return re.sub(r"\bthe ([a-z]+)(?= ha(?:s|ve)\b| is\b| ¶)", named, text).strip()
 
     def _role(self, lexemes: Lexemes) -> str:
         symbol = one_series(lexemes)
