@@ -133,7 +133,7 @@ def _without_margin(row: Lexemes) -> Lexemes:
     is_complete = before[-1].kind in OPERAND_ENDS + _STOPS and bool(relations(row[:start]))
     is_far = [x.kind for x in spaces[filled[-2] : filled[-1]]].count("AMP") > 1
     if is_complete and _NUMBER.fullmatch(shown(last)):
-        return row[:start]
+        return _without_margin(row[:start])
     if is_complete and is_far and not relations(last) and last[0].kind in (*_OPERATORS, "MID"):
         remark = last[0]._replace(kind="REMARK", text=shown(last))
         return (*(row if last[0].kind == "SIGN" else row[:start]), remark)  # it may be a term

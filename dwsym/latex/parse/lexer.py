@@ -22,7 +22,10 @@ _TAILS |= {(r"\mathbb{C}", x): "corr" for x in ("orr", "or")}
 _TAIL = re.compile(r"(ar|ov|orr?)(?![A-Za-z])")
 _DECIMAL_COMMA = re.compile(r"\{,\}(?=[0-9])")
 #: A space before an equation's number that was typed in.
-_WIDE, _NUMBERED = ("~", r"\ ", r"\;", r"\:"), re.compile(r" ?\([A-Z]?[0-9.]+[a-z]?\)[ .,]*$")
+_WIDE, _NUMBERED = (
+    ("~", r"\ ", r"\;", r"\:"),
+    re.compile(r" ?\([A-Z]?[0-9.]+[a-z]?\)[ .,]*($|\\\\|\\end)"),
+)
 _BOUNDS = {"left": "OPEN", "l": "OPEN", "right": "CLOSE", "r": "CLOSE", "middle": "MID", "m": "MID"}
 
 

@@ -1,0 +1,147 @@
+"""Texts that invite a misreading: no false formula may pass, and no true one be refuted."""
+
+# The tables keep one case to a line.
+# ruff: noqa: E501
+
+import json
+
+import pytest
+
+from dwsym.latex.reader import read_paper
+
+PASSING = {"proved", "definition", "cited"}
+AR = r"Consider $X_t = \phi X_{t-1} + u_t$, with $u_t \sim WN(0, \sigma^2)$ and $|\phi| < 1$. "
+MA = r"Consider $X_t = u_t + \theta u_{t-1}$, with $u_t \sim WN(0, \sigma^2)$. "
+WALK = r"Consider $X_t = X_{t-1} + u_t$, with $u_t \sim WN(0, \sigma^2)$"
+BARE_AR = r"Let $X_t = \phi X_{t-1} + u_t$, "
+HALF = r"Let $X_t = u_t + 0.5 u_{t-1}$, where $u_t$ is "
+PAIR = r"Let $y_t = b x_t + u_t$ and $x_t = a x_{t-1} + v_t$, where "
+ARCH = r"Consider $r_t = \sigma_t z_t$, $\sigma_t^2 = w + a r_{t-1}^2$, where $z_t \sim N(0, 1)$. "
+
+
+@pytest.fixture
+def verdicts(tmp_path, no_edits):
+    """Of the last formula. One about no model passes, since it fails no run."""
+
+    def check(text, name="note.tex"):
+        (tmp_path / name).write_text(text, encoding="utf-8")
+        found = read_paper(tmp_path / name).outcomes()
+        last = [x for x in found if x.claim.printed == found[-1].claim.printed]
+        return ["cited" if x.claim.no_model else x.finding.verdict for x in last]
+
+    return check
+
+
+#: The text, a formula that is true there, and one that is false. Each was worked out by a model.
+WORDS = [
+    # a result that looks like a model or a definition
+    (AR + "The error two steps ahead is", r"e_{t+2} = u_{t+2} + \phi u_{t+1}", r"e_{t+2} = u_{t+2} + u_{t+1}"),
+    (AR + r"Let $Y_t = X_t - 1$. Then", r"Y_t = \phi Y_{t-1} + \phi - 1 + u_t", r"Y_t = \phi Y_{t-1} + u_t"),
+    (AR + r"\section{Later} At the next date but one,", r"X_{t+2} = \phi^2 X_t + u_{t+2} + \phi u_{t+1}", r"X_{t+2} = \phi^2 X_t + u_{t+2} + u_{t+1}"),
+    (AR + r"The variance, which we denote by $\gamma_0$, is", r"\gamma_0 = \sigma^2/(1-\phi^2)", r"\gamma_0 = \sigma^2/(1-\phi)"),
+    (AR + "The autocorrelation at lag one is", r"ACF(1) = \phi", "ACF(1) = 0"),
+    (MA + "Then", r"\max_\theta \rho(1) = 1/2", r"\max_\theta \rho(1) = 1"),
+    # an estimator, a letter or a forecast that is not the usual one
+    (WALK + r". We estimate $X_t = c + r X_{t-1} + u_t$. Then", r"\hat r \to 1", r"\sqrt T (\hat r - r) \to N(0, 1 - r^2)"),
+    (r"Let $X_t = a X_{t-1} + b X_{t-2} + u_t$. We regress $X_t$ on $X_{t-1}$. So", r"\hat a \to a/(1-b)", r"\hat a \to a"),
+    (AR + "The ridge estimator with the penalty $T$ has", r"\hat\phi \to \phi\gamma(0)/(1 + \gamma(0))", r"\hat\phi \to \phi"),
+    (MA + r"Let $Y_t = X_t - X_{t-1}$. The autocovariance of $Y_t$ is", r"\gamma(2) = -\theta\sigma^2", r"\gamma(2) = 0"),
+    (ARCH + "The autocorrelation of the squares is", r"\rho(1) = a", r"\rho(1) = 0"),
+    (AR + "The partial autocorrelation is", r"\rho(2) = 0", r"\rho(2) = \phi^2"),
+    (AR + "The conditional mean is", r"\mu_t = \phi X_{t-1}", r"\mu_t = 0"),
+    (AR + "The no-change forecast is", r"\hat X_{t+1|t} = X_t", r"\hat X_{t+1|t} = \phi X_t"),
+    # a noise, a start or a root that is not the usual one
+    (HALF + "i.i.d. uniform on $[0, 1]$. Then", "E X_t = 3/4", "E X_t = 0"),
+    (HALF + "i.i.d. with mean 2. Then", "E X_t = 3", "E X_t = 0"),
+    (HALF + "i.i.d. and $E(u_t) = 2$. Then", "E X_t = 3", "E X_t = 0"),
+    (HALF + "white noise of variance 1, not necessarily Gaussian. Then", r"E u_t^4 \geq 1", "E u_t^4 = 3"),
+    (HALF + r"independent, with $u_t \sim N(0, s_t^2)$. Then", "E X_t = 0", "Var(X_t) = Var(X_{t-1})"),
+    (BARE_AR + "where $u_t$ follows an MA(1) process. Then", r"E(X_{t-1} u_t) \neq 0", r"\hat\phi \to \phi"),
+    (AR + "The errors are serially correlated. Then", r"E(X_{t-1} u_t) \neq 0", r"\hat\phi \to \phi"),
+    (PAIR + r"$u_t \sim N(0, 1)$, $v_t \sim N(0, 1)$ and $Corr(u_t, v_t) = 0.5$. Then", "E(x_t u_t) = 1/2", r"\hat b \to b"),
+    (PAIR + r"$(u_t, v_t)' \sim N(0, S)$. Then", "E x_t = 0", r"\hat b \to b"),
+    (WALK + " and $X_1 = 0$. Then", r"Var(X_t) = (t-1)\sigma^2", r"Var(X_t) = t\sigma^2"),
+    (WALK + ", which starts at 100. Then", "E X_t = 100", "E X_t = 0"),
+    (AR + r"Let $X_0 \sim N(1, 1)$. Then", r"E X_t = \phi^t", "E X_t = 0"),
+    (r"Consider the explosive process $X_t = \phi X_{t-1} + u_t$. Then", r"\hat\phi \to \phi", r"\sqrt T (\hat\phi - \phi) \to N(0, 1 - \phi^2)"),
+    (r"Consider the stationary solution of $X_t = \phi X_{t-1} + u_t$, with $|\phi| > 1$. Then", r"Var(X_t) = \sigma^2/(\phi^2 - 1)", "Cov(X_{t-1}, u_t) = 0"),
+    # a hypothesis that is over, and a model that is not the last
+    (AR + r"Assume $\phi = 0$ under the null. Under the alternative", r"\sqrt T (\hat\phi - \phi) \to N(0, 1 - \phi^2)", r"\sqrt T \hat\phi \to N(0, 1)"),
+    (MA + r"In the plot we set $\sigma = 1$. The variance is", r"\gamma(0) = \sigma^2 (1 + \theta^2)", r"\gamma(0) = \sigma (1 + \theta^2)"),
+    (AR + MA + "\n\nIn the first of these", r"\rho(2) = \phi^2", r"\rho(2) = 0"),
+    (rf"\section{{A}} {AR} \section{{B}} {MA} \section{{C}} In the first of these", r"\rho(2) = \phi^2", r"\rho(2) = 0"),
+    # no claim, or none about the sample size
+    (AR + "We choose the scale so that", r"\gamma(0) = 1", None),
+    (AR + "As the horizon grows,", r"\phi^h X_t \to 0", r"\phi^h X_t \to 1"),
+    (AR + "Then", r"Var(\bar X) \to \sigma^2/(T(1-\phi)^2)", r"Var(\bar X) \to 1"),
+    (AR + "Then", r"(1-\phi)^{-2} = 1 + 2\phi + 3\phi^2 + \dots", r"1 - \phi = 1 + 2\phi + \dots"),
+    (AR + "We get", r"\gamma(0) = \phi^2\gamma(0) + \sigma^2 \iff \gamma(0) = \sigma^2/(1-\phi^2)", r"\gamma(0) = \phi\gamma(0) + \sigma^2 \iff \gamma(0) = \sigma^2/(1-\phi)"),
+]  # fmt: skip
+
+
+@pytest.mark.parametrize(("text", "true", "false"), WORDS)
+def test_words_that_change_the_meaning(verdicts, text, true, false):
+    assert "refuted" not in verdicts(rf"{text} \[ {true} \]")
+    assert false is None or set(verdicts(rf"{text} \[ {false} \]")) - PASSING
+
+
+#: The text, the rows of a display with a gap, what makes them true, and what false.
+ROWS = [
+    (HALF + "white noise with variance 1.6. ", r"\gamma(0) = @", "2", "5/4"),
+    (HALF + "white noise with standard deviation $2$. ", r"\gamma(0) = @", "5", "5/2"),
+    (AR, r"\gamma(1) = @\gamma(0) \qquad (2)", r"\phi", r"\frac\phi2"),
+    (AR, r"(2) \qquad \gamma(1) = @\gamma(0) \;\; (1.3)", r"\phi", r"2\phi"),
+    (AR, r"\gamma(1) &= \phi E(X_{t-1}^2) && E(u_t X_{t-1}) = 0 \\ &= @", r"\phi\gamma(0)", "0"),
+    (AR, r"\gamma(1) &= @\gamma(0) && /\gamma(0) \\ \rho(1) &= \phi", r"\phi", None),
+    (AR, r"\gamma(0) &= \frac{\sigma^2}{1 @ \phi^2} \\ &= \sigma^2 \quad \text{if } \phi = 0", "-", None),
+    (AR, r"\gamma(0) &= @ \\ \text{if } \phi = 0: \quad \gamma(1) &= 0", r"\sigma^2/(1-\phi^2)", r"\sigma^2"),
+    (AR, r"\phi = 0 \implies \gamma(0) = \sigma^2 \text{ and } \gamma(1) = @", "0", "1"),
+    (MA, r"\gamma(0) &= E(X_t^2) & \gamma(1) &= E(X_t X_{t-1}) \\ &= (1+\theta^2)\sigma^2 & &= @\sigma^2", r"\theta", r"(1+\theta^2)"),
+    (MA, r"h = 0: & \quad \rho(h) = 1 \\ h = 1: & \quad \gamma(h) = @\sigma^2", r"\theta", "0"),
+    (MA, r"\begin{aligned} \gamma(h) &= \theta\sigma^2, \quad h = 1 \\ &= @, \quad h > 1 \end{aligned}", "0", r"\theta\sigma^2"),
+    (MA, r"\gamma(h) = \begin{cases} \theta\sigma^2 & h = 1, h = @ \\ 0 & |h| > 1 \end{cases}", "-1", "2"),
+    (MA, r"\rho(h) = \begin{cases} 1 & h = 0 \\ \theta/(1+\theta^2) & h = 1 \\ @ & \text{otherwise} \end{cases}", "0", r"\theta"),
+    (MA, r"\gamma(0) = \sigma^2 + \theta^2 \underbrace{E(u_{t-1}^2)}_{= @ \text{ by stationarity}}", r"\sigma \cdot \sigma", "0"),
+    (MA, r"\gamma(0) = E(u_t^2) \end{align*} \begin{align*} + @ E(u_{t-1}^2)", r"\theta^2", r"\theta"),
+]  # fmt: skip
+
+
+@pytest.mark.parametrize(("text", "rows", "true", "false"), ROWS)
+def test_the_layout_of_a_display(verdicts, text, rows, true, false):
+    def found(x):
+        return set(verdicts(rf"{text} Then \begin{{align*}} {rows.replace('@', x)} \end{{align*}}"))
+
+    assert found(true) == {"proved"}
+    assert "refuted" in found(false) if false else found("+") != {"proved"}
+
+
+def notebook(kind, text):
+    cells = [{"cell_type": "markdown", "source": MA}, {"cell_type": kind, "source": text}]
+    return json.dumps({"cells": cells})
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.md", MA + "In US$ the variance is\n$$@$$\nat each $t$."),
+        ("a.md", MA + "\n```{attention}\nWe have $$@$$\n```"),
+        ("a.ipynb", notebook("markdown", "---\nResult: we have $$@$$\n\n---")),
+        ("a.ipynb", notebook("code", "%%markdown\nWe have $$@$$")),
+        ("a.tex", MA + r"Variance: $\displaystyle @$"),
+    ],
+)
+def test_no_display_is_lost(verdicts, name, text):
+    assert verdicts(text.replace("@", "E X_t^2 = 0"), name) == ["refuted"]
+
+
+def test_a_saved_file_keeps_what_stopped_a_verdict(run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    displays = (
+        r"Then \[ \gamma(h) = \phi\gamma(h-1) \]",
+        r"The mean is \[ \bar X = \frac1T \sum_{t=0}^{T-1} X_t \]",
+        r"The partial autocorrelation is \[ \rho(2) = \phi^2 \]",
+    )
+    (tmp_path / "p.tex").write_text("\n\n".join([AR, *displays]))
+    for args in (["p.tex", "--save", "m.toml"], ["m.toml", "--tex", "p.tex"]):
+        claims = json.loads(run("verify", *args, "--json")[1])["claims"]
+        assert [x["verdict"] for x in claims] == ["undecided", "definition", "undecided"]
