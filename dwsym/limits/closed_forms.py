@@ -33,6 +33,22 @@ def worked_out(engine: Engine, expr: e.Expr, bound: frozenset[str] = frozenset()
     return closed_form(engine, expr)
 
 
+def with_forecasts(engine: Engine, limit: e.Call) -> e.Call:
+    """The closed forms need only hold for large n."""
+
+    def rule(node: e.Expr) -> e.Expr | None:
+        if isinstance(node, e.Ranged):
+            return node
+        if not (isinstance(node, e.Call) and node.name == "given" and moving(node) == {"n"}):
+            return None
+        formula, _, needs = _from_some_point(engine, node)
+        for entry in needs:
+            engine.ledger.note(entry)
+        return formula
+
+    return e.Call(limit.name, tuple(e.rewrite(x, rule) for x in limit.args))
+
+
 def is_open(x: e.Expr) -> bool:
     """Whether it is an operator whose value varies with a free integer."""
     if isinstance(x, e.Call) and x.name == "given":

@@ -156,6 +156,7 @@ class Engine(Setting):
         assert isinstance(expr, e.Call)
         if not (evaluator := OPERATORS[expr.name].evaluator):
             raise Unsupported(f"{text(expr)} is no number, so it cannot be part of a formula.")
+        expr = self.with_forecasts(expr)
         if expr.name in e.STATIONARY and any(map(is_functional, expr.args)):
             value = self.brownian.moment(expr)
         elif expr.name in e.STATIONARY:
@@ -169,6 +170,13 @@ class Engine(Setting):
             method, args = loaded(evaluator).__name__, list(map(self.written_out, expr.args))
             value = self.first_answer(lambda way: getattr(way.asymptotics, method)(*args))
         return value
+
+    def with_forecasts(self, call: e.Call) -> e.Call:
+        """A limit, with a closed form for each forecast in it whose horizon is n."""
+        has_any = any(isinstance(x, e.Call) and x.name == "given" for x in e.walk(call))
+        if has_any and call.name in e.LIMITS:  # that module builds on this class
+            call = loaded("limits.closed_forms:with_forecasts")(self, call)
+        return call
 
     def about(self, *statistics: e.Expr) -> Engine:
         """This engine, with an `asymptotics` that covers their estimates and recursions."""

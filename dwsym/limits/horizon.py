@@ -75,6 +75,7 @@ class Horizon(Engine):
         assert isinstance(expr, e.Call)
         if expr.name not in _OPERATORS:
             raise Unsupported(f"{expr.name} takes no free integer: give {min(expr.free)} a value.")
+        expr = self.fixed.with_forecasts(expr)
         if any(x.series and "n" not in x.free for x in expr.args):
             raise Unsupported(
                 f"{text(expr)} depends on {min(expr.free)}, but only the sample size n grows in it."

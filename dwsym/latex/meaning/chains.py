@@ -26,7 +26,7 @@ from dwsym.latex.meaning.provisos import (
     allow_for_convergence,
     allow_for_the_start,
 )
-from dwsym.latex.meaning.ranged import limit_letter
+from dwsym.latex.meaning.ranged import FIXED_SIZE, limit_letter
 from dwsym.latex.meaning.setting import VARIABLE
 from dwsym.latex.meaning.symbols import SLOT, Key, replaced
 from dwsym.latex.meaning.trees import call
@@ -271,11 +271,16 @@ class Chain:
         sides = [read(left, line), read(right, line)]
         context.require_meanings()
         sizes = sorted(x for x in link.remarks.letters if context.integer(x) is e.N)
-        if len(sizes) > 1 and roles.keys() - SIZES:
-            context.beyond("a limit in the horizon, at a fixed sample size, is not derived")
+        if (len(sizes) > 1 and roles.keys() - SIZES) or FIXED_SIZE in link.remarks.beyond:
+            link.remarks.beyond[:] = [x for x in link.remarks.beyond if x != FIXED_SIZE]
+            ends = {*sizes} & {*SIZES}  # the end of the sample is then just a time
+            roles |= dict.fromkeys(ends, "k")
+            sides, sizes = [read(left, line), read(right, line)], sorted({*sizes} - ends)
+            if len({*ends, *link.remarks.times}) > 1 or any(map(context.has_sums, sides)):
+                context.beyond(FIXED_SIZE)
         elif len(sizes) > 1:
             raise Unreadable(f"{' and '.join(sizes)} cannot both be the sample size", line)
-        if time := context.time():
+        if (time := context.time()) and time not in SIZES:
             uses_n = (
                 trees.calls(x, *trees.LIMITS) or "n" in context.compile(x, line).free for x in sides
             )
@@ -335,7 +340,8 @@ class Chain:
             context.remarks.doubt("~ may mean no more than the same order")
             return e.Relation("=", call("limit", left / right), trees.ONE)
         mode = relation.style or self.clause.mode or self.wording.mode
-        if not is_law and (mode == "a.s." or not found.series):
+        is_forecast = any(x.args[1].free == {"k"} for x in trees.calls(found, "given"))
+        if not is_law and (mode == "a.s." or not found.series or is_forecast):
             return e.Relation("=", call("limit", left), right)
         if is_infinite(second) or is_infinite(second, "-"):
             return e.Relation("=", call("plim", left), right)

@@ -152,6 +152,11 @@ class Context:
             self.require_meanings()
             raise Unreadable(error.cause.rstrip("."), line) from None
 
+    def has_sums(self, tree: e.Expr) -> bool:
+        """Such as an estimator has, which may hide the sample size."""
+        nodes = e.walk(self.compile(tree, 0))
+        return any(isinstance(x, e.Ranged | e.Coefficient) and x.series for x in nodes)
+
     def lacks(self, symbol: str, line: int) -> e.Expr:
         """Note a symbol without a meaning, and give a stand-in so that the others are found too."""
         self.remarks.missing.append((symbol, line))

@@ -100,7 +100,9 @@ class Lags(Calculus):
             scale = raised(self.product(tuple(weight)), repeats)
             with self.context.shifted(repeats):
                 return scale * self.product(operand), rest[1:]
-        if repeats.terms or not 0 <= repeats.offset <= _MOST_REPEATS:
+        if repeats.terms:
+            return self.context.beyond("it has a free power of an operator"), rest[1:]
+        if not 0 <= repeats.offset <= _MOST_REPEATS:
             raise Unreadable(f"an operator takes the powers 0 to {_MOST_REPEATS}", node.line)
         if repeats.offset != 1:
             once = replace(node, scripts=tuple(x for x in node.scripts if x.kind == "SUB"))

@@ -76,6 +76,15 @@ class Translator(Lags):
             return call("chi2", given), rest[called and not below :]
         if name in _VARIABLES and not below and not called and not self.context.setting.is_open:
             return self.powers(e.index(self.context.setting.integers[VARIABLE]), node.scripts), rest
+        times = [self.context.index(x) for x in split(node.script("SUB"), "COMMA")[0] if x]
+        if (
+            name == r"\delta"
+            and len(times) == 2
+            and all(x and x.terms for x in times)
+            and not above
+        ):
+            self.context.use(node.script("SUB"))
+            return call("indicator", e.Relation("=", *filter(None, times))), rest
         if name == "e" and above and not below:
             return call("exp", self.read(above)), rest
         if name in _IDENTITIES and below in list("23456") and not above:
@@ -269,6 +278,8 @@ class Translator(Lags):
 
     def _visit(self, node: Node) -> None:
         """Read the sides of an event, so that a symbol without a meaning is noticed."""
+        if any(x.kind == "DOTS" for x in node.source):
+            return
         if node.kind == "terms" and not _has_relation(node.source):
             self.sum(node)
         else:

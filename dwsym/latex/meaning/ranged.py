@@ -18,6 +18,7 @@ from dwsym.latex.parse.lexemes import Lexemes, Unreadable, shown
 #: A sum with this many terms at most is written out if its coefficients have names of their own.
 _WRITTEN_OUT = 30
 _WRITTEN_DEPTH = 2
+FIXED_SIZE = "a limit in the horizon, at a fixed sample size, is not derived"
 
 
 def limit_letter(lexemes: Lexemes) -> str | None:
@@ -97,9 +98,10 @@ class Ranged(Arithmetic):
             outer, context.remarks.letters = context.remarks.letters, set()
             tree = self.terms(terms)
             inner, context.remarks.letters = context.remarks.letters, outer
-        if name not in SIZES and inner & set(SIZES):
-            return context.beyond(f"it has a limit in {name} at a fixed sample size")
-        outer |= inner - set(SIZES)
+        sizes = [x for x in inner if x in SIZES and context.integer(x) is e.N]
+        if name not in SIZES and sizes:
+            context.beyond(FIXED_SIZE)
+        outer |= inner - set(SIZES) if name in SIZES else inner
         return call(node.text, tree)
 
     def _extreme(self, node: Node, listed: Node) -> e.Expr:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
+from itertools import pairwise
 
 from dwsym.formula import expr as e
 from dwsym.latex.meaning import trees
@@ -67,6 +68,10 @@ class Evidence:
         if equation.is_summed:  # most sums are statistics, or the solution of the model
             is_walk = any(x.family == "integrated" for x in named) and len(equation.series) == 2
             return Role.MODEL if is_walk and self.follows is None and self.noises else Role.CLAIM
+        times = (y for x in equation.sides[0] if x.kind == "SUB" for y in pairwise(x.inner))
+        is_shifted = any(x.text == "+" and y.kind == "SYMBOL" for x, y in times)
+        if is_shifted and self.left == "process" and not self.has_other_parameter:
+            return Role.CLAIM
         if not equation.is_finite:
             is_new = is_plain and self.follows is None and self.noises and not self.is_later
             return Role.MODEL if is_new else Role.CLAIM

@@ -304,10 +304,7 @@ def introduces(words: str) -> bool:
 
 def fits(words: str) -> bool:
     """Whether they speak of an equation being fitted to data."""
-    return (
-        re.search(r"\b(estimat(e|ed|ing)|fit(ted|ting)?|regress(ing)?|run(ning)?)\b", words)
-        is not None
-    )
+    return re.search(r"\b(estimat(e|ing)|fit(ting)?|regress(ing)?|run(ning)?)\b", words) is not None
 
 
 def derives(words: str) -> bool:

@@ -223,6 +223,8 @@ class Definer:
             head = None if is_inexact(side) or not side else Head.of(parse(side))
         except Unreadable:
             return None
+        if head and len(set(head.letters)) < len(head.letters):
+            return None
         if head is None or not head.key.argument:
             return head
         named = self._glossary.fixed(Key(head.key.base))
