@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -84,7 +85,17 @@ def _judged(claim: Claim, link: Link, earlier: Sequence[Outcome], may_cite: bool
         return outcome
     if doubt := _doubt(claim, link):
         return _doubted(outcome.claim, "it is false", doubt)
-    return _checked(claim, link, earlier) if link.remarks.doubts else outcome
+    outcome = _checked(claim, link, earlier) if link.remarks.doubts else outcome
+    if (qualm := link.remarks.qualm) and not _is_misprint(outcome):
+        return _doubted(outcome.claim, "it is false", f"no small edit mends it, and {qualm}")
+    return outcome
+
+
+def _is_misprint(outcome: Outcome) -> bool:
+    """An edit of the left side would only make it a formula about something else."""
+    says, edit = outcome.claim.says, outcome.edit
+    left = re.split(" = | -> ", says.text)[0] if says else ""
+    return bool(outcome.follows or (edit and (edit.inside or edit.text.startswith(f"{left} "))))
 
 
 def _undecided(claim: Claim, reason: str) -> Outcome:
@@ -156,8 +167,8 @@ def _false_elsewhere(claim: Claim, link: Link) -> str | None:
 def _may_hold(claim: Claim, link: Link) -> bool:
     """A rival that has no proof, but held wherever it was tried, is reason enough to doubt."""
     readings = (link, *(x for more in link.also for x in more()))
-    is_bound = isinstance(link.says, e.Relation) and link.says.op[0] in "<>!"  # true at some points
-    check = partial(_checked, earlier=None) if is_bound else _at_a_point
+    is_equation = isinstance(link.says, e.Relation) and link.says.op[0] not in "<>"
+    check = _at_a_point if is_equation else partial(_checked, earlier=None)  # a bound holds often
     found = (x.finding for y in readings if (x := check(claim, y)))
     return any(x.verdict == "proved" or x.has_held for x in found)
 

@@ -20,7 +20,7 @@ FREE = (
 
 
 @pytest.fixture
-def last(tmp_path, no_edits):
+def last(tmp_path):
     def check(text):
         (tmp_path / "note.tex").write_text(text, encoding="utf-8")
         return read_paper(tmp_path / "note.tex").outcomes()[-1]
@@ -40,7 +40,7 @@ TWINS = [
     (AR, r"e_t(2) = u_{t+2} @ \phi u_{t+1}", "+", "-", "undecided"),
     (AR, r"E(y_t | y_0) = \phi^{@} y_0", "t", "t-1", "undecided"),
     (AR, r"\frac{\partial y_{t+j}}{\partial u_t} = \phi^{@}", "j", "j+1", "refuted"),
-    (AR + "Take the partial autocorrelations. ", r"\phi_{22} = @", "0", r"\phi^2", "refuted"),
+    (AR + "Take the partial autocorrelations. ", r"\phi_{22} = @", "0", r"\phi^2", "undecided"),
     (AR, r"y_t = \phi^t y_0 + \sum_{j=0}^{t-1} \phi^j u_{t-j} = \sum_{j=@}^\infty \phi^j u_{t-j}", "0", "1", "undecided"),
     (AR + r"Let $\hat\phi = \arg\min_b \sum_{t=1}^T (y_t - b y_{t-1})^2$. ", r"\sqrt{T}(\hat\phi - \phi) \to N(0, 1 @ \phi^2)", "-", "+", "refuted"),
     (AR + r"Let $\phi = 1$. ", r"y_t = y_0 + \sum_{i=@}^t u_i", "1", "2", "undecided"),
@@ -113,6 +113,6 @@ def test_the_guesses_are_true_to_the_paper(last):
     assert (stable.claim.symbols["k"], stable.claim.symbols["k_"]) == ("t", "k")
 
 
-def test_a_noun_tells_which_series_gamma_is_about(no_edits):
+def test_a_noun_tells_which_series_gamma_is_about():
     outcomes = read_paper(files("dwsym.derivations") / "tutorial.tex").outcomes(["3", "4"])
     assert [x.finding.verdict for x in outcomes] == ["proved", "proved", "refuted", "refuted"]

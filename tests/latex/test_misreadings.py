@@ -20,7 +20,7 @@ ARCH = r"Consider $r_t = \sigma_t z_t$, $\sigma_t^2 = w + a r_{t-1}^2$, where $z
 
 
 @pytest.fixture
-def verdicts(tmp_path, no_edits):
+def verdicts(tmp_path):
     """Of the last formula. One about no model passes, since it fails no run."""
 
     def check(text, name="note.tex"):
@@ -70,6 +70,25 @@ WORDS = [
     (MA + r"In the plot we set $\sigma = 1$. The variance is", r"\gamma(0) = \sigma^2 (1 + \theta^2)", r"\gamma(0) = \sigma (1 + \theta^2)"),
     (AR + MA + "\n\nIn the first of these", r"\rho(2) = \phi^2", r"\rho(2) = 0"),
     (rf"\section{{A}} {AR} \section{{B}} {MA} \section{{C}} In the first of these", r"\rho(2) = \phi^2", r"\rho(2) = 0"),
+    (AR + "For any stationary process,", None, r"\rho(2) = \phi^2"),
+    # words that change the model, with no new equation
+    (AR + "We now add an intercept. The mean is", None, "E X_t = 0"),
+    (BARE_AR + "with white noise $u_t$. In the explosive case", r"\hat\phi \to \phi", r"\sqrt T (\hat\phi - \phi) \to N(0, 1 - \phi^2)"),
+    (BARE_AR + r"where $\phi$ is positive. Then", r"\rho(1) > 0", r"\rho(1) < 0"),
+    (BARE_AR + "with $X_1 = u_1$. Then", None, r"Var(X_t) = \sigma^2/(1-\phi^2)"),
+    (MA + "One. Two. Three. Four." + r" Now let $u_t \sim WN(0, 2\sigma^2)$. Then", r"Var(u_t) = 2\sigma^2", r"Var(u_t) = \sigma^2"),
+    (r"Let $X_t = X_{t-1} + u_t$ and $X_0 = 0$, where $P(u_t = 1) = 0.7$. Then", None, "E X_t = 0"),
+    (AR + r"\section{Lags} With the lag operator, the AR(1) model is", r"(1 - \phi L) X_t = u_t", r"(1 + \phi L) X_t = u_t"),
+    (WALK + r". The difference $Y_t = X_t - X_{t-2}$ is the MA(1) process", "Y_t = u_t + u_{t-1}", "Y_t = u_t - u_{t-1}"),
+    (AR + "The AR polynomial is", r"\phi(L) = 1 - \phi L", r"\phi(L) = 1 + \phi L"),
+    # words that are not known, before a formula that is no misprint
+    (r"Let $X_t = 0.5 X_{t-1} + u_t$. We have $X_T = 2$. So", r"\hat X_{T+1|T} = 1", None),
+    (AR + "The homogeneous part is", r"X_t - \phi X_{t-1} = 0", None),
+    (MA + "A portmanteau examines", r"\rho(1) = 0", None),
+    (AR + "Given $X_{t-1}$,", r"E(X_t) = \phi X_{t-1}", None),
+    (MA + "Then", r"\lim_{\theta \to \infty} \rho(1) = 0", r"\lim_{\theta \to \infty} \gamma(0)/\theta^2 = 0"),
+    (AR + "Then", r"E(X_{t+1} - \phi X_t | X_t)^2 = \sigma^2", r"E(X_{t+1} - \phi X_t | X_t)^2 = 0"),
+    (AR + "Then", r"\sigma^2 < \gamma(0)", r"\gamma(1) = \phi\gamma(0) \text{ only if } \phi = 0"),
     # no claim, or none about the sample size
     (AR + "We choose the scale so that", r"\gamma(0) = 1", None),
     (AR + "As the horizon grows,", r"\phi^h X_t \to 0", r"\phi^h X_t \to 1"),
@@ -81,7 +100,7 @@ WORDS = [
 
 @pytest.mark.parametrize(("text", "true", "false"), WORDS)
 def test_words_that_change_the_meaning(verdicts, text, true, false):
-    assert "refuted" not in verdicts(rf"{text} \[ {true} \]")
+    assert true is None or "refuted" not in verdicts(rf"{text} \[ {true} \]")
     assert false is None or set(verdicts(rf"{text} \[ {false} \]")) - PASSING
 
 
@@ -89,6 +108,13 @@ def test_words_that_change_the_meaning(verdicts, text, true, false):
 ROWS = [
     (HALF + "white noise with variance 1.6. ", r"\gamma(0) = @", "2", "5/4"),
     (HALF + "white noise with standard deviation $2$. ", r"\gamma(0) = @", "5", "5/2"),
+    (HALF + "white noise with variance 4/5. ", r"\gamma(0) = @", "1", "5"),
+    (AR + "A gnomic remark comes first. ", r"\gamma(0) = \sigma^2/(1 @ \phi^2)", "-", "+"),
+    (AR, r"E|X_t|^2 = @", r"\gamma(0)", r"\sigma^2"),
+    (AR, r"\left.\begin{aligned} \gamma(1) &= @ \\ \gamma(0) &= \sigma^2 \end{aligned}\right\} \text{ if } \phi = 0", "0", "1"),
+    (AR, r"\rho(h) = @ \tag{$h = 1$}", r"\phi", r"\phi^2"),
+    (AR, r"\phi = 0 \rightarrow \gamma(0) = @", r"\sigma^2", "0"),
+    (AR, r"\gamma(0) = @ \quad \text{at } \phi = 0", r"\sigma^2", "0"),
     (AR, r"\gamma(1) = @\gamma(0) \qquad (2)", r"\phi", r"\frac\phi2"),
     (AR, r"(2) \qquad \gamma(1) = @\gamma(0) \;\; (1.3)", r"\phi", r"2\phi"),
     (AR, r"\gamma(1) &= \phi E(X_{t-1}^2) && E(u_t X_{t-1}) = 0 \\ &= @", r"\phi\gamma(0)", "0"),
@@ -125,6 +151,9 @@ def notebook(kind, text):
     [
         ("a.md", MA + "In US$ the variance is\n$$@$$\nat each $t$."),
         ("a.md", MA + "\n```{attention}\nWe have $$@$$\n```"),
+        ("a.md", MA + "\n:::{math}\n@\n:::"),
+        ("a.md", MA + "Then\n\n$@$\n\nfollows."),
+        ("a.md", MA + "Then `$$@$$`"),
         ("a.ipynb", notebook("markdown", "---\nResult: we have $$@$$\n\n---")),
         ("a.ipynb", notebook("code", "%%markdown\nWe have $$@$$")),
         ("a.tex", MA + r"Variance: $\displaystyle @$"),

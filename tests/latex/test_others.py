@@ -37,7 +37,7 @@ def verdicts(reading, row):
     return {x.finding.verdict for x in reading.outcomes(ids)} if ids else set()
 
 
-def test_no_row_is_wrong_and_most_are_read_and_decided(folder, rows, no_edits):
+def test_no_row_is_wrong_and_most_are_read_and_decided(folder, rows):
     wrong, read, linear = [], 0, []
     for row in rows:
         found = verdicts(reading_of(folder / row["main"]), row)
@@ -109,7 +109,7 @@ def test_no_planted_typo_passes(seed, folder, rows, tmp_path, no_edits):
     assert not passed - HARMLESS
 
 
-def test_bercu_and_proia_need_no_file(shared, no_edits):
+def test_bercu_and_proia_need_no_file(shared):
     outcomes = read_paper(shared / "paper" / "bercu-proia.tex").outcomes(["2.2", "A.28"])
     assert [x.finding.verdict for x in outcomes] == ["proved", "refuted"]
     assert outcomes[0].claim.model == (

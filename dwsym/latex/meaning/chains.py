@@ -39,6 +39,7 @@ from dwsym.latex.parse.lexer import lex
 from dwsym.latex.source.tokens import tokenize
 
 _ARROWS = ("->", "=>", "~>", "~")
+_CLAIMS_MORE = re.compile(r"\b(only|equality|exactly|times|plus|minus|divided)\b")
 _DECIMAL = re.compile(r"-?\d*\.\d+")
 _IN_PROBABILITY = {"limit": "plim", "o": "op", "O": "Op"}
 
@@ -65,7 +66,7 @@ class Chain:
 
     def links(self, lexemes: Lexemes) -> list[Link]:
         """Steps joined by an implication are claims each, unless one of them is a condition."""
-        steps, arrows = _steps(lexemes)
+        steps, arrows = _steps(self._with_implication(lexemes))
         if not all(map(relations, steps)):
             raise Unreadable("an implication needs a statement on each side", lexemes[0].line)
         found = [list(self._links(step)) for step in steps]
@@ -89,6 +90,20 @@ class Chain:
             replace(links[0].variant(says=e.Logic(words[arrow.text], (a, b))), row=arrow.row)
             for arrow, a, b in zip(arrows, said, said[1:], strict=False)
         ]
+
+    def _with_implication(self, lexemes: Lexemes) -> Lexemes:
+        """A plain arrow between two equations implies, if nothing before it can converge."""
+        at = next((i for i, x in enumerate(lexemes) if x[:2] == ("REL", "->")), 0)
+        before, after = lexemes[:at], lexemes[at + 1 :]
+        moves = (x.text in SIZES or Key(x.text).accent[0] for x in everything(before))
+        has_power = any(y.kind == "SYMBOL" for x in before if x.kind == "SUP" for y in x.inner)
+        if not (relations(before) and relations(after)) or lexemes[at].style or lexemes[at].inner:
+            return lexemes
+        return (
+            lexemes
+            if has_power or any(moves)
+            else (*before, lexemes[at]._replace(text="=>"), *after)
+        )
 
     def _is_equivalence(self, said: list[e.Expr], arrows: list[Lexeme], lexemes: Lexemes) -> bool:
         """Of two statements on one row about different moments. Steps of algebra share some."""
@@ -140,6 +155,8 @@ class Chain:
         remarks, setting = link.remarks, self.glossary.setting
         for remark in self.clause.remarks:
             remarks.doubts[f"'{shown(remark)}' beside it is not understood"] = remark
+            if _CLAIMS_MORE.search(shown(remark)):
+                remarks.gaps.append(f"'{shown(remark)}' beside it may claim more")
         if self.clause.aside == "label":
             remarks.doubt("the label of the brace may be just a name")
         law = read_law(relation, right) if relation.text == "~" else None
@@ -229,11 +246,41 @@ class Chain:
             )
             is_identity = not (is_limit or trees.calls(statement, *trees.MOMENTS, "given"))
             remarks.doubt(reason) if is_identity else remarks.beyond.append(reason)
+        if self.glossary.habits and isinstance(statement, e.Relation):
+            self._weigh_sign(link, statement, right)
         decimals = [x for x in everything(right) if x.kind == "NUMBER" and "." in x.text]
         if isinstance(says, e.Relation) and says.op == "=" and _DECIMAL.fullmatch(shown(right)):
             self._round(link, says, shown(right))
         elif any(len(x.text.partition(".")[2]) > 1 for x in decimals) and self.glossary.habits:
             remarks.doubt("its decimals may be rounded")
+
+    def _weigh_sign(self, link: Link, statement: e.Relation, right: Lexemes) -> None:
+        says, remarks = link.says, link.remarks
+        if not isinstance(says, e.Relation):
+            return
+        if says.op in ("<", ">"):
+            weak = e.Relation(f"{says.op}=", says.left, says.right)
+            link.rival("except where its sides are equal", link.variant(says=weak))
+        is_bound = says.op != "=" and len(relations(self.clause.lexemes)) == 1
+        if is_bound and not (
+            statement.series or trees.order(statement) or trees.is_asymptotic(says)
+        ):
+            remarks.qualm = "a bound on the parameters may be a condition"
+        if says.op == "!=":
+            link.rival("at typical values", link.variant())
+        if (
+            any(trees.values(says.right))
+            and statement.right.series
+            and not statement.left.series
+            and says.op == "="
+        ):
+            remarks.qualm = "the moment may be a conditional one"
+        if shown(self.clause.lexemes).startswith(r"\sigma^{2}=") and r"\sigma" in remarks.habits:
+            remarks.qualm = r"$\sigma^2$ may be the variance of any series"
+        is_slope = re.search(r"\\frac\{(d|\\partial)", shown(self.clause.lexemes))
+        remarks.doubt(
+            *["it may be an equation to be solved"] * bool(is_slope and shown(right) == "0")
+        )
 
     def _round(self, link: Link, says: e.Relation, decimal: str) -> None:
         """A fraction such as 1/3 can only be rounded. Any other value may have been."""
@@ -268,6 +315,8 @@ class Chain:
         degrees = self.wording.degrees_of_freedom
         context = Context(self.glossary, roles, scripted, degrees, link.remarks)
         read = Translator(context).read
+        if not all(map(context.counts, filter(None, growing))):
+            context.beyond("a limit in a parameter is not derived")
         sides = [read(left, line), read(right, line)]
         context.require_meanings()
         sizes = sorted(x for x in link.remarks.letters if context.integer(x) is e.N)

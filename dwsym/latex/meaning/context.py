@@ -32,6 +32,8 @@ class Remarks:
     beyond: list[str] = field(default_factory=list)
     doubts: dict[str, Lexemes] = field(default_factory=dict)
     gaps: list[str] = field(default_factory=list)
+    #: It forbids a refutation, unless one small edit makes the formula true, as with a misprint.
+    qualm: str | None = None
     notes: list[str] = field(default_factory=list)
     guesses: list[str] = field(default_factory=list)
     letters: set[str] = field(default_factory=set)
@@ -90,6 +92,14 @@ class Context:
         if has_meaning or letter not in self.setting.integers:
             return None
         return e.N if letter in SIZES else e.index(self.setting.integers[letter])
+
+    def counts(self, letter: str) -> bool:
+        """Whether it may be an integer that grows, which a parameter is not."""
+        meaning = self.glossary.fixed(Key(letter))
+        is_parameter = meaning and meaning.name in self.setting.origin.constants
+        return not (
+            is_parameter or letter in self.setting.facts.orders or self.glossary.entry(Key(letter))
+        )
 
     def index(self, lexemes: Lexemes) -> e.Index | None:
         """The integer that a script stands for, if it is one."""

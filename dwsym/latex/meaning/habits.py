@@ -98,8 +98,7 @@ class Habits:
             symbol = key.filled(letters).latex(meaning.power)
             guess = f"${symbol}$ was taken for {what}"
             is_sure = key.base in (_CALLED if key.argument else self._confirmed)
-            is_of_noise = key == Key(r"\sigma") and trees.calls(meaning.value or trees.ONE, "var")
-            is_sure = (is_sure and not is_of_noise) or key.base not in _USUAL
+            is_sure |= key.base not in _USUAL
             doubts = () if is_sure else (f"{guess}, but the text does not say so",)
             lefts = [next(trees.values(x)).name for x in setting.facts.equations]
             is_bare = key.base in _USUAL and key.below[:1] in ((), (SLOT,)) and not meaning.name

@@ -21,6 +21,8 @@ from dwsym.latex.parse.layout import Clause
 from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable, group, shown
 from dwsym.latex.source.document import Formula
 
+TRIAL = 3
+
 
 @dataclass
 class Worked:
@@ -35,6 +37,8 @@ class Worked:
     #: Whether it can be computed from data: it has no parameter and no noise.
     is_observable: bool = False
     terms_read: int = 0
+    #: The value of a function at `TRIAL`.
+    trial: e.Expr | None = None
 
 
 @dataclass(eq=False)
@@ -129,8 +133,10 @@ class Definition:
     def _of_function(self) -> Meaning:
         """A function is written out where it is used. A trial value shows if it can be read."""
         if not self.glossary.setting.is_open:
-            one = group([Lexeme("NUMBER", "1", self._line)], self._line)
-            self._translated(replaced(self.body, self.head.variable, one), {})
+            value = group([Lexeme("NUMBER", str(TRIAL), self._line)], self._line)
+            self.worked.trial, _ = self._translated(
+                replaced(self.body, self.head.variable, value), {}
+            )
         return Meaning()
 
     def _worked_out(self) -> Meaning:

@@ -145,10 +145,12 @@ class Translator(Lags):
     def _reach(self, node: Node, factors: Factors) -> int:
         """How many factors ``E(X - m)^2`` or ``E(X - m)(Y - m)`` takes; 0 for just its bracket."""
         argument = factors[0]
-        if len(argument.children) > 1:
-            return 0
         is_sum = len(argument.items[0].children) > 2
         has_power = shown(argument.script("SUP")) not in ("", "-1")
+        if len(argument.children) > 1:
+            if is_sum and has_power:
+                raise Unreadable("the power may be inside the mean, or outside", argument.line)
+            return 0
         more = len(list(takewhile(self._is_random_bracket, factors[1:])))
         if not (has_power or more) or not (is_sum or argument.text == "("):
             return 0

@@ -92,7 +92,7 @@ class Ranged(Arithmetic):
         name = (limit_letter(below) or letter(below)) if below else "n"
         if not terms or node.script("SUP"):
             raise Unreadable("the limit has nothing after it, or something above it", node.line)
-        if name is None:
+        if name is None or not context.counts(name):
             return context.beyond("only limits as one integer goes to infinity are derived")
         with context.binding(name, e.N):
             outer, context.remarks.letters = context.remarks.letters, set()

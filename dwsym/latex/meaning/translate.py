@@ -66,6 +66,8 @@ class Arithmetic:
                 and shown([x.source[0] for x in rest[:2]]) != r"1\{"  # an indicator
             ):
                 raise Unreadable(f"the number {node.text} follows a script", node.line)
+            if sign == "/" and shown(rest[0].lexemes) == "1":
+                raise Unreadable("it is not clear how far the / reaches", node.line)
             negative = rest[0].kind == "SIGN" and rest[0].text == "-"
             last = rest[rest[0].kind == "SIGN"]
             factor, rest = self.first(rest[rest[0].kind == "SIGN" :])
@@ -151,6 +153,10 @@ class Arithmetic:
                 base = call("transpose", raised(base, share(ONE, root)))
             elif any(x.kind in ("STAR", "MARK") for x in script.inner):
                 raise Unreadable(f"the mark {mark} has no meaning here", script.line)
+            elif (
+                mark in ("2", "4") and root == 1 and isinstance(base, e.Call) and base.name == "abs"
+            ):
+                base = raised(base.args[0], int(mark))
             else:
                 base = raised(base, share(self.read(script.inner), root))
             root = 1

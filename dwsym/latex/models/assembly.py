@@ -200,8 +200,11 @@ class Assembly:
             variance = (
                 trees.ONE if is_scaled else e.Param(f"sigma_{name}" if several else "sigma") ** 2
             )
+        model.variances.add(shown(source.variance) if source else r"\sigma^{2}")
         if is_unknown:
             return variance, False
+        if source is None and any(x.has_figures for x in near):
+            model.doubts.append(f"the variance of {symbol} is not understood")
         law = "i.i.d. normal" if is_normal else "i.i.d."
         model.guesses.append(
             f"{symbol} was taken to be {law}, with mean 0 and variance {self._shown(variance)}."

@@ -80,6 +80,9 @@ class Finder:
         self.models: list[Model] = []
         self._named: list[Candidate] = []
         self._recalled: set[Model] = set()
+        #: The series that earlier formulas of the sentence may define.
+        self._defined: set[str] = set()
+        self._looks_back = False
         #: Those that a display has been about.
         self._used: set[Model] = set()
         #: The name of a kind of model that the passage or the heading has, and the text has not.
@@ -93,7 +96,8 @@ class Finder:
 
     def read(self, text: Passage) -> None:
         self._follow_names(text)
-        self.stated, self.before = {}, {}
+        self.stated, self.before, self._defined = {}, {}, set()
+        self._looks_back = cues.looks_back(text.all_words)
         assembly: Assembly | None = None
         lines: list[Clause] = []
         for formula, clause in text.found:
@@ -106,6 +110,7 @@ class Finder:
             is_later = bool(assembly and any(x.left == equation.left for x in assembly.equations))
             role = self._role(text, clause, equation, new, is_later)
             if role is Role.CLAIM:
+                self._defined |= {equation.left} if len(equation.sides[0]) == 2 else set()
                 continue
             if role is Role.BOTH:
                 self.before[clause] = self.current
@@ -219,7 +224,8 @@ class Finder:
             return Role.CLAIM  # it is about sums that the paper has named
         words = text.words[new.formula]
         is_enough = len(words.split()) > 5 or cues.derives(words)
-        introduces = cues.introduces(words if is_enough else f"{text.last_words} {words}")
+        lead = words if is_enough else f"{text.last_words} {words}"
+        introduces = cues.introduces(lead)
         if self.given and self._has_met_given and not (introduces or self.elsewhere):
             return Role.CLAIM
         facts, known = self.current.variants[0].facts, self.current.setting().origin.series
@@ -227,9 +233,13 @@ class Finder:
         noises = [x for x, key in inputs.items() if x in facts.noises or new.is_noise(key)]
         said = (x for key in inputs.values() for x in self.said.near(key.base, text.number))
         found, own = self._trees(equation), self.current.variants[0].parameters
+        usual = self.current.variants[0].kinds
+        is_other_kind = any(not any(map(x.admits, usual)) for x in kinds.named(lead))
+        entry = self.glossary.entry(equation.series[equation.left])
         evidence = Evidence(
             introduces=introduces,
             derives=cues.derives(words),
+            turns=cues.sets_up(lead) or (is_other_kind and not words.startswith("then")),
             follows=text.follows(new.formula, clause, self.current),
             describes_noise=any(x.sentence == text.number for x in said),
             is_near=self._is_near,
@@ -240,6 +250,8 @@ class Finder:
             if equation.left in known
             else "new",
             left_is_unknown=equation.left in facts.unknown,
+            left_is_defined=equation.left in self._defined
+            or bool(entry and entry.model is self.current and entry.read().value),
             noises=tuple(noises),
             has_new_noise=any(x not in known for x in noises),
             has_other_parameter=not set(e.parameters(e.Add((*found,)))) <= set(own),
@@ -355,6 +367,8 @@ class Finder:
             return len(set(here) & set(x.formula.sections if x.formula else ()))
 
         is_named = any(x.model is model for x in self._named) or model in self._recalled
+        if self._looks_back and not any(x.model is model for x in self._named):
+            return tuple(x for x in self.models if x is not model)
         if is_named or (self._stated_in == self._passage and model is self.current):
             return ()
         others = (x for x in self.models if x is not model and closeness(x) >= closeness(model))

@@ -77,15 +77,15 @@ def of_equation(equation: e.Expr, noises: Iterable[str]) -> Kind:
     return Kind("integrated" if has_unit_root(equation) else "steady", p, q)
 
 
-def persistence(equation: e.Expr) -> e.Expr:
-    """Its lag polynomial at 1: what is left of it when its own series is 1, less what is at 0."""
-    own = next(trees.values(equation)).name
+def persistence(equation: e.Expr, name: str = "", z: int = 1) -> e.Expr:
+    """The lag polynomial of a series in it, by default its own, at `z`."""
+    name = name or next(trees.values(equation)).name
 
     def at(level: int) -> e.Expr:
         def rule(x: e.Expr) -> e.Expr | None:
-            if isinstance(x, e.Value | e.Index):
-                return e.lift(level * (isinstance(x, e.Value) and x.name == own))
-            return None
+            if isinstance(x, e.Value):
+                return e.lift(level * (x.name == name) * Fraction(z) ** -x.time.offset)
+            return trees.ZERO if isinstance(x, e.Index) else None
 
         left, right = (e.rewrite(x, rule) for x in equation.children)
         return left - right
@@ -94,7 +94,16 @@ def persistence(equation: e.Expr) -> e.Expr:
 
 
 def has_unit_root(equation: e.Expr) -> bool:
+    return _vanishes(persistence(equation))
+
+
+def has_polynomial(equation: e.Expr, value: e.Expr, z: int) -> bool:
+    """Whether one of its lag polynomials has this value at `z`, but for the sign."""
+    found = (persistence(equation, x.name, z) for x in trees.values(equation))
+    return any(_vanishes(x * x - value * value) for x in found)
+
+
+def _vanishes(x: e.Expr) -> bool:
     """For all values of its parameters, which one crooked point is enough to tell."""
-    gap = persistence(equation)
-    point = {x: e.lift(Fraction(7 + i * i, 101 + i)) for i, x in enumerate(e.parameters(gap))}
-    return number(e.rewrite(gap, lambda x: point[x.name] if isinstance(x, e.Param) else None)) == 0
+    point = {name: e.lift(Fraction(7 + i * i, 101 + i)) for i, name in enumerate(e.parameters(x))}
+    return number(e.rewrite(x, lambda y: point[y.name] if isinstance(y, e.Param) else None)) == 0

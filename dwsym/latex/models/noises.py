@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 from dwsym.latex.meaning.noises import STANDARD, given_law, one_series, read_law
 from dwsym.latex.parse.brackets import split
-from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable, shown
+from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable, group, shown
 from dwsym.latex.parse.lexer import lex
 from dwsym.latex.prose import cues
 from dwsym.latex.source.document import Formula, Sentence
@@ -36,7 +36,10 @@ DEPENDENT = re.compile(
     r"|heteros[ck]edastic|mixing|stationary (process|series|sequence|error)|linear process|i\(0\))"
 )
 #: In the words about a noise, its n-th formula is <n>.
-_VALUE = r"(?: of| is| equal to| equal| given by| =)? (?:<(\d+)>|(-?\d*\.?\d+|zero|one)\b)"
+_VALUE = (
+    r"(?: of| is| equal to| equal| given by| =)? "
+    r"(?:<(\d+)>|(-?\d*\.?\d+(?:/\d+)?|zero|one)\b(?![,.]\d))"
+)
 _NORMAL = re.compile(r"(?<!non-)\b(normal|normally|gaussian)\b")
 _MEAN = re.compile(r"(?:mean|E)[(\[]?(\\?[A-Za-z]+)_\{[tnk]\}[)\]]?")
 _CROSS = re.compile(r"(?:cov|corr|mean|E)[(\[]((?:\\?[A-Za-z]+_\{[tnk](?:[-+]\d)?\},?){2})[)\]]")
@@ -60,6 +63,7 @@ class Said:
     is_dependent: bool = False
     other: str = ""
     is_white: bool = False
+    has_figures: bool = False
 
 
 class Noises:
@@ -158,10 +162,15 @@ def _in_words(
         values = [split(y, "REL")[0][0] for _, y in later]
         mean, variance, deviation = (
             _stated(rf"{noun}{_VALUE}", words, values, symbol.line)
-            for noun in ("(?<!zero )(?:mean|expectation)", "variances?", "standard deviation")
+            for noun in (
+                "(?<!zero )(?:mean|expectation)",
+                "variances?(?!.*respectively)",
+                "standard deviation",
+            )
         )
         two = Lexeme("SUP", "^", symbol.line, (Lexeme("NUMBER", "2", symbol.line),))
-        stated = [variance, deviation and (*deviation, two), *(x.variance for x in laws)]
+        deviation = deviation and (*group(deviation, symbol.line), two)
+        stated = [variance, deviation, *(x.variance for x in laws)]
         if re.search(r"unit variance|standard (normal|gaussian)", words):
             stated.append((Lexeme("NUMBER", "1", symbol.line),))
         variance = formulas[j - 1][1] if is_given else next(filter(None, stated), ())
@@ -174,7 +183,8 @@ def _in_words(
         )
         is_white = bool(re.search(r"white|\bwn\b|martingale", words) or has_zero)
         said = Said(i, symbol.line, variance, is_normal, bool(is_dependent), is_white=is_white)
-        yield symbol.text, said
+        has_figures = re.search(r"(variance|deviation)\D{0,12}(\d|respectively)", words)
+        yield symbol.text, replace(said, has_figures=bool(has_figures))
 
 
 def _stated(pattern: str, words: str, formulas: list[Lexemes], line: int) -> Lexemes:

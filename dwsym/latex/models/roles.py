@@ -32,12 +32,15 @@ class Evidence:
 
     introduces: bool
     derives: bool
+    #: Whether the words ask for a new model, or name a kind other than that of the last.
+    turns: bool
     follows: bool | None
     describes_noise: bool
     is_near: bool
     is_later: bool
     left: str
     left_is_unknown: bool
+    left_is_defined: bool
     noises: tuple[str, ...]
     has_new_noise: bool
     #: Whether it has a parameter that the model in force has not.
@@ -86,8 +89,8 @@ class Evidence:
             return Role.MODEL
         if self.left != "process":  # with no noise of its own, it only names a series
             is_name = self.has_process and not self.has_new_noise and (self.is_near or not named)
-            is_old = not (self.has_new_noise or self.has_other_parameter or named)
-            if self.follows is not None and (self.is_near or not is_plain):  # its left is defined
+            is_old = not (self.has_new_noise or self.has_other_parameter)
+            if self.left_is_defined and (self.is_near or not is_plain):
                 return Role.BOTH if is_plain else Role.CLAIM
             is_ahead = any(y.kind == "SIGN" for x in equation.sides[0] for y in x.inner)
             is_name |= is_old and (self.derives or is_ahead)
@@ -96,11 +99,12 @@ class Evidence:
             )
         is_simple = bool(found) and all(map(_is_simple, found))
         is_new = has_new_parameter or (self.left_is_unknown and self.has_new_noise)
-        if self.is_later or (self.derives and not self.introduces):
+        is_turn = self.turns or self.is_numerical
+        if self.is_later or (self.derives and not (self.introduces and is_turn)):
             return Role.BOTH if is_new or is_simple else Role.CLAIM
         own = kinds.of_equation(found[0], self.noises) if found and not equation.orders else None
         is_misnamed = any(own and x.is_exact and not x.admits(own) for x in named[-1:])
-        is_set_up = self.introduces + is_simple + (not self.is_near) > 1
+        is_set_up = (self.turns or self.describes_noise) and (is_simple or not self.is_near)
         if is_new or (is_set_up and not self.derives and not is_misnamed):
             return Role.MODEL
         return Role.BOTH if self.introduces or is_simple or not self.is_near else Role.CLAIM

@@ -164,7 +164,10 @@ def _unwrapped(lexemes: Lexemes) -> Lexemes:
             inner = lexemes[i + 1 : end]
             starts = not i or lexemes[i - 1].kind in (*_STOPS, *_SPACES)
             if x.text in _ROWS or (starts and relations(inner)):
-                return lexemes[:i] + _unwrapped(inner + lexemes[end + 1 :])
+                rest = lexemes[end + 1 :]
+                is_block = relations(rest) and any(y.kind == "ROW" for y in inner)
+                mark = (x._replace(kind="WORD", text="block"),) * bool(is_block)
+                return lexemes[:i] + _unwrapped(inner + mark + rest)
     return lexemes
 
 
@@ -236,9 +239,12 @@ def _joined(
     open_to_conditions: list[Clause] = []
     conditions: list[Lexemes] = []  # those since the last statement
     leading: list[Lexemes] = []  # those that start a row, for its statements
-    in_aside = False
+    above: list[Lexemes] = []  # those that started an earlier row, and may reach further
+    in_aside = is_block = False
     for piece, after in pairwise([*pieces, Clause(())]):
-        lexemes, leading = piece.lexemes, [] if piece.follows("ROW") else leading
+        lexemes, above = piece.lexemes, leading or above
+        leading = [] if piece.follows("ROW") else leading
+        is_block = piece.follows("block") or (is_block and not piece.follows("ROW"))
         remarks: list[Lexemes] = [(x,) for x in piece.lead if x.kind == "REMARK"]
         for clause in open_to_conditions:
             clause.mode = next((x.text for x in piece.lead if x.text in MODES), clause.mode)
@@ -248,8 +254,14 @@ def _joined(
         in_aside = (in_aside and not piece.follows("ROW")) or last_word == "since"
         is_remark = last_word == "REMARK" and bool(found) and bool(lexemes)
         is_remark = is_remark and (not relations(lexemes) or is_condition(lexemes))
-        for clause in open_to_conditions:
-            clause.remarks += [*remarks, *[lexemes] * is_remark]
+        is_word = (
+            bool(lexemes)
+            and re.fullmatch("[a-z]{3,}", lexemes[0].text)
+            and lexemes[0].kind == "SYMBOL"
+        )
+        is_tied = is_remark or ((is_word or piece.follows("or")) and not piece.follows("ROW"))
+        for clause in found if is_block else open_to_conditions:
+            clause.remarks += [*remarks, *[lexemes] * bool(is_tied)]
         if is_remark or all(x.kind == "DOTS" and piece.follows("ROW") for x in lexemes):
             continue
         chain = _chain_before(piece, found)
@@ -270,7 +282,9 @@ def _joined(
         elif last_word == "for" or (found and last_word != "then" and is_condition(lexemes)):
             if piece.follows("or"):
                 raise Unreadable("a condition with 'or' is not read", lexemes[0].line)
-            conditions.append(lexemes)
+            conditions.append(tuple(x._replace(tier=0) for x in lexemes) if is_block else lexemes)
+            for other in {id(x.conditions): x.conditions for x in found if is_block}.values():
+                other += conditions[-1:] * (other is not conditions)
         else:
             if open_to_conditions and (conditions or piece.follows("ROW")):
                 open_to_conditions, conditions = [], []
@@ -280,7 +294,7 @@ def _joined(
             elif leading:
                 open_to_conditions, conditions = [], [*leading]
             piece.conditions, piece.aside = conditions, "reason" * in_aside
-            piece.remarks = remarks if last_word == "REMARK" else []
+            piece.remarks = (remarks if last_word == "REMARK" else []) + above * (not leading)
             found.append(piece)
             open_to_conditions.append(piece)
     return found

@@ -151,7 +151,8 @@ PHRASES = {
     "in probability": "in probability|in prob.?",
     "in law": "in (distribution|law)",
     "otherwise": r"otherwise|else|elsewhere|o\.?w|o/w",
-    "for": r"(for|if|when|whenever|as|provided|under)( all| every| each| any| that)?( lags?)?|all",
+    "for": r"(for|if|when|whenever|as|at|provided|under|given|assuming)"
+    r"( all| every| each| any| that)?( lags?)?|all",
     "where": "where|with|and where",
     "<=>": "iff|if and only if",
     "against": r"against|versus|vs\.?",

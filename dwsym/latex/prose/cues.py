@@ -148,7 +148,8 @@ def concludes(sentence: Sentence, formula: Formula) -> bool:
         r"\b(have|get|obtain|gives|yields|hence|thus|therefore|then|implies|follows|find|see|is|so)"
     )
     hedges = (
-        r"\b(not|no|never|would|might|may|if and|iff|only|whether|null|hypothes\w+|test\w*)\b|\?"
+        r"\b(not|no|never|would|might|may|if and|iff|only|whether|null|alternative|hypothes\w+"
+        r"|test\w*)\b|\?"
     )
     is_hedged = re.search(hedges, f"{_until(sentence, formula)} {sentence.after}")
     return not is_hedged and re.search(words + "( that)?[ ,:]*$", formula.before) is not None
@@ -199,7 +200,8 @@ def speaks_of_names(sentence: Sentence) -> bool:
 
 
 def names_moment(words: str) -> bool:
-    return re.search(r"variance|correlation|\bacv?f|\b(mean|limit|expect\w+)\b", words) is not None
+    nouns = r"variance|correlation|\bp?acv?f|kurtosis|skewness|\b(mean|limit|expect\w+)\b"
+    return re.search(nouns, words) is not None
 
 
 def states_result(formula: Formula) -> bool:
@@ -211,6 +213,7 @@ def states_result(formula: Formula) -> bool:
 def lifts_hypotheses(words: str) -> bool:
     stems = (
         r"in general|general case|generally|for (an? )?(general|arbitrary)|under the alternative"
+        r"|(whatever|regardless of) the (law|distribution|value)"
         r"|(drop|relax|remov|lift|without)\w* (th\w+ )?(assum|restric|hypoth|condit|normal)"
         r"|no longer (assum|requir|suppos)"
     )
@@ -302,6 +305,16 @@ def introduces(words: str) -> bool:
     return re.search(rf"\b({stems}){more}", words) is not None
 
 
+def sets_up(words: str) -> bool:
+    """Whether they do more than speak of a model, and ask the reader to take a new one."""
+    stems = r"consider|suppos|assum|let\b(?! us)|defin|generated|example|specif|simulat|of the form"
+    return re.search(rf"\b({stems})", words) is not None
+
+
+def looks_back(words: str) -> bool:
+    return bool(re.search(r"\b(first|earlier|previous|former) (example|model|process|case)", words))
+
+
 def fits(words: str) -> bool:
     """Whether they speak of an equation being fitted to data."""
     return re.search(r"\b(estimat(e|ing)|fit(ting)?|regress(ing)?|run(ning)?)\b", words) is not None
@@ -315,6 +328,7 @@ def derives(words: str) -> bool:
         r"|write (this|it)|difference\b|differencing|subtract|multiply|replac|solv|it follows|leads"
         r"|reduces|representation|deduc|invert|unravel|in other words|that is|lagging"
         r"|(forecast|prediction) error|(steps?|periods?).ahead"
+        r"|form of the|(operator|lag) (form|notation)"
     )
     return re.search(rf"\b({stems})", words) is not None
 

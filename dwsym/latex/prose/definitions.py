@@ -14,8 +14,9 @@ from dwsym.latex.meaning.context import Context
 from dwsym.latex.meaning.forecasts import ERRORS
 from dwsym.latex.meaning.glossary import Entry, Glossary
 from dwsym.latex.meaning.lookup import look_up
-from dwsym.latex.meaning.meanings import Definition, has_operator
+from dwsym.latex.meaning.meanings import TRIAL, Definition, has_operator
 from dwsym.latex.meaning.symbols import ANY, SLOT, Head, Key, Meaning, Reading, replaced
+from dwsym.latex.models.kinds import has_polynomial
 from dwsym.latex.parse.brackets import levels, mended, split
 from dwsym.latex.parse.formula import parse
 from dwsym.latex.parse.indices import LETTERS, SIZES, affine, letter
@@ -127,9 +128,8 @@ class Definer:
                 entries[x].is_closed_form = is_closed and bool(
                     glossary.setting.facts.subject or (is_moment and x.head.letters)
                 )
-            x.is_announced |= bool(
-                x.head.variable and cues.speaks_of_polynomials(sentence) and not x.is_concluded
-            )
+            if x.head.variable and cues.speaks_of_polynomials(sentence) and not x.is_concluded:
+                x.is_announced |= not self._differs_from_model(x)
             if x in entries and (earlier := glossary.replaced(entries[x])):
                 line = earlier.formula.first.line
                 note = f"{shown(x.head.source)} had another meaning at line {line}."
@@ -141,6 +141,14 @@ class Definer:
             x.formula for x in unused if roles[x] in _NAMING and not self._known(x.head)
         }
         return [*entries, *functions, *(x for x in starts if x.is_announced)]
+
+    def _differs_from_model(self, new: Definition) -> bool:
+        """Of a polynomial in the model's coefficients that is none of its lag polynomials."""
+        new.meaning()
+        value, equations = new.worked.trial, self._glossary.setting.facts.equations
+        if not (value and self._glossary.habits and e.parameters(value)) or new.worked.fault:
+            return False
+        return not any(has_polynomial(x, value, TRIAL) for x in equations)
 
     def _names_coefficient(self, new: Definition) -> bool:
         """Of "here phi = 0.7", after a model that is written in numbers."""

@@ -53,6 +53,8 @@ class Governed:
     first_doubts: list[str] = field(default_factory=list)
     start: Mapping[Model, tuple[str, ...]] = field(default_factory=dict)
     reservations: Mapping[object, Sequence[Reservation]] = field(default_factory=dict)
+    #: A word that leads to it, and is not known to change nothing.
+    strange: str | None = None
     centred: bool = False
     #: Whether the text has spoken of a unit root since the model was stated.
     integrated: bool = False
@@ -100,6 +102,9 @@ class Governed:
                 links[x.position].row, setting, remarks, None, [], x.worked.text, x.worked.fault, x
             )
         links[0].remarks.doubt(*self.first_doubts * bool(links[0].says))
+        links[0].remarks.qualm = links[0].remarks.qualm or self._qualm(
+            links[0]
+        )  # the rest is algebra
         for link in links:
             link.remarks.notes += notes
             link.premise = partial(self._premise, setting)
@@ -109,6 +114,18 @@ class Governed:
                 for reservation in self.reservations.get(setting.model, ()):
                     reservation.apply(link)
         return links
+
+    def _qualm(self, link: Link) -> str | None:
+        """Words do not change a formula that spells out the model's own noise or coefficients."""
+        if not (self.strange and isinstance(link.says, e.Relation)):
+            return None
+        facts, names = link.setting.facts, trees.names(link.setting.statement(link.says))
+        own = {*e.parameters(e.Add(facts.equations))} & names if trees.order(link.says) else None
+        is_pathwise = bool(link.setting.statement(link.says).series)
+        if names & {*facts.noises} if is_pathwise else own and not link.remarks.habits:
+            return None
+        what = "a formula before it" if self.strange == "=" else f"the word '{self.strange}'"
+        return f"{what} may change its meaning"
 
     def _premise(self, setting: Setting, lexemes: Lexemes) -> list[Link]:
         return Governed(self.glossary, self.standpoint, [Clause(lexemes)], {}).under(setting)

@@ -9,6 +9,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from functools import cache
+from importlib.resources import files
 
 from dwsym.latex.models.kinds import KIND
 
@@ -33,16 +35,19 @@ _OF_NOISE = _SMALL | _words(
     unobserved unobservable unpredictable stochastic exogenous new current moment moments second
     fourth order follows follow drawn draws from satisfies satisfy satisfying represents component
     part real real-valued scalar univariate respectively martingale difference collection set
-    unknown positive parameter parameters model not necessarily homoskedastic homoscedastic"""
+    but square-integrable integrable bounded symmetric continuous density unknown
+    positive parameter parameters model not necessarily homoskedastic homoscedastic"""
 )
 _OF_START = _SMALL | _words(
     """initial starting start value values condition point position state fixed constant known
     deterministic arbitrary nonrandom non-random number observed observation first process series"""
 )
-_NOISE = r"(?:errors?|innovations?|shocks?|disturbances?|noise)(?: terms?| process| sequence)?"
+_NOISE = (
+    r"(?:errors?|innovations?|shocks?|disturbances?|noise|steps)(?: terms?| process| sequence)?"
+)
 _VERB = r"(?:is|are|be|being|follows?|ha(?:s|ve)|exhibits?)\b"
 _CLAUSE = (
-    r"(?:(?!\b(?:then|where|which|so|hence|thus|we|if|when|since|because|that|it|but|while|as)\b"
+    r"(?:(?!\b(?:then|where|which|so|hence|thus|we|if|when|since|because|that|it|while|as)\b"
     r"|\band (?:the |[$#§°])|[#¶°§;:(]|\.(?!\d)).)*"
 )
 _DESCRIPTION = re.compile(rf"(?:§|(?:^|\bthe ){_NOISE})[ ,']*(?:s )?(?P<rest>{_VERB}{_CLAUSE})")
@@ -50,6 +55,7 @@ _START = re.compile(rf"° (?P<rest>{_VERB}{_CLAUSE})")
 _STARTS = re.compile(
     r"(?:\b(?:process|series|walk|recursion|which|that|it)(?: is)?|[$¶§] ?,?(?: and)?)"
     r" (?:start|begin|initiali[sz])\w* (?:at|from|with) (?P<value>[^ ,]+)"
+    r"|\b(?:initial|starting) (?:value|condition|state|point)s? (?:is|are) [^$°]\w*"
 )
 
 #: For each usual symbol, its noun, and the words before it that leave its meaning as it is.
@@ -85,6 +91,11 @@ _OF = re.compile(
 )
 _WHOLE = re.compile(r"(?:model|process|series|data|order|lag|[$\d])(?! (?:resid|error|squar))")
 _METHOD = re.compile(r"\b(?:estimat|fit)\w* (?:[-\w$]+ ){0,3}?(?:by|using|via) (?P<name>[-\w ]+)")
+_ENDINGS = ("s", "ed", "ing", "ly", "ally", "ping", "ting", "ging")
+_CHANGE = re.compile(
+    r"\b(?:add|includ|allow|chang|introduc|drop|omit)\w* (?:[a-z]+ ){0,2}"
+    r"(?:coefficient|intercept|drift|trend)|\b(?:minus|opposite|negative) sign|sign convention"
+)
 
 
 def _plain(text: str) -> str:
@@ -95,12 +106,35 @@ def _unknown(text: str, known: frozenset[str]) -> bool:
     return bool(set(re.findall(r"[a-z][-a-z]+", text)) - known)
 
 
+@cache
+def _neutral() -> frozenset[str]:
+    """The words that only lead from one step to the next, or name a plain moment."""
+    return _words((files(__package__) / "neutral.txt").read_text("utf-8"))
+
+
+def strange(text: str) -> str | None:
+    """The first word or number that may change what a formula is about."""
+    for word in re.findall(r"=|(?<![#\\\w])(?:[a-z]{2,}|\d*\.\d+)", _plain(text)):
+        stems = (re.sub(rf"{end}$", new, word) for end in _ENDINGS for new in ("", "e"))
+        if word not in _neutral() and _neutral().isdisjoint(stems):
+            return str(word)
+    return None
+
+
+def of_model(text: str) -> str | None:
+    """Words that change the model, with no new equation."""
+    found = _CHANGE.search(text)
+    return found[0] if found else None
+
+
 def of_noise(text: str) -> Iterator[str]:
     """What is said of the noise and not understood. That it is some other model is such."""
-    for found in _DESCRIPTION.finditer(re.sub(r"\bi\. ?i\. ?d\b\.?", "iid", text)):
-        is_model = any(not x["white"] for x in KIND.finditer(found["rest"]))
-        is_denied = re.search(r"\bnot\b(?! necessarily)", found["rest"])
-        if is_model or is_denied or _unknown(found["rest"], _OF_NOISE):
+    text = KIND.sub(lambda x: x[0] if x["white"] else "autocorrelated model", text)
+    text = re.sub(r"\b(zero|no) (serial |auto-?)?(covariance|correlation)s?", "uncorrelated", text)
+    for found in _DESCRIPTION.finditer(_plain(text)):
+        if re.search(r"\bnot\b(?! necessarily)", found["rest"]) or _unknown(
+            found["rest"], _OF_NOISE
+        ):
             yield found[0].strip(" ,")
 
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
 from dwsym.formula import expr as e
 from dwsym.latex.meaning import trees
-from dwsym.latex.meaning.conditions import initial_value
+from dwsym.latex.meaning.conditions import initial_value, subject
 from dwsym.latex.meaning.glossary import Glossary
 from dwsym.latex.meaning.links import Link
 from dwsym.latex.meaning.noises import one_series, read_law
@@ -24,15 +24,21 @@ from dwsym.latex.source.document import Formula, Sentence
 
 Formulas = list[tuple[Formula, Lexemes]]
 _LETTERS = (r"\gamma", r"\rho", r"\mu", r"\sigma")
+_CONTRARY = re.compile(r"correlation|covariance|\bnot\b|arch\b|infinite|heavy|stable|cauchy|vary")
 _KEPT = 20
-_UNSTABLE = re.compile(r"\b(explosive|non-?causal|non-?stationary|unit.root)\b")
+_UNSTABLE = re.compile(
+    r"(?<!no )(?<!not )(?<!not a )(?<!without a )"
+    r"\b(explosive|non-?causal|non-?stationary|unit.root|whether or not)\b"
+)
+_EVERY_MODEL = re.compile(r"\b(any|every|all|a general) ([-a-z]+ ){0,2}(process(es)?|series)\b")
 
 
 @dataclass(frozen=True)
 class Reservation:
     """It forbids a refutation of the links that it `touches`, and a proof of those it `spoils`.
 
-    One that `lasts` stays with its model, and any other ends at the next heading.
+    One that `lasts` stays with its model, one that `is_brief` with its sentence, and any other
+    ends at the next heading. One that `only_narrows` stops no proof, and no misprint's refutation.
     """
 
     topic: str
@@ -40,11 +46,18 @@ class Reservation:
     touches: Callable[[Link], bool]
     spoils: Callable[[Link], bool] = lambda _: True
     lasts: bool = False
+    is_brief: bool = False
+    only_narrows: bool = False
 
     def apply(self, link: Link) -> None:
-        if self.touches(link):
-            words = re.sub(r"[§°$¶]|#\S+", "...", self.words)[:80]
-            link.remarks.doubt(reason := f"the words '{words}' are not understood")
+        if not self.touches(link):
+            return
+        words = re.sub(r"[§°$¶]|#\S+", "...", self.words)[:80]
+        reason = f"the words '{words}' are not understood"
+        if self.only_narrows:
+            link.remarks.qualm = reason
+        else:
+            link.remarks.doubt(reason)
             link.remarks.gaps += [reason] * self.spoils(link)
 
 
@@ -54,23 +67,49 @@ class Reservations:
         #: By model. It is replaced and never changed, so a formula can keep it.
         self.held: dict[object, list[Reservation]] = {}
         self._stated_in, self._last = -1, ""
+        #: A word on the way to this sentence's formulas that is not known to change nothing.
+        self.strange: str | None = None
+        self._before: list[str] = []
+        self._passage = -1
 
-    def meet(self, sentence: Sentence, formulas: Formulas, model: Model, is_stated: bool) -> None:
+    def meet(
+        self, sentence: Sentence, formulas: Formulas, model: Model, stated: Container[Formula]
+    ) -> None:
+        """`stated` are the formulas in which the sentence brings in this model, if it does."""
+        is_stated = any(x in stated for x, _ in formulas)
         if sentence.is_heading:
             kept = {x: [z for z in y if z.lasts] for x, y in self.held.items()}
             self.held = {x: y for x, y in kept.items() if y}
         text = self._marked(sentence, formulas)
         self._stated_in = sentence.passage if is_stated else self._stated_in
-        held = [] if is_stated else self.held.get(model, [])
+        held = [x for x in self.held.get(model, []) if not (is_stated or x.is_brief)]
         lasts = self._stated_in == sentence.passage
         said = [*self._on_noise(text, formulas, model), *self._on_start(text, formulas)]
-        said += _on_the_model(text, model) if is_stated else []
+        said += _on_the_model(text, model) if is_stated else _on_a_turn(text, formulas)
+        said += self._on_own_start(formulas, stated) if is_stated else []
         held = [*held, *(replace(x, lasts=lasts) for x in said)]
         for topic, found in self._on_symbols(sentence, text, formulas, model):
             held = [*(x for x in held if x.topic != topic), *found]
         if held != self.held.get(model, []):
             self.held = {**self.held, model: held[-_KEPT:]}
         self._last = "" if any(x.kind for x, _ in formulas) else text
+        self._lead_up(sentence, formulas, text, is_stated)
+
+    def _is_unread(self, lexemes: Lexemes) -> bool:
+        """Of a value such as X_T = 2, or one for a letter that the model has not."""
+        sides, signs = split(lexemes, "REL")
+        is_value = bool(signs) and not any(x.kind == "SYMBOL" for x in sides[-1])
+        glossary = self._glossary
+        return is_value and not (subject(glossary, lexemes) or initial_value(glossary, lexemes))
+
+    def _lead_up(self, sentence: Sentence, formulas: Formulas, text: str, is_stated: bool) -> None:
+        """The two sentences before one count too, back to a display, a model or a paragraph."""
+        self._before = self._before if sentence.passage == self._passage else []
+        self.strange = phrases.strange(" ".join([*self._before[-2:], text]))
+        is_over = is_stated or any(x.kind for x, _ in formulas)
+        has_value = not is_over and any(self._is_unread(x) for _, x in formulas)
+        self._before = [] if is_over else [*self._before[-1:], text + " =" * has_value]
+        self._passage = sentence.passage
 
     def _marked(self, sentence: Sentence, formulas: Formulas) -> str:
         """As `phrases` wants it."""
@@ -110,16 +149,21 @@ class Reservations:
                     yield formula, (*sides[0], signs[0], *sides[1])
 
     def _on_noise(self, text: str, formulas: Formulas, model: Model) -> Iterator[Reservation]:
-        """Of a noise that is called white, other words cannot spoil the first two moments."""
+        """Of a noise that is called white, most other words can only narrow its law."""
         said = list(phrases.of_noise(text))
         for _, lexemes in self._statements(formulas, "§"):
             (_, law), (sign,) = split(lexemes, "REL")
-            said += [shown(lexemes)] * (sign.text == "~" and not read_law(sign, law))
+            found = read_law(sign, law)
+            if sign.text == "~" and found and shown(found.variance) not in ("", *model.variances):
+                yield Reservation("noise", shown(lexemes), _needs_a_law)
+            said += [shown(lexemes)] * (sign.text == "~" and not found)
+        for _, x in formulas:
+            is_event = [y.text for y in x[:1]] in (["P"], ["probability"])
+            said += [shown(x)] * (is_event and self._role(x[2:4]) == "§")
         for words in said:
-            is_contrary = DEPENDENT.search(words) or kinds.KIND.search(words) or "not " in words
-            is_safe = model.is_white and not is_contrary
-            yield Reservation("noise", words, _needs_a_law, _is_high if is_safe else _needs_a_law)
-        if cues.lifts_hypotheses(text) and re.search(r"normal|gaussian|distribution", text):
+            is_safe = model.is_white and not (DEPENDENT.search(words) or _CONTRARY.search(words))
+            yield Reservation("noise", words, _needs_a_law, only_narrows=is_safe)
+        if cues.lifts_hypotheses(text) and re.search(r"normal|gaussian|distribution|law", text):
             yield Reservation("noise", text, _is_high, lambda _: model.is_normal)
 
     def _on_start(self, text: str, formulas: Formulas) -> Iterator[Reservation]:
@@ -132,6 +176,22 @@ class Reservations:
             if is_law or (is_later and not initial_value(self._glossary, lexemes)):
                 said.append(shown(lexemes))
         return (Reservation("start", x, _is_dated) for x in said)
+
+    def _on_own_start(self, formulas: Formulas, stated: Container[Formula]) -> list[Reservation]:
+        """Whatever else the model's own sentence says of one value of its series."""
+        own, found = self._glossary.setting.facts.subject, []
+        for formula, lexemes in formulas:
+            left, *sides = split(lexemes, "REL")[0]
+            if formula.kind or formula in stated or [x.kind for x in left] != ["SYMBOL", "SUB"]:
+                continue
+            meaning, is_first = self._glossary.fixed(Key(left[0].text, (SLOT,))), self._role(left)
+            is_said = shown(lexemes[2:]) == "=0" or (
+                is_first and (sides or self._glossary.setting.facts.is_stationary)
+            )
+            is_read = initial_value(self._glossary, lexemes) or "~" in shown(lexemes)
+            if meaning and meaning.name == own and is_said and not is_read:
+                found.append(Reservation("start", shown(lexemes), _is_dated))
+        return found
 
     def _on_symbols(
         self, sentence: Sentence, text: str, formulas: Formulas, model: Model
@@ -179,6 +239,10 @@ def _regression(text: str, model: Model) -> str | None:
 def _on_the_model(text: str, model: Model) -> Iterator[Reservation]:
     """Words stand against the stability that was assumed, unless a bound says which is meant."""
     variant = model.variants[0]
+    if found := re.search(
+        r"\b(positive|negative|between|invertible|less than|greater than)\b", text
+    ):
+        yield Reservation("range", found[0], _is_bound, lambda _: False)
     if model.fitted_to:
         yield Reservation("fit", text, _needs_a_law)
     is_guessed = variant.facts.is_stationary and variant.unbounded is variant
@@ -186,6 +250,30 @@ def _on_the_model(text: str, model: Model) -> Iterator[Reservation]:
         yield Reservation("stability", found[0], lambda x: _needs_a_law(x) and x.is_stable)
     if found := re.search(r"\bstationary (solution|process)", text):
         yield Reservation("stability", found[0], lambda x: _needs_a_law(x) and x.is_explosive)
+
+
+def _on_a_turn(text: str, formulas: Formulas) -> Iterator[Reservation]:
+    """Words by which a later sentence leaves the model as it was stated."""
+    if words := phrases.of_model(text):
+        yield Reservation("model", words, _needs_a_law)
+    unbounded = (shown(x) for _, x in formulas if shown(x[1:]) == r"in\mathbb{R}")
+    found = _UNSTABLE.search(text)
+    if words := found[0] if found else next(unbounded, None):
+        yield Reservation(
+            "stability", words, lambda x: _needs_a_law(x) and x.is_stable, is_brief=True
+        )
+    if found := _EVERY_MODEL.search(text):
+        yield Reservation("model", found[0], _needs_a_law, is_brief=True)
+    if found := re.search(r"(?<!no )(?<!non-)\bheteros[ck]edastic\w*", text):
+        yield Reservation("noise", found[0], lambda x: _is_high(x) and _is_linear(x), is_brief=True)
+
+
+def _is_bound(link: Link) -> bool:
+    return isinstance(link.says, e.Relation) and link.says.op[0] in "<>!"
+
+
+def _is_linear(link: Link) -> bool:
+    return all(map(trees.is_linear, link.setting.facts.equations))
 
 
 def _statement(link: Link) -> e.Expr:
@@ -200,8 +288,8 @@ def _needs_a_law(link: Link) -> bool:
 
 def _is_high(link: Link) -> bool:
     """Whether it needs more of the noise than its mean and its autocovariances."""
-    statement, equations = _statement(link), link.setting.facts.equations
-    is_plain = trees.order(statement) <= 2 and all(map(trees.is_linear, equations))
+    statement = _statement(link)
+    is_plain = trees.order(statement) <= 2 and _is_linear(link)
     has_limit = trees.is_asymptotic(statement) and any(trees.values(statement))
     return _needs_a_law(link) and (has_limit or not is_plain)
 

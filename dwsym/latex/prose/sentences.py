@@ -28,7 +28,6 @@ from dwsym.latex.models import kinds
 from dwsym.latex.models.finder import Candidate, Finder, Passage
 from dwsym.latex.models.model import Model
 from dwsym.latex.parse.brackets import relations, split
-from dwsym.latex.parse.formula import everything
 from dwsym.latex.parse.layout import Clause
 from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable, shown
 from dwsym.latex.prose import cues
@@ -109,7 +108,8 @@ class SentenceReader:
         explained |= {x for x, y in found if self._explains(y)} | self._meet_starts(sentence, found)
         self._hypotheses.explained = explained
         if self._glossary.habits:
-            self._reservations.meet(sentence, formulas, self._finder.current, self._is_new_model)
+            stated = {x for x, y in found if self._is_new_model and y in self._finder.stated}
+            self._reservations.meet(sentence, formulas, self._finder.current, stated)
         if not self._finder.stated:
             for words, lasts in unread_conditions(self._marked(sentence, formulas)):
                 self._hypotheses.doubt(words, "passage" if lasts else "sentence")
@@ -307,7 +307,7 @@ class SentenceReader:
         is_related = any(map(_is_about_a_model, links)) or any(
             _has_letters(x.model, lexemes) for x in candidates[:2]
         )
-        is_related |= bool(model.formula) and _has_moment(formula, lexemes, finder.is_near(model))
+        is_related |= bool(model.formula) and _has_moment(sentence, lexemes, finder.is_near(model))
         if finder.is_mere_noise(model):
             is_related = all(x.says or (x.definition and not x.defines) for x in links)
         return Read(formula, links, model, apart=not (finder.given or is_related))
@@ -374,6 +374,7 @@ class SentenceReader:
         )
         governed.start = {model: (*x.values(),) for model, x in self._starts.items()}
         governed.reservations = self._reservations.held
+        governed.strange = self._reservations.strange
         governed.centred, governed.integrated = self._is_centred, self._is_integrated
         is_model = any(x in finder.stated for x in found)
         governed.is_criterion = bool(glossary.habits) and not (is_model or cues.supposes(formula))
@@ -415,13 +416,10 @@ def _is_about_a_model(link: Link) -> bool:
     return any(trees.values(statement))
 
 
-def _has_moment(formula: Formula, lexemes: Lexemes, is_near: bool) -> bool:
-    """By its usual letter, or by words that give it a number. One that is not read may have."""
-    *others, last = split(lexemes, "REL")[0]
-    is_number = bool(others) and not any(x.kind == "SYMBOL" for x in everything(last))
+def _has_moment(sentence: Sentence, lexemes: Lexemes, is_near: bool) -> bool:
+    """By its usual letter, or by the words around it. One that is not read at all may have."""
     after = [y for x, y in pairwise(lexemes) if x.text in (r"\gamma", r"\rho")]
-    is_named = is_number and cues.names_moment(formula.before)
-    is_likely = bool(after or is_named or not lexemes)
+    is_likely = bool(after or cues.names_moment(sentence.prose) or not lexemes)
     return (is_near and is_likely) or any(x.text == "(" for x in after)
 
 

@@ -45,6 +45,9 @@ def _read(path: Path, referenced: Collection[str] | None) -> tuple[Paper, set[st
     settings: list[str] = []
     tex.actions[r"\mathtoolsset"] = lambda _, stream: settings.append(stream.word())
     tokens = _tokens(path, tex, library)
+    texts = {x.text for x in tokens}
+    if r"\begin{frame}" in texts and r"\documentclass" not in texts:  # slides with no preamble
+        tex.learn(built_in("beamer"))
     tex.stream.push(tokens)
 
     def report(token: Token) -> None:

@@ -16,6 +16,7 @@ _CONTINUES = re.compile(
     r"[-+=<>]|\\([lgn]eq?(slant)?|approx|sim(eq)?|equiv|to|\w*arrow|(over|under)set|stackrel"
     r"|times|cdot|q?quad|end\{.*)"
 )
+_SAYS_MORE = re.compile(r"[=<>]|\\([lgn]eq?|in)\b|(?<![\\a-zA-Z])[A-Za-z]{2,} [a-z]{2,}")
 _NEVER_INSIDE = (r"\[", r"\end{document}", r"\end{frame}", r"\section")
 
 
@@ -100,12 +101,15 @@ class Mathematics:
                 self._numbered = True
             case r"\tag":
                 stream.accept("*")
-                row.number = counters.printed(stream.argument())
+                self._number(stream.argument(), token)
             case r"\eqno" | r"\leqno":
                 number: list[Token] = []
                 while stream.peek() not in ("$", r"\]", self._closing, PARAGRAPH, ""):
                     number.append(stream.take())
-                row.number = counters.printed(number).strip("()")
+                if _SAYS_MORE.search(spell(number)):
+                    row.tokens += [*token.typed(r"\quad"), *number]
+                else:
+                    row.number = counters.printed(number).strip("()")
             case "\\\\" if depth <= 0 and not _ONE_ROW.fullmatch(self._kind or ""):
                 stream.skip(ROW_SPACING)
                 self._end_row()
@@ -114,6 +118,13 @@ class Mathematics:
             case _:
                 return False
         return True
+
+    def _number(self, tag: list[Token], token: Token) -> None:
+        """A tag with a relation or with words in it may be a condition, so it joins its row."""
+        if _SAYS_MORE.search(spell(tag)):
+            self._stream.push([*token.typed(r"\quad\text{"), *tag, *token.typed("}")])
+        else:
+            self._row.number = self._counters.printed(tag)
 
     def _interrupt(self, words: list[Token]) -> None:
         if spell(self._row.tokens):

@@ -37,7 +37,7 @@ _MARKUP = re.compile(
     "|".join(
         rf"(?P<{name}>{pattern})"
         for name, pattern in {
-            "comment": r"<!--(?s:.*?)(?:-->|\Z)",
+            "comment": r"<!--(?s:.*?)(?:-->|\Z)|~~\$[^~]{1,2000}\$~~",
             "include": r"\{\{< *include +\"?(?P<file>[^>\"\n]{1,500}?)\"? *>\}\}",
             "reference": r"\\@ref\((?P<bookdown>[^)\s]{1,99})\)"
             r"|@(?P<quarto>(?:eq|thm|lem|prp)-[\w-]+)"
@@ -64,6 +64,10 @@ _MARKUP = re.compile(
     ),
     re.MULTILINE,
 )
+#: Other ways to write a display: MyST's, blogdown's, and a formula that is a paragraph by itself.
+_COLON_MATH = re.compile(r"^:{3,}\{math\}((?:(?!:::)(?s:.))*+):{3,}", re.MULTILINE)
+_QUOTED_DISPLAY = re.compile(r"(?<!`)`(\$\$[^`]{1,2000}\$\$)`")
+_LONE_INLINE = re.compile(r"(?:(?<=\n\n)|\A)(\$[^$=\n]+=[^$\n]+\$)(?=[ .,]*(?:\n\n|\n?\Z))")
 _NESTING = 20
 
 
@@ -228,6 +232,8 @@ def _header(front: re.Match[str]) -> str:
 def _without_code(text: str, depth: int = 0) -> str:
     """With code blocks blank, no quotation marks at the margin, and math blocks between dollars."""
     text = re.sub(r"(?m)^[ \t]+(?=```)", "", text)  # knitr takes a fence at any indentation
+    text = _COLON_MATH.sub(r"```{math}\1```", _QUOTED_DISPLAY.sub(r"\1", text))
+    text = _LONE_INLINE.sub(r"$\1$", text)
     lines = text.split("\n")
     parser = MarkdownIt("commonmark").disable(["html_block", "lheading", "reference", "inline"])
     for block in parser.parse(text):

@@ -42,9 +42,7 @@ def _cell(cell: Any) -> tuple[str, list[int]] | None:
         starts = not text or text.endswith("\n")
         lines += [int(line)] * (starts + piece.removesuffix("\n").count("\n")) if piece else []
         text += piece
-    is_code = cell["cell_type"].endswith(" code")
-    return (
-        None
-        if not text or (is_code and not re.match("%%(latex|markdown)", text))
-        else (text, lines)
-    )
+    magic = re.match("%%(latex|markdown)", text)
+    if not text or (cell["cell_type"].endswith(" code") and not magic):
+        return None
+    return text[magic.end() if magic else 0 :], lines

@@ -16,7 +16,8 @@ FILE_END = r"\end of file"
 ROW_SPACING = re.compile(r"\*?( ?\[ ?-?[0-9.]+ ?(pt|e[mx]|[cm]m|in|\\[a-z]+) ?\])?")
 
 _TOKEN = re.compile(
-    r"(?P<chunk>(?m:^<<.*>>=(?s:.*?)^@[ \t]*$))|(?P<plain>[^\\\s%]+)|(?P<space>\s+)|(?P<comment>%.*(?:\n[ \t]*(?=\S))?)"
+    r"(?P<chunk>(?m:^<<.*>>=(?s:.*?)^@[ \t]*$))"
+    r"|(?P<plain>[^\\\s%]+)|(?P<space>\s+)|(?P<comment>%.*(?:\n[ \t]*(?=\S))?)"
     r"|(?P<code>\\(?:url|href)\{[^}\n]{0,2000}\}"
     r"|\\(?:verb\*?|Verb|lstinline(?:\[[^]\n]{0,200}\])?|mintinline\{\w+\})"
     r"(?:(?P<quote>[^A-Za-z\s{@]).{0,500}?(?P=quote)|\{[^}\n]{0,500}\}))"
