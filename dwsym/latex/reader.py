@@ -6,7 +6,6 @@ import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,8 +23,8 @@ from dwsym.latex.models.finder import Finder
 from dwsym.latex.models.model import given, no_model, of_part
 from dwsym.latex.models.noises import Noises
 from dwsym.latex.parse.indices import LETTERS
-from dwsym.latex.parse.lexemes import Lexemes, Unreadable, shown
-from dwsym.latex.parse.lexer import lex
+from dwsym.latex.parse.lexemes import Unreadable, shown
+from dwsym.latex.parse.lexer import lexed
 from dwsym.latex.prose.definitions import has_series
 from dwsym.latex.prose.sentences import Read, SentenceReader
 from dwsym.latex.source.document import Formula, Paper, read_document
@@ -110,11 +109,11 @@ def read_paper(path: Path, file: DerivationFile | None = None) -> Reading:
 
 
 def _reader(paper: Paper, file: DerivationFile | None) -> SentenceReader:
-    lexed = [(x, [(y, _lexed(y)) for y in x.formulas]) for x in paper.sentences]
+    text = [(x, [(y, lexed(y)) for y in x.formulas]) for x in paper.sentences]
     if file is None:
-        habits = Habits((x.prose, [y for _, y in formulas]) for x, formulas in lexed)
+        habits = Habits((x.prose, [y for _, y in formulas]) for x, formulas in text)
         glossary = Glossary(paper, [], no_model(paper).setting(), habits)
-        return SentenceReader(glossary, Finder(glossary, Noises(lexed), None), {})
+        return SentenceReader(glossary, Finder(glossary, Noises(text), None), {})
     parts = read_notation(file.document, paper, paper.warnings)
     own = {x: of_part(paper, file, x) for x in parts[1:] if x.has_model}
     covered = frozenset().union(*(x.positions for x in own))
@@ -124,17 +123,7 @@ def _reader(paper: Paper, file: DerivationFile | None) -> SentenceReader:
         (parts[0], *(x for x in parts[1:] if not x.positions & covered and x not in own)),
     )
     glossary = Glossary(paper, parts, model.setting(), None)
-    return SentenceReader(glossary, Finder(glossary, Noises(lexed), model), own)
-
-
-def _lexed(formula: Formula) -> Lexemes:
-    with suppress(Unreadable):
-        return lex(
-            [x for row in formula.rows for x in (*row.tokens, formula.last._replace(text="\\\\"))][
-                :-1
-            ]
-        )
-    return ()
+    return SentenceReader(glossary, Finder(glossary, Noises(text), model), own)
 
 
 def _is_closed(link: Link) -> bool:

@@ -21,6 +21,7 @@ from dwsym.latex.models.noises import Noises
 from dwsym.latex.models.roles import Evidence, Role
 from dwsym.latex.parse.layout import Clause
 from dwsym.latex.parse.lexemes import Lexemes, Unreadable, shown
+from dwsym.latex.parse.lexer import lexed
 from dwsym.latex.prose import cues
 from dwsym.latex.source.document import Formula, Sentence
 
@@ -290,14 +291,13 @@ class Finder:
         return []
 
     def _is_defined_here(self, text: Passage, found: list[e.Relation], model: Model) -> bool:
-        """Whether the sentence has a formula for each parameter that the model has not."""
+        """Whether this sentence or the next has a formula for each new parameter."""
         new = set(e.parameters(e.Add((*found,)))) - set(model.variants[0].parameters)
-        for _, clause in text.found:
-            signs = [i for i, x in enumerate(clause.lexemes) if x.kind == "REL"]
-            left, right = (
-                clause.lexemes[: min(signs, default=0)],
-                clause.lexemes[min(signs, default=0) :],
-            )
+        later = self.glossary.paper.sentences[text.number + 1 : text.number + 2]
+        inline = (lexed(y) for x in later for y in x.formulas if not y.kind)
+        for lexemes in (*(x.lexemes for _, x in text.found), *inline):
+            at = next((i for i, x in enumerate(lexemes) if x.kind == "REL"), 0)
+            left, right = lexemes[:at], lexemes[at:]
             if left and right[0].text in ("=", ":=") and any(x.kind == "SYMBOL" for x in right):
                 new -= {Key(left[0].text, tuple(shown(x.inner) for x in left[1:2])).name()}
         return bool(found) and not new

@@ -99,8 +99,7 @@ class Evidence:
             )
         is_simple = bool(found) and all(map(_is_simple, found))
         is_new = has_new_parameter or (self.left_is_unknown and self.has_new_noise)
-        is_turn = self.turns or self.is_numerical
-        if self.is_later or (self.derives and not (self.introduces and is_turn)):
+        if self.is_later or (self.derives and not (self.introduces and (is_new or self.turns))):
             return Role.BOTH if is_new or is_simple else Role.CLAIM
         own = kinds.of_equation(found[0], self.noises) if found and not equation.orders else None
         is_misnamed = any(own and x.is_exact and not x.admits(own) for x in named[-1:])

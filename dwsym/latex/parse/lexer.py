@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import takewhile
 
 from dwsym.latex.parse import vocabulary as v
 from dwsym.latex.parse.lexemes import AT, NESTING, Lexeme, Lexemes, Unreadable, group, shown
+from dwsym.latex.source.parts import Formula
 from dwsym.latex.source.tokens import ROW_SPACING, Stream, Token, spell
 
 _ALMOST_SURELY = re.compile(r"a ?\. ?s\b ?\.?")
@@ -31,6 +33,14 @@ _BOUNDS = {"left": "OPEN", "l": "OPEN", "right": "CLOSE", "r": "CLOSE", "middle"
 
 def lex(tokens: Sequence[Token], depth: int = 0) -> Lexemes:
     return _Lexer(tokens, depth).run()
+
+
+def lexed(formula: Formula) -> Lexemes:
+    """All its rows, or nothing if it cannot be read."""
+    end = formula.last._replace(text="\\\\")
+    with suppress(Unreadable):
+        return lex([x for row in formula.rows for x in (*row.tokens, end)][:-1])
+    return ()
 
 
 class _Lexer:

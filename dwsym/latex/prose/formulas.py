@@ -27,7 +27,7 @@ from dwsym.latex.parse.layout import Clause
 from dwsym.latex.parse.lexemes import Lexemes, Unreadable
 from dwsym.latex.prose.reservations import Reservation
 
-#: The same link under another setting, if it can be read there.
+#: Gives the links under a setting. That of one link gives none if it cannot be read there.
 Reread = Callable[[Setting], list[Link]]
 
 
@@ -145,9 +145,11 @@ class Governed:
     def best(self, candidates: list[Candidate]) -> tuple[Candidate, list[Link]]:
         """Under the first model that gives all its symbols a meaning."""
 
+        read = cache(self.under)
+
         @cache
         def lacks(candidate: Candidate) -> int:
-            links = self.under(candidate.model.setting(candidate.variants[0]))
+            links = read(candidate.model.setting(candidate.variants[0]))
             return (
                 max(2 if x.remarks.missing else bool(x.fault or x.remarks.is_worded) for x in links)
                 if links
@@ -158,14 +160,11 @@ class Governed:
         fitting = (x for most in (0, 1) for x in tried if lacks(x) <= most)
         chosen = next(fitting, candidates[0])
         others = [x for x in candidates if x is not chosen]
-        return chosen, self.equipped(chosen, others)
+        return chosen, self.equipped(chosen, others, read)
 
-    def equipped(
-        self, chosen: Candidate, others: list[Candidate], only: Container[Clause] | None = None
-    ) -> list[Link]:
+    def equipped(self, chosen: Candidate, others: list[Candidate], read: Reread) -> list[Link]:
         """Its links, each with the other readings that its verdict may call for."""
         letters = {x.text for clause in self.clauses for x in everything(clause.lexemes)}
-        read = cache(partial(self.under, only=only))
 
         @cache
         def at_order(variant: Variant) -> list[Link]:

@@ -94,7 +94,7 @@ _METHOD = re.compile(r"\b(?:estimat|fit)\w* (?:[-\w$]+ ){0,3}?(?:by|using|via) (
 _ENDINGS = ("s", "ed", "ing", "ly", "ally", "ping", "ting", "ging")
 _CHANGE = re.compile(
     r"\b(?:add|includ|allow|chang|introduc|drop|omit)\w* (?:[a-z]+ ){0,2}"
-    r"(?:coefficient|intercept|drift|trend)|\b(?:minus|opposite|negative) sign|sign convention"
+    r"(?:coefficient\b|intercept|drift|trend)|\b(?:minus|opposite|negative) sign|sign convention"
 )
 
 

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache, partial
 from itertools import pairwise
 
 from dwsym.checking.verify import outcome_of
@@ -321,7 +322,8 @@ class SentenceReader:
         for clause in governed.clauses:
             model = finder.before.get(clause) or finder.stated.get(clause, model)
             others = [x for x in candidates if x.model is not model]
-            found = governed.equipped(Candidate(model, (*model.variants,)), others, [clause])
+            read = cache(partial(governed.under, only=[clause]))
+            found = governed.equipped(Candidate(model, (*model.variants,)), others, read)
             if clause in finder.before and found[0].fault:
                 found[0] = Link(found[0].row, found[0].setting)
                 found[0].remarks.beyond.append(governed.unsure[clause])

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from math import comb, prod
 
 from dwsym.exact.atoms import Atom, is_random
-from dwsym.exact.conditions import Stable
+from dwsym.exact.conditions import Entry, Stable
 from dwsym.exact.evaluate import Scalars
 from dwsym.exact.frac import ONE, ZERO, Frac, dot, evaluate, product, total
 from dwsym.exact.recurrences import Window, is_polynomial
@@ -66,6 +66,7 @@ class Filters(Stationary):
     def __init__(self, scalars: Scalars, dynamics: Dynamics, sums: YuleWalker) -> None:
         super().__init__(scalars)
         self._noises, self._laws, self._sums = dynamics.noises, dynamics.laws, sums
+        self._moments: dict[tuple[str, ...], tuple[Frac, dict[Entry, None]]] = {}
         self._filters: dict[str, _Filter] = {}
         self._overlaps: dict[tuple[_Filter, ...], Frac] = {}
 
@@ -140,6 +141,9 @@ class Filters(Stationary):
         return Window(sum(orders.values()), reach)
 
     def moment(self, atoms: Sequence[str]) -> Frac:
+        return self.scalars.ledger.cached(self._moments, (*atoms,), lambda: self._moment(atoms))
+
+    def _moment(self, atoms: Sequence[str]) -> Frac:
         noises = {name: self._noises[self._filter(name).a] for name in atoms}
         self._laws.require(noises[name] for name in atoms)
         return product(
