@@ -92,10 +92,11 @@ def _judged(claim: Claim, link: Link, earlier: Sequence[Outcome], may_cite: bool
 
 
 def _is_misprint(outcome: Outcome) -> bool:
-    """An edit of the left side would only make it a formula about something else."""
+    """An edit of the left side gives a formula about something else, and any number is near one."""
     says, edit = outcome.claim.says, outcome.edit
-    left = re.split(" = | -> ", says.text)[0] if says else ""
-    return bool(outcome.follows or (edit and (edit.inside or edit.text.startswith(f"{left} "))))
+    left, *right = re.split(" = | -> ", says.text if says else "")
+    is_small = edit and (edit.inside or edit.text.startswith(f"{left} "))
+    return bool(outcome.follows or (is_small and re.search("[A-Za-z]", "".join(right))))
 
 
 def _undecided(claim: Claim, reason: str) -> Outcome:

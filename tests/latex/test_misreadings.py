@@ -81,6 +81,21 @@ WORDS = [
     (AR + r"\section{Lags} With the lag operator, the AR(1) model is", r"(1 - \phi L) X_t = u_t", r"(1 + \phi L) X_t = u_t"),
     (WALK + r". The difference $Y_t = X_t - X_{t-2}$ is the MA(1) process", "Y_t = u_t + u_{t-1}", "Y_t = u_t - u_{t-1}"),
     (AR + "The AR polynomial is", r"\phi(L) = 1 - \phi L", r"\phi(L) = 1 + \phi L"),
+    (BARE_AR + r"with white noise $u_t$. \section{The unit root case} Here", None, r"Var(X_t) = \sigma^2/(1-\phi^2)"),
+    (BARE_AR + r"with white noise $u_t$. Let $\phi = 1 + c/T$. Then", None, r"\sqrt T (\hat\phi - \phi) \to N(0, 1 - \phi^2)"),
+    (BARE_AR + "where $u_t$ is a martingale difference. Then", r"\rho(1) = \phi", r"\sqrt T (\hat\phi - \phi) \to N(0, 1 - \phi^2)"),
+    (ARCH + "Now let $z_t$ have a Student law. Then", None, "E z_t^4 = 3"),
+    (ARCH.replace("^2$,", r"^2 + b\sigma_{t-1}^2$,") + r"\section{The ARCH(1) case} Here", "Var(r_t) = w/(1-a)", "Var(r_t) = w/(1-a-b)"),
+    (AR + "At all lags, positive or negative,", r"\rho(h) = \phi^{|h|}", r"\rho(h) = \phi^h"),
+    (AR + r"\section{Tests} Consider the regression", r"\Delta X_t = (\phi - 1) X_{t-1} + u_t", r"\Delta X_t = (\phi + 1) X_{t-1} + u_t"),
+    # a condition that is less than the whole past, and notation with two readings
+    (r"Let $y_t = x_t + v_t$, $x_t = x_{t-1} + u_t$, with independent noises, and $F_t = \sigma(y_s, s \leq t)$. Then", "E(y_t | F_t) = y_t", "Var(x_t | F_t) = 0"),
+    (MA + r"Let $\theta > 1$. Then", r"Var(X_{t+1} | X_t, X_{t-1}, \dots) = \theta^2\sigma^2", r"Var(X_{t+1} | X_t, X_{t-1}, \dots) = \sigma^2"),
+    (AR + "Then", r"E(X_0 | X_1, \dots, X_T) = \phi X_1", r"E(X_0 | X_1, \dots, X_T) = X_0"),
+    (AR + "Then", r"\frac{d}{d\sigma^2} \phi\sigma^4 = 2\phi\sigma^2", r"\frac{d}{d\sigma^2} \phi\sigma^4 = 0"),
+    (AR + "Then", r"\lim_{h \to \infty} \lim_{j \to \infty} \gamma(j-h) = 0", r"\lim_{h \to \infty} \lim_{j \to \infty} \gamma(j-h) = \gamma(0)"),
+    (AR + "Then", r"\prod_{j=1}^h \phi \cdot X_t = \phi^h X_t", r"\sqrt T (\hat\phi - \phi) \xrightarrow{p} N(0, 1 - \phi^2)"),
+    (AR + "Then", r"\gamma(1) = \phi\gamma(0) \quad && /\gamma(0)", r"\gamma(1) = \phi\gamma(0) \text{ + 1}"),
     # words that are not known, before a formula that is no misprint
     (r"Let $X_t = 0.5 X_{t-1} + u_t$. We have $X_T = 2$. So", r"\hat X_{T+1|T} = 1", None),
     (AR + "The homogeneous part is", r"X_t - \phi X_{t-1} = 0", None),
@@ -110,6 +125,11 @@ ROWS = [
     (HALF + "white noise with standard deviation $2$. ", r"\gamma(0) = @", "5", "5/2"),
     (HALF + "white noise with variance 4/5. ", r"\gamma(0) = @", "1", "5"),
     (AR + "A gnomic remark comes first. ", r"\gamma(0) = \sigma^2/(1 @ \phi^2)", "-", "+"),
+    (AR, r"X_t = \phi^n X_{t-n} + \sum_{j=0}^{@} \phi^j u_{t-j}", "n-1", "n"),
+    (AR, r"E\left[\sum_{t=1}^T u_t\right]^2 = @", r"T\sigma^2", "0"),
+    (AR, r"\nabla (\phi t + u_t) = @ + u_t - u_{t-1}", r"\phi", "0"),
+    (AR, r"L \hat X_{t+1|t} = \phi X_{@}", "t-1", "t"),
+    (AR, r"\Delta (X_t - X_0) = X_t - X_{@}", "t-1", "t-2"),
     (AR, r"E|X_t|^2 = @", r"\gamma(0)", r"\sigma^2"),
     (AR, r"\left.\begin{aligned} \gamma(1) &= @ \\ \gamma(0) &= \sigma^2 \end{aligned}\right\} \text{ if } \phi = 0", "0", "1"),
     (AR, r"\rho(h) = @ \tag{$h = 1$}", r"\phi", r"\phi^2"),
@@ -118,7 +138,6 @@ ROWS = [
     (AR, r"\gamma(1) = @\gamma(0) \qquad (2)", r"\phi", r"\frac\phi2"),
     (AR, r"(2) \qquad \gamma(1) = @\gamma(0) \;\; (1.3)", r"\phi", r"2\phi"),
     (AR, r"\gamma(1) &= \phi E(X_{t-1}^2) && E(u_t X_{t-1}) = 0 \\ &= @", r"\phi\gamma(0)", "0"),
-    (AR, r"\gamma(1) &= @\gamma(0) && /\gamma(0) \\ \rho(1) &= \phi", r"\phi", None),
     (AR, r"\gamma(0) &= \frac{\sigma^2}{1 @ \phi^2} \\ &= \sigma^2 \quad \text{if } \phi = 0", "-", None),
     (AR, r"\gamma(0) &= @ \\ \text{if } \phi = 0: \quad \gamma(1) &= 0", r"\sigma^2/(1-\phi^2)", r"\sigma^2"),
     (AR, r"\phi = 0 \implies \gamma(0) = \sigma^2 \text{ and } \gamma(1) = @", "0", "1"),
@@ -153,6 +172,8 @@ def notebook(kind, text):
         ("a.md", MA + "\n```{attention}\nWe have $$@$$\n```"),
         ("a.md", MA + "\n:::{math}\n@\n:::"),
         ("a.md", MA + "Then\n\n$@$\n\nfollows."),
+        ("a.md", MA + "Then\n\n> $@$"),
+        ("a.tex", MA + r"\begin{lemma} $@$. \end{lemma}"),
         ("a.md", MA + "Then `$$@$$`"),
         ("a.ipynb", notebook("markdown", "---\nResult: we have $$@$$\n\n---")),
         ("a.ipynb", notebook("code", "%%markdown\nWe have $$@$$")),
@@ -161,6 +182,21 @@ def notebook(kind, text):
 )
 def test_no_display_is_lost(verdicts, name, text):
     assert verdicts(text.replace("@", "E X_t^2 = 0"), name) == ["refuted"]
+
+
+@pytest.mark.parametrize("chunk", ["{r, child=c('b.Rmd')}", "{r}\n#| child: b.Rmd"])
+def test_a_child_document_is_read(verdicts, tmp_path, chunk):
+    (tmp_path / "b.Rmd").write_text("Then $$E X_t^2 = 0$$")
+    assert verdicts(f"{MA}\n\n```{chunk}\n```\n", "a.Rmd") == ["refuted"]
+
+
+def test_no_counterexample_lies_before_the_start(run, tmp_path):
+    (tmp_path / "m.toml").write_text(
+        'model = "X[k] = a*X[k-1] + u[k]"\nnoise = { u = "1" }\n[[claim]]\nid = "back"\n'
+        'says = "X[k] = a^n*X[k-n] + sum(a^j*u[k-j], j, 0, n-1)"'
+    )
+    (claim,) = json.loads(run("verify", str(tmp_path / "m.toml"), "--json")[1])["claims"]
+    assert claim["verdict"] in ("proved", "undecided")
 
 
 def test_a_saved_file_keeps_what_stopped_a_verdict(run, tmp_path, monkeypatch):

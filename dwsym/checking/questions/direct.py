@@ -49,8 +49,19 @@ def _integers(
         for n in sorted({first + extra for extra in _SIZES} | {x for x in sizes if x > first}):
             ks = range(starts["k"], n + 1) if len(starts) == 2 else [n]
             for times in ({v: k if v == "k" else n for v in starts} for k in ks):
-                if left.admits(engine, times):
+                if left.admits(engine, times) and not _is_before_the_start(fixed, left, times):
                     yield chosen | times
+
+
+def _is_before_the_start(relation: e.Expr, ranges: Ranges, times: Mapping[str, int]) -> bool:
+    """With no stated range, X[k-n] is not taken at a negative time, as X[n-2] is not."""
+    mixed = (x for x in e.times(relation) if x.free == {"n", "k"} and x.slope("n") < 0)
+    is_stated = any(map(ranges.mentions, times))
+    return not is_stated and any(
+        x.offset + sum(c * times[v] for v, c in x.terms) < 0
+        for x in mixed
+        if x.free <= times.keys()
+    )
 
 
 def _on_one_path(

@@ -11,8 +11,8 @@ from dwsym.latex.meaning.setting import VARIABLE
 from dwsym.latex.meaning.symbols import ANY, SLOT, Key, is_argument, replaced
 from dwsym.latex.meaning.translate import Factors, Taken
 from dwsym.latex.parse.brackets import split
-from dwsym.latex.parse.formula import Node, parse
-from dwsym.latex.parse.lexemes import AT, Lexeme, Lexemes, Unreadable, group, shown
+from dwsym.latex.parse.formula import Node, everything, parse
+from dwsym.latex.parse.lexemes import AT, Lexeme, Lexemes, Unreadable, group, letters, shown
 
 #: Stands for the variable of the innermost integral.
 _TIME = "dr"
@@ -66,6 +66,8 @@ class Calculus(Ranged):
         letter = by.text if by and by.text not in motions else "r"
         if by and by.text in motions and rest and is_argument(rest[0]):
             letter, rest = shown(rest[0].source[1:-1]), rest[1:]
+        if (by and by.script("SUP")) or not letter.lstrip("\\").isalpha():
+            raise Unreadable("the differential is not read", node.line)
         low, high = (
             self.read(node.script(y)) if node.script(y) else e.lift(z)
             for y, z in (("SUB", 0), ("SUP", 1))
@@ -114,6 +116,11 @@ class Calculus(Ranged):
         if VARIABLE in context.bound or len(parse(variable).factors()) != 1:
             raise Unreadable(f"'{shown(variable)}' is not read as a variable here", line)
         x, guesses = e.index(context.setting.integers[VARIABLE]), len(context.remarks.guesses)
+        if (
+            letters(variable) & letters(tuple(everything(replaced(body, variable, ()))))
+            and variable[-1].kind == "SUP"
+        ):
+            context.beyond(f"another power of it stands beside {shown(variable)}")
         with context.binding(VARIABLE, x):
             tree = self.read(replaced(body, variable, (Lexeme("SYMBOL", VARIABLE, line),)))
         nodes = list(e.walk(context.compile(tree, line)))

@@ -25,6 +25,7 @@ from dwsym.latex.meaning.provisos import (
     add_conditions,
     allow_for_convergence,
     allow_for_the_start,
+    is_invertible,
 )
 from dwsym.latex.meaning.ranged import FIXED_SIZE, limit_letter
 from dwsym.latex.meaning.setting import VARIABLE
@@ -39,7 +40,7 @@ from dwsym.latex.parse.lexer import lex
 from dwsym.latex.source.tokens import tokenize
 
 _ARROWS = ("->", "=>", "~>", "~")
-_CLAIMS_MORE = re.compile(r"\b(only|equality|exactly|times|plus|minus|divided)\b")
+_CLAIMS_MORE = re.compile(r"\b(only|equality|exactly|times|plus|minus|divided)\b|^[-+*/]")
 _DECIMAL = re.compile(r"-?\d*\.\d+")
 _IN_PROBABILITY = {"limit": "plim", "o": "op", "O": "Op"}
 
@@ -219,6 +220,12 @@ class Chain:
         is_limit = converges or bool(orders or trees.calls(says, *trees.LIMITS))
         if orders and "n" not in statement.free and not statement.series:
             remarks.beyond.append("only an order as the sample grows is derived")
+        has_law = trees.calls(says, *trees.LAWS, "integral")
+        if has_law and (relation.style or self.clause.mode) in ("in probability", "a.s."):
+            remarks.gaps.append("only in distribution, which is not the mode that is written")
+        if remarks.inverts and not is_invertible(link):
+            remarks.doubt(reason := "the past of the series does not reveal its noise")
+            remarks.gaps.append(reason)
         if is_limit and mode == "in mean":
             remarks.gaps.append("only in probability, since convergence in mean is not derived")
         if is_limit and not mode and (weaker := _in_probability(says)) is not says:
@@ -329,6 +336,15 @@ class Chain:
                 context.beyond(FIXED_SIZE)
         elif len(sizes) > 1:
             raise Unreadable(f"{' and '.join(sizes)} cannot both be the sample size", line)
+        if (
+            relation.text == "="
+            and len(sizes) == 1
+            and context.time()
+            and _steps_back(context, sides)
+        ):
+            spare = next(x for x in "mlrji" if x not in link.remarks.letters | scripted)
+            roles[sizes.pop()] = context.setting.integers[spare]
+            sides = [read(left, line), read(right, line)]
         if (time := context.time()) and time not in SIZES:
             uses_n = (
                 trees.calls(x, *trees.LIMITS) or "n" in context.compile(x, line).free for x in sides
@@ -409,6 +425,16 @@ class Chain:
         order = trees.raised(Translator(context).read(size), power)
         context.require_meanings()
         return e.Relation("=", left, right + call(name, order))
+
+
+def _steps_back(context: Context, sides: list[e.Expr]) -> bool:
+    """Of the n in ``X_{t-n}``, which is a lag unless it is also the size of a sample."""
+    found = [context.compile(x, 0) for x in sides]
+    is_back = any(x.time.slope("n") < 0 and x.time.terms[1:] for x in trees.values(*sides))
+    is_named = any(isinstance(x, e.Named) and "n" in x.body.free for y in found for x in e.walk(y))
+    return is_back and not (
+        is_named or context.remarks.is_rough or any(map(trees.is_asymptotic, found))
+    )
 
 
 def _is_one_value(left: Lexemes, right: Lexemes) -> bool:

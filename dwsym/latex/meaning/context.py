@@ -45,6 +45,9 @@ class Remarks:
     habits: dict[str, set[str]] = field(default_factory=dict)
     is_rough: bool = False
     is_worded: bool = False
+    #: Whether a lag in it was taken to start at 0, and the series' past to reveal the noise's.
+    starts_at_zero: bool = False
+    inverts: bool = False
     #: Whether it has a symbol that serves for whole classes of models.
     is_general: bool = False
 
@@ -148,7 +151,15 @@ class Context:
             self.lowest, self.has_coefficients = outer
 
     @contextmanager
-    def shifted(self, lag: e.Index) -> Iterator[None]:
+    def shifted(self, lag: e.Index, time: str | None) -> Iterator[None]:
+        """The letter for `time` moves back, wherever it stands. With none, each value does."""
+        now = self.integer(time) if time else None
+        if time and now:
+            self.remarks.times += [time] * (time not in self.bound)
+            self.remarks.letters |= {time} - self.bound.keys()
+            with self.binding(time, now.plus(lag, -1)):
+                yield
+            return
         outer, self.lag = self.lag, self.lag.plus(lag)
         try:
             yield

@@ -5,10 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 from dwsym.formula import expr as e
-from dwsym.formula.bounds import number
 from dwsym.latex.meaning import trees
 from dwsym.latex.meaning.ranged import Ranged
-from dwsym.latex.meaning.setting import Facts
 from dwsym.latex.meaning.symbols import SLOT, Key, is_argument
 from dwsym.latex.meaning.translate import Factors, Taken
 from dwsym.latex.meaning.trees import call
@@ -53,18 +51,9 @@ def forecast(reader: Ranged, node: Node, rest: Factors) -> Taken | None:
     names_no_origin = time == below and not node.script("SUP")
     if any(past_noises) or names_no_origin:
         context.remarks.doubt(f"{guess}, but may be another forecast")
-    if _may_hide_its_noise(facts):
-        context.remarks.gaps.append("the past of the series may not reveal its noise")
+    context.remarks.inverts = True
     scripts = rest[0].scripts if taken else () if node.script("SUP") == known else node.scripts
     return reader.powers(tree, scripts), rest[taken:]
-
-
-def _may_hide_its_noise(facts: Facts) -> bool:
-    """A moving average in numbers is invertible if its past weights add up to less than 1."""
-    products = (x for y in facts.equations for x in e.walk(y) if isinstance(x, e.Mul))
-    lagged = (x for x in products if any(y.name in facts.noises for y in trees.values(x)))
-    weights = (number(x.factors[0]) for x in lagged if any(y.time.offset for y in trees.values(x)))
-    return sum(abs(x) for x in weights if x) > 1
 
 
 def _below(node: Node) -> Lexemes:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -13,11 +14,14 @@ from dwsym.latex.meaning.habits import Habits
 from dwsym.latex.meaning.notation import Part
 from dwsym.latex.meaning.setting import Setting, is_derived
 from dwsym.latex.meaning.symbols import ANY, Key, Meaning
-from dwsym.latex.parse.lexemes import Lexemes
+from dwsym.latex.parse.lexemes import Lexemes, shown
 from dwsym.latex.source.document import Formula, Paper, Section
 
 #: How many definitions of one symbol are looked at.
 _KEPT = 8
+#: How many formulas later a "where" may come.
+_AHEAD = 3
+_FIELD = re.compile(r"[^=]*_\{[tnk](-1)?\}:?=(\\sigma)?(\(|\\\{).*(\.\.\.|<=)")
 
 
 @dataclass(eq=False)
@@ -57,6 +61,8 @@ class Glossary:
         self.acronyms = {head.key.base for part in parts for head, _ in part.meanings}
         #: The symbols that are explained in words alone, with their line.
         self.described: dict[Key, int] = {}
+        #: For each sigma-field, the positions of its definitions, with the letters that they list.
+        self._fields: dict[str, list[tuple[int, frozenset[str]]]] = {}
         self._entries: dict[Key, list[Entry]] = {}
         self._count = 0
         self._order: int | None = None
@@ -114,6 +120,18 @@ class Glossary:
             self.habits and entry and entry.is_closed_form and entry.model is not self.setting.model
         )
         return None if is_over else entry
+
+    def meet_field(self, formula: Formula, lexemes: Lexemes) -> None:
+        r"""Take note of a definition such as ``F_t = \sigma(X_s, s \leq t)``."""
+        if _FIELD.match(shown(lexemes[:60])):
+            listed = frozenset(x.text for x in lexemes[2:] if x.kind == "SYMBOL")
+            self._fields.setdefault(lexemes[0].text, []).append((formula.position, listed))
+
+    def generators(self, field: str) -> frozenset[str]:
+        """The letters in the last definition of a sigma-field, up to the end of this sentence."""
+        here = self.formula.position + _AHEAD if self.formula else 0
+        *_, last = frozenset[str](), *(x for at, x in self._fields.get(field, ()) if at <= here)
+        return last
 
     def knows(self, key: Key) -> bool:
         return bool(self.fixed(key) or self.entry(key) or self.from_file(key))

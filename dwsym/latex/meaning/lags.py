@@ -13,11 +13,12 @@ from dwsym.latex.meaning.symbols import Key
 from dwsym.latex.meaning.translate import Factors, Taken
 from dwsym.latex.meaning.trees import added, raised
 from dwsym.latex.parse.dots import without_dots
-from dwsym.latex.parse.formula import Node
+from dwsym.latex.parse.formula import Node, everything
 from dwsym.latex.parse.indices import as_lexemes
 from dwsym.latex.parse.lexemes import Lexeme, Unreadable, shown
 
 LAGS, _DIFFERENCES = ("B", "L"), (r"\nabla", r"\Delta")
+_TIMES = ("t", "n", "k", "T", "s")
 _MOST_REPEATS, _MOST_OPERATORS = 4, 7
 
 
@@ -40,7 +41,7 @@ class Lags(Calculus):
         """A series, or a parameter such as a mean. One polynomial in B may follow another."""
         times = (y.text for x in node.lexemes if x.kind == "SUB" for y in x.inner)
         is_constant = node.kind == "SYMBOL" and self.context.glossary.fixed(Key(node.text))
-        return bool(is_constant) or any(x in ("t", "n", "k", "T", "s") for x in times)
+        return bool(is_constant) or any(x in _TIMES for x in times)
 
     def _is_weight(self, node: Node) -> bool:
         """A parameter, which an operator passes over."""
@@ -81,6 +82,11 @@ class Lags(Calculus):
             tree, left = self._applied(node, (*operators, *rest[1:]))
             return self.product(rest[:1]) * tree, left
         is_last = len(rest) == 1 and self._is_operand(rest[0]) and not rest[0].scripts
+        weights = (
+            set(e.parameters(x)) - trees.levels(x) for x in self.context.setting.facts.equations
+        )
+        if is_last and any(Key(rest[0].text).name() in x for x in weights):
+            raise Unreadable("an operator stands before a weight, and no series", node.line)
         if not (
             is_last or (rest and self.context.compile(self.first(rest[:1])[0], node.line).series)
         ):
@@ -88,8 +94,9 @@ class Lags(Calculus):
             raise Unreadable("an operator is not followed by a series", node.line)
         operand, power = (*operators, rest[0]), node.script("SUP")
         if node.text in LAGS:
-            with self.context.shifted(self.whole_number(power) if power else e.index(1)):
-                return self.product(operand), rest[1:]
+            return self._lagged(operand, self.whole_number(power) if power else e.index(1)), rest[
+                1:
+            ]
         if rest[0].script("SUP"):
             raise Unreadable("the power may be taken before the operator, or after", node.line)
         if node.kind == "bracket" and shown(power) == "-1":
@@ -98,8 +105,7 @@ class Lags(Calculus):
         *weight, lag = (node.items[0].factors() if node.kind == "bracket" else ()) or (node,)
         if weight and shown(lag.lexemes) in LAGS and not any(map(self._is_operator, weight)):
             scale = raised(self.product(tuple(weight)), repeats)
-            with self.context.shifted(repeats):
-                return scale * self.product(operand), rest[1:]
+            return scale * self._lagged(operand, repeats), rest[1:]
         if repeats.terms:
             return self.context.beyond("it has a free power of an operator"), rest[1:]
         if not 0 <= repeats.offset <= _MOST_REPEATS:
@@ -111,9 +117,17 @@ class Lags(Calculus):
             terms = without_dots(node.items[0].terms())
             return self.terms([(sign, _without_one(x) + operand) for sign, x in terms]), rest[1:]
         season = node.script("SUB")
-        with self.context.shifted(self.whole_number(season) if season else e.index(1)):
-            earlier = self.product(operand)
+        earlier = self._lagged(operand, self.whole_number(season) if season else e.index(1))
         return self.product(operand) - earlier, rest[1:]
+
+    def _lagged(self, operand: Factors, lag: e.Index) -> e.Expr:
+        leads = [
+            x.inner[0].text for x in everything(operand[-1].lexemes) if x.kind == "SUB" and x.inner
+        ]
+        time = next((x for x in _TIMES if x in leads), None)
+        has_t = any(x.text == "t" for x in everything(operand[-1].lexemes))
+        with self.context.shifted(lag, "t" if has_t else time):
+            return self.product(operand)
 
     def _inverse(self, node: Node, operand: Factors) -> e.Expr:
         """``(1 - a L)^{-1} X_t`` is the sum of ``a^j X_{t-j}``."""
@@ -123,10 +137,15 @@ class Lags(Calculus):
         if not is_simple or not weight or shown(lag.lexemes) not in LAGS:
             return self.context.beyond("only a lag polynomial of degree one is inverted")
         ratio = added([("-" if sign == "+" else "+", self.product(tuple(weight)))])
-        is_free = "j" not in (*self.context.scripted, *self.context.bound)
-        j = self.context.variable("j" if is_free and not self.context.lag.terms else SPARE)
-        with self.context.shifted(e.index(j)):
-            return e.Sum(raised(ratio, e.index(j)) * self.product(operand), j, e.index(0), None)
+        context = self.context
+        taken = {*context.scripted, *context.bound}.union(
+            *(x.free for x in (context.lag, *context.bound.values()))
+        )
+        j = context.variable(SPARE if "j" in taken else "j")
+        if j in taken:
+            return context.beyond("only two lag polynomials are inverted at once")
+        term = raised(ratio, e.index(j)) * self._lagged(operand, e.index(j))
+        return e.Sum(term, j, e.index(0), None)
 
 
 def _inverted(polynomial: Node) -> Node:

@@ -10,7 +10,7 @@ from dwsym.latex.meaning.setting import Facts
 def is_sufficient(facts: Facts, listed: list[e.Expr], endless: bool, asked: list[e.Expr]) -> bool:
     """It is if they go back step by step through all the lags that the series depends on."""
     last = listed[0]
-    if not isinstance(last, e.Value) or not _goes_back(listed):
+    if not isinstance(last, e.Value) or not goes_back(listed):
         return False
     for x in trees.values(*asked):  # a noise that is still to come is unknown either way
         gap = x.time.plus(last.time, -1)
@@ -32,10 +32,10 @@ def is_sufficient(facts: Facts, listed: list[e.Expr], endless: bool, asked: list
 def reveals_noise(facts: Facts, listed: list[e.Expr]) -> bool:
     """Whether they begin the endless past of the one noise, or of a series that it drives."""
     is_simple = len(facts.noises) == 1 and not facts.unknown
-    return is_simple and _goes_back(listed) and listed[0].series <= {facts.subject, *facts.noises}
+    return is_simple and goes_back(listed) and listed[0].series <= {facts.subject, *facts.noises}
 
 
-def _goes_back(listed: list[e.Expr]) -> bool:
+def goes_back(listed: list[e.Expr]) -> bool:
     last = listed[0]
     return isinstance(last, e.Value) and listed == [
         e.Value(last.name, last.time.plus(-j)) for j in range(len(listed))

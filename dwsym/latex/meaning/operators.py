@@ -7,9 +7,10 @@ from dataclasses import replace
 from itertools import takewhile
 
 from dwsym.formula import expr as e
+from dwsym.latex.meaning import trees
 from dwsym.latex.meaning.forecasts import forecast
 from dwsym.latex.meaning.lags import LAGS, Lags
-from dwsym.latex.meaning.markov import is_sufficient, reveals_noise
+from dwsym.latex.meaning.markov import goes_back, is_sufficient, reveals_noise
 from dwsym.latex.meaning.setting import VARIABLE
 from dwsym.latex.meaning.symbols import SLOT, Key, is_argument
 from dwsym.latex.meaning.translate import Factors, Taken
@@ -34,6 +35,12 @@ class Translator(Lags):
     """All of the notation that needs no entry in a derivation file."""
 
     def terms(self, terms: list[tuple[str, Factors]]) -> e.Expr:
+        for sign, (first, *rest) in terms[1:]:
+            is_mean = first.text in ("E", "mean") and rest and rest[0].kind == "bracket"
+            if sign == "-" and is_mean and rest[0].script("SUP") and _is_compound(rest[0]):
+                self.context.remarks.doubt("the power may be outside the mean that is taken away")
+        if any(x.text.startswith("argm") for _, factors in terms[:-1] for x in factors):
+            raise Unreadable("it is not clear how far the minimiser reaches", terms[0][1][0].line)
         return super().terms([(s, _squared_mean(x) if s == "-" else x) for s, x in terms])
 
     def first(self, factors: Factors) -> Taken:
@@ -145,7 +152,7 @@ class Translator(Lags):
     def _reach(self, node: Node, factors: Factors) -> int:
         """How many factors ``E(X - m)^2`` or ``E(X - m)(Y - m)`` takes; 0 for just its bracket."""
         argument = factors[0]
-        is_sum = len(argument.items[0].children) > 2
+        is_sum = _is_compound(argument)
         has_power = shown(argument.script("SUP")) not in ("", "-1")
         if len(argument.children) > 1:
             if is_sum and has_power:
@@ -184,8 +191,21 @@ class Translator(Lags):
             return ()
         is_series = self.context.glossary.fixed(Key(symbol.text, (SLOT,)))
         if not (given[1:] or is_series) and _FIELD.fullmatch(symbol.text):
-            return below if not above else above if is_infinite(below, "-") else ()
+            time = below if not above else above if is_infinite(below, "-") else ()
+            return time if self._holds_all(symbol.text) else ()
         return below if self._is_whole_past(given, values) else ()
+
+    def _holds_all(self, field: str) -> bool:
+        """Of the series that the paper says generate it, if it does."""
+        context, facts = self.context, self.context.setting.facts
+        meanings = (
+            context.glossary.fixed(Key(x, (SLOT,))) for x in context.glossary.generators(field)
+        )
+        known = {x.name for x in meanings if x}
+        if not known or known >= {*facts.noises}:
+            return True
+        context.remarks.inverts = True
+        return len(known) >= len(facts.noises)
 
     def _latest_first(self, given: Factors) -> Factors:
         r"""``X_T, ..., X_1`` for ``X_1, ..., X_T`` or ``X_{1:T}``, and for ``X_s, s \leq t``."""
@@ -215,7 +235,11 @@ class Translator(Lags):
         listed = [context.compile(self.sum(x), line) for x in given[:dots]]
         ends = [context.compile(self.sum(x), line) for x in given[dots + 1 :]]
         endless, first = dots < len(given), listed[0]
+        asked = [context.compile(x, line) for x in values]
         if ends:  # X_t, ..., X_1 is all of the sample, and X_t, ..., X_{t-p} a few values
+            is_fixed = any(not x.time.terms for x in trees.values(*asked)) and first.free
+            if is_fixed or not goes_back(listed):
+                return False
             if not (isinstance(first, e.Value) and isinstance(ends[-1], e.Value)):
                 return False
             span = first.time.plus(ends[-1].time, -1)
@@ -224,7 +248,6 @@ class Translator(Lags):
             endless = bool(span.terms) and not ends[-1].time.terms
             steps = range(1, min(span.offset, _MOST_LISTED) + 1)
             listed = [first, *(e.Value(ends[-1].name, first.time.plus(-j)) for j in steps)]
-        asked = [context.compile(x, line) for x in values]
         facts = context.setting.facts
         if is_sufficient(facts, listed, endless, asked):
             return True
@@ -234,6 +257,7 @@ class Translator(Lags):
             guess = "the past of the series was taken to reveal the past of its noise"
             context.remarks.guesses.append(f"{guess.capitalize()}.")
             context.remarks.doubt(guess)
+            context.remarks.inverts = True
         return True
 
     def _applied_to(self, name: str, values: list[e.Expr], time: Lexemes) -> e.Expr:
@@ -287,6 +311,17 @@ class Translator(Lags):
         else:
             for child in node.children:
                 self._visit(child)
+
+
+def _is_compound(bracket: Node) -> bool:
+    """Whether it holds a sum, which needs the bracket anyway, or is a polynomial times a series."""
+    first = bracket.items[0].factors()[:1]
+    is_filtered = any(
+        x.kind == "bracket" and not x.scripts and {*LAGS} & {y.text for y in x.source}
+        for x in first
+    )
+    is_summed = any(x.kind == "BIG" for x in bracket.items[0].factors())
+    return len(bracket.items[0].children) > 2 or is_summed or is_filtered
 
 
 def _squared_mean(factors: Factors) -> Factors:

@@ -85,6 +85,10 @@ def add_conditions(
     remarks.notes += [
         f"No first value of {link.shown(e.index(x))} is stated, so 0 was taken." for x in bare
     ]
+    remarks.starts_at_zero = bool(bare)
+    for doubt, lexemes in remarks.doubts.items():
+        is_limit = [x.text for x in relations(lexemes)] == ["->"]
+        remarks.gaps += [doubt] * (is_limit and not context.counts(lexemes[0].text))
     link.where = [x for x in kept if not _is_idle(x)] + [_from(x, 0) for x in bare]
     link.where += [_from(x, 1) for x in sorted(times & free)]
     if bare and context.glossary.habits:
@@ -206,6 +210,23 @@ def _reaches_below_zero(condition: e.Expr, name: str) -> bool:
     """Of the cases before an "otherwise"."""
     gaps = (e.as_index(x.left - x.right) for x in e.walk(condition) if isinstance(x, e.Relation))
     return any(x is None or x.offset * x.slope(name) > 0 for x in gaps)
+
+
+def is_invertible(link: Link) -> bool:
+    """As far as its hypotheses tell: with no root in [-1, 1], the product is positive."""
+    facts, file = link.setting.facts, link.setting.file
+    ends = (
+        trees.lag_polynomial(x, noise, 1) * trees.lag_polynomial(x, noise, -1)
+        for x in facts.equations
+        for noise in facts.noises
+        if trees.is_linear(x) and any(y.name == noise and y.time.offset for y in trees.values(x))
+    )
+    bounds = [*link.where, *(e.Relation(">", x, trees.ZERO) for x in ends)]
+    try:
+        fixed = [x for x in map(link.setting.statement, bounds) if not x.free]
+        return file is None or bool(file.engine.assuming(fixed))
+    except DwsymError:
+        return False
 
 
 def allow_for_convergence(link: Link, statement: e.Expr) -> None:

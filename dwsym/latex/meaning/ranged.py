@@ -92,7 +92,8 @@ class Ranged(Arithmetic):
         name = (limit_letter(below) or letter(below)) if below else "n"
         if not terms or node.script("SUP"):
             raise Unreadable("the limit has nothing after it, or something above it", node.line)
-        if name is None or not context.counts(name):
+        is_nested = any(x is e.N for x in context.bound.values())
+        if name is None or is_nested or not context.counts(name):
             return context.beyond("only limits as one integer goes to infinity are derived")
         with context.binding(name, e.N):
             outer, context.remarks.letters = context.remarks.letters, set()
@@ -151,6 +152,8 @@ class Ranged(Arithmetic):
                 tree = term(running)
         context.last_ends = (low, high) if high else None
         if node.text == "prod":
+            if body[1:] and context.compile(tree, node.line).series:
+                raise Unreadable("it is not clear how far the product reaches", node.line)
             if high is None or variable in context.compile(tree, node.line).free:
                 return context.beyond("it has a product of a free number of different factors")
             return raised(tree, high.plus(low, -1).plus(1))

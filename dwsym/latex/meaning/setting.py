@@ -26,7 +26,7 @@ from dwsym.latex.source.document import Paper
 #: For these letters alone, a 2 in a name may be a square, as in sigma2.
 _SCALES = re.compile(r"\b(sigma|tau|omega|s)\b")
 #: Letters that no paper has: one to sum over, and the variable of a derivative.
-SPARE, VARIABLE = "_", "?"
+SPARE, VARIABLE = "_", "◌"
 
 
 @dataclass(frozen=True)

@@ -159,6 +159,22 @@ def share(exponent: e.Expr, root: int) -> e.Expr:
     return exponent * Fraction(1, root)
 
 
+def lag_polynomial(equation: e.Expr, name: str = "", z: int = 1) -> e.Expr:
+    """The lag polynomial of a series in it, by default its own, at `z`."""
+    name = name or next(values(equation)).name
+
+    def at(level: int) -> e.Expr:
+        def rule(x: e.Expr) -> e.Expr | None:
+            if isinstance(x, e.Value):
+                return e.lift(level * (x.name == name) * Fraction(z) ** -x.time.offset)
+            return ZERO if isinstance(x, e.Index) else None
+
+        left, right = (e.rewrite(x, rule) for x in equation.children)
+        return left - right
+
+    return at(1) - at(0)
+
+
 def levels(equation: e.Expr) -> set[str]:
     """Its parameters that multiply no series."""
     terms = (x for x in e.walk(equation) if isinstance(x, e.Mul) and any(values(x)))

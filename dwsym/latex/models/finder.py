@@ -83,12 +83,14 @@ class Finder:
         self._recalled: set[Model] = set()
         #: The series that earlier formulas of the sentence may define.
         self._defined: set[str] = set()
+        #: The models that the sentence names, and whether it points to an earlier one.
+        self._in_sentence: list[Model] = []
         self._looks_back = False
         #: Those that a display has been about.
         self._used: set[Model] = set()
         #: The name of a kind of model that the passage or the heading has, and the text has not.
         self.foreign: str | None = None
-        self._heading_kind: str | None = None
+        self.heading_kind: str | None = None
         self._stated_in: int | None = None
         #: The model before, and a noise that stands for one in its paragraph or its section.
         self._aside: tuple[Model, Model] | None = None
@@ -205,7 +207,7 @@ class Finder:
         model = next(same, model)
         self.stated |= dict.fromkeys(clauses, model)
         self._stated_in = self._passage
-        self._named, self.foreign, self._heading_kind = [], None, None
+        self._named, self.foreign, self.heading_kind = [], None, None
         self._recalled = set()
         self._turn_to(model)
 
@@ -306,19 +308,21 @@ class Finder:
         """A reference to a model's equation, or the name of its kind, turns to that model."""
         sentence = text.sentence
         if sentence.is_heading:
-            self._is_near, self._heading_kind = False, None
+            self._is_near, self.heading_kind = False, None
             self._is_on_noise = re.search(r"(white|i\.?i\.?d\.?) noise", text.all_words) is not None
         passage = -sentence.slide or sentence.passage
         if sentence.is_heading or (passage != self._passage and not self._is_on_noise):
             self._leave_white_noise()
         if sentence.is_heading or passage != self._passage:
-            self._named, self.foreign = [], self._heading_kind
+            self._named, self.foreign = [], self.heading_kind
         self._passage = passage
         wanted = set(sentence.references)
         referred = [x for x in self.models if x.formula and wanted & set(x.formula.names)]
         named = [Candidate(x, (*x.variants,)) for x in referred]
+        self._in_sentence = [*referred]
         for kind in kinds.named(text.all_words):
             found = self._of_kind(kind)
+            self._in_sentence += [x.model for x in found[:1] if not sentence.is_heading]
             named += reversed(found[:2])
             self.foreign = None if found else kind.name
         for x in named:
@@ -326,7 +330,7 @@ class Finder:
             self._recalled.add(x.model)
         self._named = [*reversed(named), *self._named][:_TRIED]
         if sentence.is_heading:
-            self._heading_kind = self.foreign
+            self.heading_kind = self.foreign
         if named and (sentence.is_heading or named[-1].model is self.given):
             self._turn_to(named[-1].model)
 
@@ -367,12 +371,14 @@ class Finder:
             return len(set(here) & set(x.formula.sections if x.formula else ()))
 
         is_named = any(x.model is model for x in self._named) or model in self._recalled
+        if others := tuple(x for x in self._in_sentence if x is not model):
+            return others
         if self._looks_back and not any(x.model is model for x in self._named):
             return tuple(x for x in self.models if x is not model)
         if is_named or (self._stated_in == self._passage and model is self.current):
             return ()
-        others = (x for x in self.models if x is not model and closeness(x) >= closeness(model))
-        return tuple(x for x in others if not self._is_near or not {x, model} & self._used)
+        close = (x for x in self.models if x is not model and closeness(x) >= closeness(model))
+        return tuple(x for x in close if not self._is_near or not {x, model} & self._used)
 
     def is_near(self, model: Model) -> bool:
         """Whether it has been stated or named since the last heading."""

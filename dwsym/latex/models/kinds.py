@@ -15,7 +15,7 @@ KIND = re.compile(
     r"\b(?P<family>s?arima|arma|ima|ar|ma|var(?= ?\( ?[0-9p] ?\))|g?arch)"
     r"(?: ?\( ?(?P<orders>[0-9a-z]{1,2}(?: ?, ?[0-9a-z]{1,2})*) ?\)|(?P<digit>[0-9])\b"
     r"|(?= (?:model|process)))"
-    r"|(?P<walk>random walk)|(?P<regressive>(?<!vector )autoregressive (?:model|process))"
+    r"|(?P<walk>random walk)|(?P<regressive>(?<!vector )autoregress(?:ive (?:model|process)|ion))"
     r"|(?P<average>moving.average(?! (?:repr|term|part|coef|weight|form|poly)))"
     r"|(?P<white>(?:\bfor|\bof|\bconsider) (?:a )?white noise(?! (?:sequence |process |series )?§))"
 )
@@ -58,8 +58,8 @@ def named(words: str) -> Iterator[Kind]:
             if b != 0
             else ("steady", a, c),
             "ima": ("integrated", a, b),
-            "arch": ("nonlinear", None, None),
-            "garch": ("nonlinear", None, None),
+            "arch": ("nonlinear", a, a and 0),
+            "garch": ("nonlinear", a, b) if a == b else ("nonlinear", None, None),
             "regressive": ("steady", None, 0),
             "walk": ("integrated", 1, 0),
             "average": ("steady", 0, None),
@@ -70,36 +70,21 @@ def named(words: str) -> Iterator[Kind]:
 
 def of_equation(equation: e.Expr, noises: Iterable[str]) -> Kind:
     own, values = next(trees.values(equation)).name, list(trees.values(equation))
-    if not trees.is_linear(equation):
-        return Kind("nonlinear")
+    if not trees.is_linear(equation):  # of a variance, p lags of the squares and q of its own
+        lags = [[-x.time.offset for x in values if (x.name == own) == y] for y in (False, True)]
+        return Kind("nonlinear", max(lags[0], default=0), max(lags[1], default=0))
     spans = [[x.time.offset for x in values if x.name in names] or [0] for names in ([own], noises)]
     p, q = (max(x) - min(x) for x in spans)
     return Kind("integrated" if has_unit_root(equation) else "steady", p, q)
 
 
-def persistence(equation: e.Expr, name: str = "", z: int = 1) -> e.Expr:
-    """The lag polynomial of a series in it, by default its own, at `z`."""
-    name = name or next(trees.values(equation)).name
-
-    def at(level: int) -> e.Expr:
-        def rule(x: e.Expr) -> e.Expr | None:
-            if isinstance(x, e.Value):
-                return e.lift(level * (x.name == name) * Fraction(z) ** -x.time.offset)
-            return trees.ZERO if isinstance(x, e.Index) else None
-
-        left, right = (e.rewrite(x, rule) for x in equation.children)
-        return left - right
-
-    return at(1) - at(0)
-
-
 def has_unit_root(equation: e.Expr) -> bool:
-    return _vanishes(persistence(equation))
+    return _vanishes(trees.lag_polynomial(equation))
 
 
 def has_polynomial(equation: e.Expr, value: e.Expr, z: int) -> bool:
     """Whether one of its lag polynomials has this value at `z`, but for the sign."""
-    found = (persistence(equation, x.name, z) for x in trees.values(equation))
+    found = (trees.lag_polynomial(equation, x.name, z) for x in trees.values(equation))
     return any(_vanishes(x * x - value * value) for x in found)
 
 

@@ -102,8 +102,11 @@ class Evidence:
         if self.is_later or (self.derives and not (self.introduces and (is_new or self.turns))):
             return Role.BOTH if is_new or is_simple else Role.CLAIM
         own = kinds.of_equation(found[0], self.noises) if found and not equation.orders else None
-        is_misnamed = any(own and x.is_exact and not x.admits(own) for x in named[-1:])
-        is_set_up = (self.turns or self.describes_noise) and (is_simple or not self.is_near)
+        is_misnamed = any(
+            own and x.is_exact and x.family != "nonlinear" and not x.admits(own) for x in named[-1:]
+        )
+        is_far = not self.is_near and any(own and x.admits(own) for x in named)
+        is_set_up = (self.turns or self.describes_noise) and (is_simple or is_far)
         if is_new or (is_set_up and not self.derives and not is_misnamed):
             return Role.MODEL
         return Role.BOTH if self.introduces or is_simple or not self.is_near else Role.CLAIM

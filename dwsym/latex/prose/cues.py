@@ -145,14 +145,20 @@ def gives_reason(formula: Formula) -> bool:
 def concludes(sentence: Sentence, formula: Formula) -> bool:
     """Whether the words straight before an inline formula assert it, with no "not" or "if" near."""
     words = (
-        r"\b(have|get|obtain|gives|yields|hence|thus|therefore|then|implies|follows|find|see|is|so)"
+        r"\b(have|get|obtain|gives|yields|hence|thus|therefore|then|implies|follows|find|see|is|so"
+        r"|given by|equals|equal to|note|clearly|checks?|shows?)"
     )
     hedges = (
         r"\b(not|no|never|would|might|may|if and|iff|only|whether|null|alternative|hypothes\w+"
         r"|test\w*)\b|\?"
     )
     is_hedged = re.search(hedges, f"{_until(sentence, formula)} {sentence.after}")
-    return not is_hedged and re.search(words + "( that)?[ ,:]*$", formula.before) is not None
+    is_bare = not sentence.prose.strip(" $.") and re.match(
+        "th|lem|pro[p]|cor", sentence.environment
+    )
+    return bool(is_bare) or (
+        not is_hedged and re.search(words + "( that)?[ ,:]*$", formula.before) is not None
+    )
 
 
 def is_condition(formula: Formula, is_equation: bool) -> bool:
@@ -312,7 +318,13 @@ def sets_up(words: str) -> bool:
 
 
 def looks_back(words: str) -> bool:
-    return bool(re.search(r"\b(first|earlier|previous|former) (example|model|process|case)", words))
+    return bool(
+        re.search(r"\b((first|earlier|previous) (example|model|process|case)|former)", words)
+    )
+
+
+def normalises(words: str) -> bool:
+    return re.search(r"\b(cho(ose|sen)|normali[sz]|calibrat).* (so|such) that", words) is not None
 
 
 def fits(words: str) -> bool:
@@ -323,7 +335,7 @@ def fits(words: str) -> bool:
 def derives(words: str) -> bool:
     """Whether they speak of an equation being worked out from another."""
     stems = (
-        r"re-?writ|re-?arrang|expand|substitut|iterat|recursi|giv(es|ing)|get\b|obtain|yield|thus"
+        r"re-?writ|re-?arrang|eliminat|expand|substitut|iterat|recursi|giv(es|ing)|get\b|obtain|yield|thus"
         r"|hence|therefore|so\b|impl[iy]|becom|equivalent|be (written|expressed)|(can|may) write"
         r"|write (this|it)|difference\b|differencing|subtract|multiply|replac|solv|it follows|leads"
         r"|reduces|representation|deduc|invert|unravel|in other words|that is|lagging"

@@ -18,7 +18,6 @@ from dwsym.latex.meaning.meanings import Definition
 from dwsym.latex.meaning.operators import Translator
 from dwsym.latex.meaning.provisos import Hypothesis
 from dwsym.latex.meaning.setting import Setting
-from dwsym.latex.models import kinds
 from dwsym.latex.models.finder import Candidate
 from dwsym.latex.models.model import Model, Variant
 from dwsym.latex.parse.brackets import mended, relations
@@ -269,7 +268,7 @@ class Governed:
                 cases.append(("for a series of mean 0", [e.Relation("=", level, zero)]))
             if self.integrated:
                 cases.append(
-                    ("with a unit root", [e.Relation("=", kinds.persistence(equation), zero)])
+                    ("with a unit root", [e.Relation("=", trees.lag_polynomial(equation), zero)])
                 )
         for what, where in cases:
             if where and all(e.parameters(x) and not x.free for x in where):

@@ -95,6 +95,8 @@ _ENDINGS = ("s", "ed", "ing", "ly", "ally", "ping", "ting", "ging")
 _CHANGE = re.compile(
     r"\b(?:add|includ|allow|chang|introduc|drop|omit)\w* (?:[a-z]+ ){0,2}"
     r"(?:coefficient\b|intercept|drift|trend)|\b(?:minus|opposite|negative) sign|sign convention"
+    r"|\b(?:doubl|halv|increas|decreas|rescal)\w* the (?:noise|variance|coefficient)"
+    r"|\bif instead\b|\bthe break\b|^replacing \$ (?:by|with) \$"
 )
 
 

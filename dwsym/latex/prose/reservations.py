@@ -83,9 +83,11 @@ class Reservations:
         text = self._marked(sentence, formulas)
         self._stated_in = sentence.passage if is_stated else self._stated_in
         held = [x for x in self.held.get(model, []) if not (is_stated or x.is_brief)]
+        if re.search(r"(?<!non-)(?<!not )\b(stationary|stable|causal)\b", text):
+            held = [x for x in held if x.topic != "stability" or x.lasts]
         lasts = self._stated_in == sentence.passage
         said = [*self._on_noise(text, formulas, model), *self._on_start(text, formulas)]
-        said += _on_the_model(text, model) if is_stated else _on_a_turn(text, formulas)
+        said += _on_the_model(text, model) if is_stated else _on_a_turn(sentence, text, formulas)
         said += self._on_own_start(formulas, stated) if is_stated else []
         held = [*held, *(replace(x, lasts=lasts) for x in said)]
         for topic, found in self._on_symbols(sentence, text, formulas, model):
@@ -163,6 +165,12 @@ class Reservations:
         for words in said:
             is_safe = model.is_white and not (DEPENDENT.search(words) or _CONTRARY.search(words))
             yield Reservation("noise", words, _needs_a_law, only_narrows=is_safe)
+            if model.is_normal:  # they may name another law
+                yield Reservation("noise", words, lambda x: _is_high(x) and not _is_limit(x))
+        if "martingale" in text and "§" in text and not re.search(r"iid|i\.i\.d|indep", text):
+            yield Reservation(
+                "noise", "martingale difference", _is_high, lambda _: not model.is_normal
+            )
         if cues.lifts_hypotheses(text) and re.search(r"normal|gaussian|distribution|law", text):
             yield Reservation("noise", text, _is_high, lambda _: model.is_normal)
 
@@ -205,6 +213,9 @@ class Reservations:
                 found = phrases.of_symbol(topic, self._last)
             if words := _other_name(sentence, formulas, topic):
                 found = [(words, "")]
+            is_linear = all(map(trees.is_linear, model.variants[0].facts.equations))
+            if topic in _LETTERS[:2] and not is_linear and "squar" in f"{self._last} {text}":
+                found = [("squares", "")]
             if topic == "estimate" and (words := _regression(text, model)):
                 found = [(words, "")]
             if found is not None:
@@ -252,24 +263,38 @@ def _on_the_model(text: str, model: Model) -> Iterator[Reservation]:
         yield Reservation("stability", found[0], lambda x: _needs_a_law(x) and x.is_explosive)
 
 
-def _on_a_turn(text: str, formulas: Formulas) -> Iterator[Reservation]:
+def _on_a_turn(sentence: Sentence, text: str, formulas: Formulas) -> Iterator[Reservation]:
     """Words by which a later sentence leaves the model as it was stated."""
     if words := phrases.of_model(text):
         yield Reservation("model", words, _needs_a_law)
-    unbounded = (shown(x) for _, x in formulas if shown(x[1:]) == r"in\mathbb{R}")
-    found = _UNSTABLE.search(text)
-    if words := found[0] if found else next(unbounded, None):
-        yield Reservation(
-            "stability", words, lambda x: _needs_a_law(x) and x.is_stable, is_brief=True
-        )
+    if found := _UNSTABLE.search(text):
+        lasts = sentence.is_heading or re.search(r"\b(assum|suppos)", text[: found.start()])
+        yield Reservation("stability", found[0], _takes_stability, is_brief=not lasts)
+    for _, x in formulas:
+        if shown(x[1:]) == r"in\mathbb{R}":
+            yield Reservation("stability", shown(x), _takes_stability, is_brief=True)
+        if re.fullmatch(r"\\[a-z]+(_\{[Tn]\})?=(1[-+]|e\^|exp).*[/{][Tn]\b.*", shown(x)):
+            yield Reservation("drift", shown(x), _takes_stability)
+    if found := re.search(r"negative\b.*\blags?\b|\blags?\b.*\bnegative", text):
+        yield Reservation("range", found[0], lambda x: x.remarks.starts_at_zero, is_brief=True)
     if found := _EVERY_MODEL.search(text):
         yield Reservation("model", found[0], _needs_a_law, is_brief=True)
     if found := re.search(r"(?<!no )(?<!non-)\bheteros[ck]edastic\w*", text):
         yield Reservation("noise", found[0], lambda x: _is_high(x) and _is_linear(x), is_brief=True)
 
 
+def _takes_stability(link: Link) -> bool:
+    """Whether it is judged for stable roots, with no hypothesis of its own on the parameters."""
+    is_own = any(map(e.parameters, map(link.setting.statement, link.where)))
+    return _needs_a_law(link) and link.is_stable and not is_own
+
+
 def _is_bound(link: Link) -> bool:
     return isinstance(link.says, e.Relation) and link.says.op[0] in "<>!"
+
+
+def _is_limit(link: Link) -> bool:
+    return trees.is_asymptotic(_statement(link))
 
 
 def _is_linear(link: Link) -> bool:

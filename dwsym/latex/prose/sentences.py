@@ -97,6 +97,8 @@ class SentenceReader:
                 sign = Lexeme("REL", ":=", after.first.line)
                 self._clauses[formula] = [Clause((*name, sign, *value))]
         self._glossary.recall(sentence.references)
+        for formula, lexemes in formulas:
+            self._glossary.meet_field(formula, lexemes)
         found = [(x, clause) for x, _ in formulas for clause in self._clauses[x]]
         functions = self._definer.read_functions(found)
         self._find_models(number, sentence, formulas, found)
@@ -114,6 +116,8 @@ class SentenceReader:
         if not self._finder.stated:
             for words, lasts in unread_conditions(self._marked(sentence, formulas)):
                 self._hypotheses.doubt(words, "passage" if lasts else "sentence")
+            if self._glossary.habits and cues.normalises(self._words):
+                self._hypotheses.doubt(sentence.prose[:60], "passage")
         trailing: set[Formula] = set()
         for i, (formula, lexemes) in enumerate(formulas):
             self._move_to(formula)
@@ -389,11 +393,13 @@ class SentenceReader:
             governed.gaps.append(doubt)
         if finder.foreign and not self._own_model():
             governed.doubts.append(f"it may be about the {finder.foreign} that the text names")
-            if any(x.name == finder.foreign for x in kinds.named(self._words)):
+            is_heading = finder.foreign == finder.heading_kind and "(" in finder.foreign
+            if is_heading or any(x.name == finder.foreign for x in kinds.named(self._words)):
                 governed.gaps.append(governed.doubts[-1])
         if glossary.habits and cues.role(sentence, formula, ()) == "naming":
             governed.first_doubts.append("the words before it say that it defines something")
-        if glossary.habits and cues.poses_equation(self._words):
+        is_assumed = sentence.environment.startswith(("ass", "cond", "hyp")) and not is_model
+        if glossary.habits and (is_assumed or cues.poses_equation(self._words)):
             governed.doubts.append("it may be a condition to be met, and not a result")
         return governed
 
@@ -421,6 +427,7 @@ def _is_about_a_model(link: Link) -> bool:
 def _has_moment(sentence: Sentence, lexemes: Lexemes, is_near: bool) -> bool:
     """By its usual letter, or by the words around it. One that is not read at all may have."""
     after = [y for x, y in pairwise(lexemes) if x.text in (r"\gamma", r"\rho")]
+    after += [x for x, y in pairwise(lexemes) if shown([x, y]) in ("dW", "dB")]
     is_likely = bool(after or cues.names_moment(sentence.prose) or not lexemes)
     return (is_near and is_likely) or any(x.text == "(" for x in after)
 

@@ -233,7 +233,6 @@ def _without_code(text: str, depth: int = 0) -> str:
     """With code blocks blank, no quotation marks at the margin, and math blocks between dollars."""
     text = re.sub(r"(?m)^[ \t]+(?=```)", "", text)  # knitr takes a fence at any indentation
     text = _COLON_MATH.sub(r"```{math}\1```", _QUOTED_DISPLAY.sub(r"\1", text))
-    text = _LONE_INLINE.sub(r"$\1$", text)
     lines = text.split("\n")
     parser = MarkdownIt("commonmark").disable(["html_block", "lheading", "reference", "inline"])
     for block in parser.parse(text):
@@ -247,7 +246,7 @@ def _without_code(text: str, depth: int = 0) -> str:
         elif block.type == "fence":
             kept = _fenced(block.info.strip(), block.content.removesuffix("\n"), depth).split("\n")
             lines[first:end] = (kept + [""] * (end - first))[: end - first]
-    return "\n".join(lines)
+    return _LONE_INLINE.sub(r"$\1$", "\n".join(lines))
 
 
 def _fenced(info: str, content: str, depth: int) -> str:
@@ -255,10 +254,12 @@ def _fenced(info: str, content: str, depth: int) -> str:
     body = re.sub(r"\A---\n(?s:.*?)\n---|^[ \t]*:[\w-]+:.*", _blank, content, flags=re.MULTILINE)
     if info in ("math", "{math}"):
         return f"$$\n{body}\n$$" + (f" {{#{label[1]}}}" if label else "")
+    options = "\n".join([info, *re.findall(r"^#\|.*", content, re.MULTILINE)])
     if child := re.search(
-        r"\bchild *[=:] *['\"]([^'\"]+)|^\{include\} *(\S+)", f"{info}\n{content}"
+        r"\bchild *[=:] *(c\(.*?\)|\[.*?\]|[^,}\n]+)|^\{include\} *(\S+)", options
     ):
-        return f"{{{{< include {child[1] or child[2]} >}}}}"
+        names = re.findall(r"[^\s'\",()\[\]]+\.\w+", child[0]) or [child[1] or child[2]]
+        return " ".join(f"{{{{< include {x} >}}}}" for x in names)
     is_unknown = re.match(r"\{[a-z]", info) and not _CODE_FENCE.match(info) and "$$" in content
     if (_TEXT_FENCE.match(info) or is_unknown) and depth < _NESTING:
         kind = "" if re.search("-start|-end", info) else info

@@ -44,8 +44,11 @@ class _View:
                 if _STYLES.fullmatch(token.text):
                     stream.skip(OVERLAY)
                 continue
-            slides = spell(stream.until(">")) if stream.accept("<") else "-"
+            slides = spell(stream.until(">")) if stream.accept("<") else ""
             content, part, self.changes = stream.argument(), next(self._parts), True
+            if not slides and OVERLAY.match(stream.ahead(24)) and stream.accept("<"):
+                slides = spell(stream.until(">"))
+            slides = slides.replace("beamer:", "") or "-"
             if self._shows(slides):
                 self.visible.add(hash((token, spell(content), slides, part)))
                 stream.push(content)

@@ -105,6 +105,7 @@ class Walker:
         fresh = new_passage and not self._statements
         passage = next(self._passages) if fresh else last.passage
         following = Sentence(passage, bool(self._statements), slide=self._slide)
+        following.environment = "".join(self._statements[-1:]).lower()
         self._sentences += [*self._footnotes, following]
         self._footnotes = []
         self._may_end = self._may_break = False
@@ -221,7 +222,7 @@ class Walker:
         if name == "proof" and follows and self._stream.peek() != "[":
             self._sentences[-1].passage = self._theorem
         self._statements.append(name)
-        self._sentences[-1].in_statement = True
+        self._sentences[-1].in_statement, self._sentences[-1].environment = True, name.lower()
 
     def _title(self) -> None:
         self._end_sentence()
