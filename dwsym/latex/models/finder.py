@@ -228,7 +228,7 @@ class Finder:
         words = text.words[new.formula]
         is_enough = len(words.split()) > 5 or cues.derives(words)
         lead = words if is_enough else f"{text.last_words} {words}"
-        introduces = cues.introduces(lead)
+        introduces = cues.introduces(lead) and not cues.rewrites(words)
         if self.given and self._has_met_given and not (introduces or self.elsewhere):
             return Role.CLAIM
         facts, known = self.current.variants[0].facts, self.current.setting().origin.series
@@ -371,8 +371,8 @@ class Finder:
             return len(set(here) & set(x.formula.sections if x.formula else ()))
 
         is_named = any(x.model is model for x in self._named) or model in self._recalled
-        if others := tuple(x for x in self._in_sentence if x is not model):
-            return others
+        if len(set(self._in_sentence)) > 1:
+            return tuple(x for x in self._in_sentence if x is not model)
         if self._looks_back and not any(x.model is model for x in self._named):
             return tuple(x for x in self.models if x is not model)
         if is_named or (self._stated_in == self._passage and model is self.current):

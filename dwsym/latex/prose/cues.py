@@ -332,6 +332,11 @@ def fits(words: str) -> bool:
     return re.search(r"\b(estimat(e|ing)|fit(ting)?|regress(ing)?|run(ning)?)\b", words) is not None
 
 
+def rewrites(words: str) -> bool:
+    """Whether they end in saying that the equation is an earlier one in another form."""
+    return re.search(r"\b(re-?writ|re-?arrang)\w*( \S+){0,4} ?$", words) is not None
+
+
 def derives(words: str) -> bool:
     """Whether they speak of an equation being worked out from another."""
     stems = (
