@@ -34,7 +34,7 @@ from dwsym.support.bundled import bundled_folder
 _INDEX = re.compile(rf"(?:(?<=_\{{)|(?<=\())(?:-?\d+|{'|'.join(map(re.escape, LETTERS))})(?=[}})])")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Reading:
     """`links` have the reading behind each of the `claims`, by its id. `file` is the given one.
 

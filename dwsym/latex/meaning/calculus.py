@@ -99,6 +99,18 @@ class Calculus(Ranged):
         if (above := shown(node.script("SUP"))) not in ("", "'", "-1"):
             return factors
         self.context.remarks.entries.add(entry)
+        is_parameter = glossary.fixed(Key(function[0][0].text)) and shown(inside) != shown(
+            function[0]
+        )
+        if is_parameter and (
+            any(
+                x.text in (*trees.MOMENTS, "E", r"\gamma", r"\rho")
+                for x in function[1]
+                if x.text != function[0][0].text
+            )
+            or entry.read().guesses
+        ):
+            self.context.beyond(f"it is not said what else changes with {shown(function[0])}")
         value = inside if len(inside) == 1 else group(inside, node.line)
         lexemes = replaced(function[1], function[0], value)
         if above == "'":

@@ -16,7 +16,6 @@ from dwsym.latex.meaning import trees
 from dwsym.latex.meaning.conditions import COMPARISONS, scripted_letters, subject
 from dwsym.latex.meaning.context import Context
 from dwsym.latex.meaning.glossary import Glossary, Standpoint
-from dwsym.latex.meaning.habits import ZERO_MEAN
 from dwsym.latex.meaning.links import Link
 from dwsym.latex.meaning.noises import read_law, read_series_law
 from dwsym.latex.meaning.operators import NORMAL, ORDERS, Translator
@@ -25,24 +24,22 @@ from dwsym.latex.meaning.provisos import (
     add_conditions,
     allow_for_convergence,
     allow_for_the_start,
-    is_invertible,
 )
 from dwsym.latex.meaning.ranged import FIXED_SIZE, limit_letter
 from dwsym.latex.meaning.setting import VARIABLE
 from dwsym.latex.meaning.symbols import SLOT, Key, replaced
 from dwsym.latex.meaning.trees import call
+from dwsym.latex.meaning.weighing import DECIMAL, Weigher, in_probability, within
 from dwsym.latex.parse.brackets import relations, split
+from dwsym.latex.parse.clause import Clause
 from dwsym.latex.parse.formula import everything
 from dwsym.latex.parse.indices import SIZES, is_infinite, letter
-from dwsym.latex.parse.layout import Clause
 from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable, group, shown
 from dwsym.latex.parse.lexer import lex
 from dwsym.latex.source.tokens import tokenize
 
 _ARROWS = ("->", "=>", "~>", "~")
 _CLAIMS_MORE = re.compile(r"\b(only|equality|exactly|times|plus|minus|divided)\b|^[-+*/]")
-_DECIMAL = re.compile(r"-?\d*\.\d+")
-_IN_PROBABILITY = {"limit": "plim", "o": "op", "O": "Op"}
 
 
 @dataclass(frozen=True)
@@ -174,13 +171,14 @@ class Chain:
             link.says = None
             return
         if (relation.style or self.clause.mode or self.wording.mode) == "in probability":
-            link.says = _in_probability(link.says)
+            link.says = in_probability(link.says)
         statement = setting.statement(link.says)
         add_conditions(link, statement, context, *self._conditions(relation))
         allow_for_the_start(link, statement, bool(self.glossary.habits))
         if self.glossary.habits:
             allow_for_convergence(link, statement)
-        self._weigh(link, statement, relation, right)
+        weigher = Weigher(self.clause, self.wording.mode, bool(self.glossary.habits))
+        weigher.weigh(link, statement, relation, right)
         is_series = any(isinstance(x, e.Sum) and x.hi is None for x in e.walk(statement))
         if is_series and relation.text == "=" and setting.integers[VARIABLE] in statement.free:
             link.also.append(partial(self._on_the_noise, self.glossary.here, left, relation, right))
@@ -210,105 +208,6 @@ class Chain:
             (link,) = self._links((*a, relation, *b))
         return [link, *(x for more in link.also for x in more())] if link.says else []
 
-    def _weigh(self, link: Link, statement: e.Expr, relation: Lexeme, right: Lexemes) -> None:
-        """Note what the statement leaves open."""
-        assert link.says is not None
-        remarks, says, unknown = link.remarks, link.says, link.setting.facts.unknown
-        mode = relation.style or self.clause.mode or self.wording.mode
-        orders = trees.calls(statement, *trees.ORDER_TERMS)
-        converges = isinstance(says, e.Relation) and says.op == "->"
-        is_limit = converges or bool(orders or trees.calls(says, *trees.LIMITS))
-        if orders and "n" not in statement.free and not statement.series:
-            remarks.beyond.append("only an order as the sample grows is derived")
-        has_law = trees.calls(says, *trees.LAWS, "integral")
-        if has_law and (relation.style or self.clause.mode) in ("in probability", "a.s."):
-            remarks.gaps.append("only in distribution, which is not the mode that is written")
-        if remarks.inverts and not is_invertible(link):
-            remarks.doubt(reason := "the past of the series does not reveal its noise")
-            remarks.gaps.append(reason)
-        if is_limit and mode == "in mean":
-            remarks.gaps.append("only in probability, since convergence in mean is not derived")
-        if is_limit and not mode and (weaker := _in_probability(says)) is not says:
-            link.rival("in probability", link.variant(says=weaker))
-        if (
-            link.setting.integers[VARIABLE] in trees.names(says)
-            and min(map(len, map(list, map(e.walk, says.children)))) < 3
-        ):
-            remarks.doubt("it may be an equation for a root, and not an identity")
-        if link.setting.integers[VARIABLE] in statement.free and statement.series:
-            remarks.beyond.append("it has an operator that acts on no series")
-        own = set(e.parameters(e.Add(link.setting.facts.equations)))
-        if remarks.is_general and not own & set(e.parameters(statement)):
-            remarks.doubt("it may be about any linear process")
-        if statement.series and ZERO_MEAN in remarks.doubts:
-            remarks.gaps.append(ZERO_MEAN)
-        is_numerical = any(x.kind == "NUMBER" and "." in x.text for x in everything(right))
-        if is_numerical and own and statement.series and not e.parameters(statement):
-            remarks.doubt(*["it may be a numerical example"] * bool(self.glossary.habits))
-        if remarks.is_rough and not is_limit:
-            remarks.doubt("the text does not say where the sums in it start")
-        if found := sorted(unknown & {x.name for x in trees.values(statement)}):
-            reason = (
-                f"the text gives no full model for {link.shown(e.Value(found[0], e.index('t')))}"
-            )
-            is_identity = not (is_limit or trees.calls(statement, *trees.MOMENTS, "given"))
-            remarks.doubt(reason) if is_identity else remarks.beyond.append(reason)
-        if self.glossary.habits and isinstance(statement, e.Relation):
-            self._weigh_sign(link, statement, right)
-        decimals = [x for x in everything(right) if x.kind == "NUMBER" and "." in x.text]
-        if isinstance(says, e.Relation) and says.op == "=" and _DECIMAL.fullmatch(shown(right)):
-            self._round(link, says, shown(right))
-        elif any(len(x.text.partition(".")[2]) > 1 for x in decimals) and self.glossary.habits:
-            remarks.doubt("its decimals may be rounded")
-
-    def _weigh_sign(self, link: Link, statement: e.Relation, right: Lexemes) -> None:
-        says, remarks = link.says, link.remarks
-        if not isinstance(says, e.Relation):
-            return
-        if says.op in ("<", ">"):
-            weak = e.Relation(f"{says.op}=", says.left, says.right)
-            link.rival("except where its sides are equal", link.variant(says=weak))
-        is_bound = says.op != "=" and len(relations(self.clause.lexemes)) == 1
-        if is_bound and not (
-            statement.series or trees.order(statement) or trees.is_asymptotic(says)
-        ):
-            remarks.qualm = "a bound on the parameters may be a condition"
-        if says.op == "!=":
-            link.rival("at typical values", link.variant())
-        if (
-            any(trees.values(says.right))
-            and statement.right.series
-            and not statement.left.series
-            and says.op == "="
-        ):
-            remarks.qualm = "the moment may be a conditional one"
-        if shown(self.clause.lexemes).startswith(r"\sigma^{2}=") and r"\sigma" in remarks.habits:
-            remarks.qualm = r"$\sigma^2$ may be the variance of any series"
-        is_slope = re.search(r"\\frac\{(d|\\partial)", shown(self.clause.lexemes))
-        remarks.doubt(
-            *["it may be an equation to be solved"] * bool(is_slope and shown(right) == "0")
-        )
-
-    def _round(self, link: Link, says: e.Relation, decimal: str) -> None:
-        """A fraction such as 1/3 can only be rounded. Any other value may have been."""
-        setting, digits = link.setting, len(decimal.partition(".")[2])
-        fixed = (x for x in map(setting.statement, link.where) if not x.free)
-        try:
-            engine = setting.file and setting.file.engine.assuming(fixed)
-            value = engine and engine.closed(setting.compile(says.left)).rational
-        except DwsymError:
-            value = None
-        if isinstance(value, Fraction) and digits > 1 and pow(10, 99, value.denominator):
-            link.says = _within(says.left, says.right, Fraction(5, 10 ** (digits + 1)))
-        elif value is None and self.glossary.habits:
-            link.remarks.doubt("the number may be for values of the parameters that were not read")
-        else:
-            near = _within(says.left, says.right, Fraction(5, 10 ** (digits + 1)))
-            link.rival("after rounding", link.variant(says=near))
-        if self.glossary.habits:
-            near = _within(says.left, says.right, Fraction(1, 10**digits))
-            link.rival("but for its last digit", link.variant(says=near))
-
     def _sides(
         self, link: Link, left: Lexemes, relation: Lexeme, right: Lexemes
     ) -> tuple[Context, list[e.Expr]]:
@@ -322,6 +221,9 @@ class Chain:
         degrees = self.wording.degrees_of_freedom
         context = Context(self.glossary, roles, scripted, degrees, link.remarks)
         read = Translator(context).read
+        horizons = {x for x in growing if x and x in scripted} - {"t", *SIZES}
+        if horizons and relation.text not in _ARROWS and is_inexact(right):
+            context.beyond("only an order as the sample grows is derived")
         if not all(map(context.counts, filter(None, growing))):
             context.beyond("a limit in a parameter is not derived")
         sides = [read(left, line), read(right, line)]
@@ -395,7 +297,7 @@ class Chain:
             or relation.inner
             or self.clause.conditions
         )
-        if found.free - {"n"} and not (is_said or context.remarks.letters & set(SIZES) or is_law):
+        if found.free - {"n"} and not (is_said or context.has_sums(left) or is_law):
             context.remarks.doubt(reason := "it is not said which integer goes to infinity")
             context.remarks.gaps.append(reason)
         limit = context.compile(right, line)
@@ -415,9 +317,9 @@ class Chain:
     def _approximation(
         self, context: Context, left: e.Expr, right: e.Expr, second: Lexemes
     ) -> e.Expr:
-        if _DECIMAL.fullmatch(decimal := shown(second)):
+        if DECIMAL.fullmatch(decimal := shown(second)):
             context.remarks.doubt("it is not said how close the approximation is")
-            return _within(left, right, Fraction(1, 10 ** len(decimal.partition(".")[2])))
+            return within(left, right, Fraction(1, 10 ** len(decimal.partition(".")[2])))
         if self.wording.remainder is None:
             return context.beyond("it is an approximation, and its order is not stated")
         name, size, power = self.wording.remainder
@@ -442,19 +344,6 @@ def _is_one_value(left: Lexemes, right: Lexemes) -> bool:
     is_series = [x.kind for x in left if x.kind not in ("OPEN", "CLOSE")] == ["SYMBOL", "SUB"]
     is_order = any(x.text in ("n", "T", "N") for x in everything(right[1:])) or len(right) < 2
     return is_series and not is_order and right[0].text not in ("n", "T")
-
-
-def _in_probability(tree: e.Expr) -> e.Expr:
-    def rule(x: e.Expr) -> e.Expr | None:
-        if isinstance(x, e.Call) and x.name in _IN_PROBABILITY:
-            return e.Call(_IN_PROBABILITY[x.name], x.args)
-        return None
-
-    return e.rewrite(tree, rule)
-
-
-def _within(value: e.Expr, decimal: e.Expr, error: Fraction) -> e.Expr:
-    return e.Relation("<=", call("abs", value - decimal), e.lift(error))
 
 
 def _standardised(context: Context, left: e.Expr, law: e.Expr, line: int) -> e.Expr:

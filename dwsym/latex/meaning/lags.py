@@ -12,9 +12,10 @@ from dwsym.latex.meaning.setting import SPARE
 from dwsym.latex.meaning.symbols import Key
 from dwsym.latex.meaning.translate import Factors, Taken
 from dwsym.latex.meaning.trees import added, raised
+from dwsym.latex.parse.brackets import pair_bars, split
 from dwsym.latex.parse.dots import without_dots
 from dwsym.latex.parse.formula import Node, everything
-from dwsym.latex.parse.indices import as_lexemes
+from dwsym.latex.parse.indices import affine, as_lexemes
 from dwsym.latex.parse.lexemes import Lexeme, Unreadable, shown
 
 LAGS, _DIFFERENCES = ("B", "L"), (r"\nabla", r"\Delta")
@@ -46,6 +47,8 @@ class Lags(Calculus):
     def _is_weight(self, node: Node) -> bool:
         """A parameter, which an operator passes over."""
         found = look_up(self.context, node, None) if node.kind == "SYMBOL" else None
+        if any(x.text in _TIMES for x in node.script("SUP")) and found:
+            raise Unreadable("an operator may act on a weight that moves with the time", node.line)
         return bool(found and found[1].name in self.context.setting.origin.constants)
 
     def _over_line(self, node: Node, rest: Factors) -> Taken:
@@ -121,13 +124,18 @@ class Lags(Calculus):
         return self.product(operand) - earlier, rest[1:]
 
     def _lagged(self, operand: Factors, lag: e.Index) -> e.Expr:
-        leads = [
-            x.inner[0].text for x in everything(operand[-1].lexemes) if x.kind == "SUB" and x.inner
-        ]
-        time = next((x for x in _TIMES if x in leads), None)
-        has_t = any(x.text == "t" for x in everything(operand[-1].lexemes))
-        with self.context.shifted(lag, "t" if has_t else time):
-            return self.product(operand)
+        """The time moves wherever it stands, if all subscripts are that letter plus a constant."""
+        context, lexemes = self.context, [*everything(operand[-1].lexemes)]
+        scripts = [split(pair_bars(x.inner), "MID", "COMMA")[0] for x in lexemes if x.kind == "SUB"]
+        times = [x for parts in scripts for y in parts if (x := affine(y)) and x.free & {*_TIMES}]
+        leads = {x for y in times for x in y.free if x in _TIMES and y.slope(x) > 0}
+        time = "t" if not times and any(x.text == "t" for x in lexemes) else None
+        time = next((x for x in _TIMES if x in leads and all(y.slope(x) == 1 for y in times)), time)
+        with context.shifted(lag, time):
+            tree = self.product(operand)
+        if trees.calls(tree, "given"):
+            context.remarks.doubt("an operator may move a forecast's origin, or only its horizon")
+        return tree
 
     def _inverse(self, node: Node, operand: Factors) -> e.Expr:
         """``(1 - a L)^{-1} X_t`` is the sum of ``a^j X_{t-j}``."""

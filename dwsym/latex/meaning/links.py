@@ -18,7 +18,7 @@ from dwsym.latex.parse.lexemes import Lexemes, Unreadable
 from dwsym.process.integrated.regime import Regime
 
 
-@dataclass
+@dataclass(repr=False)
 class Link:
     """A statement, a definition or a fault, under one model. `row` is the row that it stands in.
 

@@ -13,6 +13,7 @@ from dwsym.latex.meaning.trees import ONE, names
 from dwsym.latex.parse.formula import Node
 from dwsym.latex.parse.indices import LETTERS, SIZES, affine, letter
 from dwsym.latex.parse.lexemes import Lexemes, Unreadable, shown
+from dwsym.latex.parse.vocabulary import FOREIGN
 
 #: In a model's equation these are operators or functions, and not new parameters.
 _NO_PARAMETERS = ("B", "L", r"\Delta", r"\nabla", "E", "I", "e", r"\partial", *SIZES)
@@ -90,6 +91,8 @@ def _new_parameter(
 ) -> tuple[Reading, Meaning] | None:
     """A symbol whose subscripts are numbers or words, and whose superscript is a star at most."""
     below = symbol.script("SUB")
+    if FOREIGN.fullmatch(symbol.text):
+        return None
     index = context.index(below)
     moves = any(x.text in SIZES or x.text in context.roles for x in below)
     if (symbol.text in _NO_PARAMETERS and not below) or moves or (index and index.offset < 0):

@@ -16,8 +16,8 @@ from dwsym.latex.meaning.operators import Translator
 from dwsym.latex.meaning.setting import Setting, definition_text, is_derived
 from dwsym.latex.meaning.symbols import Head, Meaning, replaced
 from dwsym.latex.parse.brackets import relations
+from dwsym.latex.parse.clause import Clause
 from dwsym.latex.parse.indices import affine, letter
-from dwsym.latex.parse.layout import Clause
 from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable, group, shown
 from dwsym.latex.source.document import Formula
 

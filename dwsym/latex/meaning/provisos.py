@@ -17,9 +17,9 @@ from dwsym.latex.meaning.links import Link
 from dwsym.latex.meaning.setting import VARIABLE
 from dwsym.latex.meaning.symbols import Key
 from dwsym.latex.parse.brackets import relations
+from dwsym.latex.parse.clause import Clause
 from dwsym.latex.parse.formula import everything
 from dwsym.latex.parse.indices import SIZES
-from dwsym.latex.parse.layout import Clause
 from dwsym.latex.parse.lexemes import Lexemes, Unreadable, shown
 
 
@@ -248,6 +248,10 @@ def allow_for_the_start(link: Link, statement: e.Expr, is_alone: bool) -> None:
     """
     times, facts = [x.time for x in trees.values(statement)], link.setting.facts
     steady = statement.free == {"n"} and statement.series and all(x.slope("n") == 1 for x in times)
+    is_dated = statement.free == {"n"} and not (statement.series or trees.is_asymptotic(statement))
+    if is_alone and is_dated and times and not any("n" in trees.names(x) for x in link.where):
+        later = _from("n", facts.depth + 1 - min(x.offset for x in times))
+        link.also.append(lambda: [link.variant(later)])  # its first values may be the start's
     is_identity = isinstance(link.says, e.Relation) and link.says.op == "="
     if not (steady and is_identity and link.says) or trees.calls(statement, *trees.ORDER_TERMS):
         return

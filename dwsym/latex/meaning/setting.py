@@ -55,7 +55,7 @@ class Facts:
         return -sum(min(x.time.offset for x in trees.values(y)) for y in self.equations)
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Setting:
     """`origin` is the scope of the model alone. `model` is shared by the variants of one model."""
 

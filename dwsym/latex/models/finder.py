@@ -19,7 +19,7 @@ from dwsym.latex.models.equations import Equation, as_equation, opened, scalar_e
 from dwsym.latex.models.model import Model, Variant, no_model
 from dwsym.latex.models.noises import Noises
 from dwsym.latex.models.roles import Evidence, Role
-from dwsym.latex.parse.layout import Clause
+from dwsym.latex.parse.clause import Clause
 from dwsym.latex.parse.lexemes import Lexemes, Unreadable, shown
 from dwsym.latex.parse.lexer import lexed
 from dwsym.latex.prose import cues
@@ -73,6 +73,8 @@ class Finder:
     stated: dict[Clause, Model] = field(default_factory=dict)
     before: dict[Clause, Model] = field(default_factory=dict)
     elsewhere: Model | None = None
+    #: The formulas of the sentence that say again what a model says.
+    restated: set[Formula] = field(default_factory=set)
 
     def __post_init__(self) -> None:
         self.none = no_model(self.glossary.paper)
@@ -100,6 +102,7 @@ class Finder:
     def read(self, text: Passage) -> None:
         self._follow_names(text)
         self.stated, self.before, self._defined = {}, {}, set()
+        self.restated = set()
         self._looks_back = cues.looks_back(text.all_words)
         assembly: Assembly | None = None
         lines: list[Clause] = []
@@ -263,12 +266,14 @@ class Finder:
         )
         if evidence.restates(bool(self.given)):
             self._has_met_given = True
+            self.restated.add(new.formula)
             if self.given:
                 self._turn_to(self.given)
             return Role.CLAIM
         for old in self.models if not evidence.describes_noise else ():
             if [x.written for x in old.written] == [equation.written]:
                 self._named, self.foreign = [], None
+                self.restated.add(new.formula)
                 self._turn_to(old)
                 return Role.CLAIM
         if self.given:

@@ -142,7 +142,10 @@ TRANSPARENT = re.compile(
     r"|substack|fbox|[bx]?cancel)"
 )
 #: Functions that the expression language has no words for.
-FOREIGN = re.compile(r"\\(i+nt|oint|(arc)?(sin|cos|tan)h?|binom|choose|otimes|[lr](floor|ceil))")
+FOREIGN = re.compile(
+    r"\\(circ|odot|oplus|wedge|vee|bullet|cup|cap|diamond"
+    r"|i+nt|oint|(arc)?(sin|cos|tan)h?|binom|choose|otimes|[lr](floor|ceil))"
+)
 LENGTH = re.compile(r" ?[-+]? ?[0-9.]+ ?(pt|e[mx]|mu|[cm]m|in)")
 
 #: Words in a display, by what they do to the clause after them.

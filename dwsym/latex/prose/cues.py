@@ -146,19 +146,17 @@ def concludes(sentence: Sentence, formula: Formula) -> bool:
     """Whether the words straight before an inline formula assert it, with no "not" or "if" near."""
     words = (
         r"\b(have|get|obtain|gives|yields|hence|thus|therefore|then|implies|follows|find|see|is|so"
-        r"|given by|equals|equal to|note|clearly|checks?|shows?)"
+        r"|given by|equals|equal to|note|clearly|checks?|shows?|finds|proves|conclude|consequently"
+        r"|in particular)"
     )
     hedges = (
         r"\b(not|no|never|would|might|may|if and|iff|only|whether|null|alternative|hypothes\w+"
         r"|test\w*)\b|\?"
     )
     is_hedged = re.search(hedges, f"{_until(sentence, formula)} {sentence.after}")
-    is_bare = not sentence.prose.strip(" $.") and re.match(
-        "th|lem|pro[p]|cor", sentence.environment
-    )
-    return bool(is_bare) or (
-        not is_hedged and re.search(words + "( that)?[ ,:]*$", formula.before) is not None
-    )
+    is_bare = not sentence.prose.strip(" $.") and re.match("th|lem|prop|cor", sentence.environment)
+    ending = r"( \w+ly)?( that)?[ ,:]*(for (all |any )?\$[ ,]*)?$"
+    return bool(is_bare or (not is_hedged and re.search(words + ending, _until(sentence, formula))))
 
 
 def is_condition(formula: Formula, is_equation: bool) -> bool:
@@ -218,12 +216,16 @@ def states_result(formula: Formula) -> bool:
 
 def lifts_hypotheses(words: str) -> bool:
     stems = (
-        r"in general|general case|generally|for (an? )?(general|arbitrary)|under the alternative"
+        r"in general|general case|generally|for (an? )?(general|arbitrary)"
         r"|(whatever|regardless of) the (law|distribution|value)"
         r"|(drop|relax|remov|lift|without)\w* (th\w+ )?(assum|restric|hypoth|condit|normal)"
         r"|no longer (assum|requir|suppos)"
     )
     return re.search(rf"\b({stems})", words) is not None
+
+
+def leaves_the_null(sentence: Sentence) -> bool:
+    return "under the alternative" in sentence.prose
 
 
 def starts_proof(sentence: Sentence) -> bool:

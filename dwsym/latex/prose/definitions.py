@@ -18,9 +18,9 @@ from dwsym.latex.meaning.meanings import TRIAL, Definition, has_operator
 from dwsym.latex.meaning.symbols import ANY, SLOT, Head, Key, Meaning, Reading, replaced
 from dwsym.latex.models.kinds import has_polynomial
 from dwsym.latex.parse.brackets import levels, mended, split
+from dwsym.latex.parse.clause import Clause
 from dwsym.latex.parse.formula import parse
 from dwsym.latex.parse.indices import LETTERS, SIZES, affine, letter
-from dwsym.latex.parse.layout import Clause
 from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable, letters, shown
 from dwsym.latex.prose import cues
 from dwsym.latex.source.document import Formula, Sentence
@@ -117,7 +117,14 @@ class Definer:
         for x in (*entries, *functions):
             x.is_announced = roles[x] in _NAMING or names or x.clause.aside == "label"
             x.is_announced |= any(y.style == "identically" for y in x.clause.lexemes)
-            is_result = glossary.habits and x.formula.kind and cues.names_moment(sentence.prose)
+            is_result = (
+                glossary.habits
+                and x.formula.kind
+                and (
+                    cues.names_moment(sentence.prose)
+                    or re.search(r"\b(is|roots?):?$", x.formula.before)
+                )
+            )
             x.is_announced &= not (is_result and x.worked.is_closed_form and not x.is_explicit)
             x.is_concluded = roles[x] == "claim"
             if x in entries:

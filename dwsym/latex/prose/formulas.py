@@ -21,8 +21,8 @@ from dwsym.latex.meaning.setting import Setting
 from dwsym.latex.models.finder import Candidate
 from dwsym.latex.models.model import Model, Variant
 from dwsym.latex.parse.brackets import mended, relations
+from dwsym.latex.parse.clause import Clause
 from dwsym.latex.parse.formula import everything
-from dwsym.latex.parse.layout import Clause
 from dwsym.latex.parse.lexemes import Lexemes, Unreadable
 from dwsym.latex.prose.reservations import Reservation
 

@@ -13,8 +13,8 @@ from dwsym.latex.meaning.provisos import Hypothesis
 from dwsym.latex.meaning.setting import is_hypothesis
 from dwsym.latex.meaning.symbols import Key
 from dwsym.latex.parse.brackets import parts_of, split
+from dwsym.latex.parse.clause import Clause
 from dwsym.latex.parse.indices import LETTERS, is_infinite, letter
-from dwsym.latex.parse.layout import Clause
 from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable, letters, shown
 from dwsym.latex.prose import cues
 from dwsym.latex.source.document import Formula, Section, Sentence
@@ -84,6 +84,8 @@ class Hypotheses:
         last = [x for x in self._held[-1:] if x.reach == "sentence" and cues.turns_about(sentence)]
         held = self._held if "sentence" in kept else [*self._suspended, *self._held]
         self._held = [replace(x, is_used=True) for x in held if x.reach in kept]
+        if cues.leaves_the_null(sentence):
+            self._held = [x for x in self._held if x.is_range or not x.is_equation]
         self._held += [replace(x, is_denied=True) for x in last]
         self._suspended = self._suspended if "sentence" in kept else []
         if sentence.is_heading or sentence.passage != self._passage:

@@ -96,7 +96,8 @@ _CHANGE = re.compile(
     r"\b(?:add|includ|allow|chang|introduc|drop|omit)\w* (?:[a-z]+ ){0,2}"
     r"(?:coefficient\b|intercept|drift|trend)|\b(?:minus|opposite|negative) sign|sign convention"
     r"|\b(?:doubl|halv|increas|decreas|rescal)\w* the (?:noise|variance|coefficient)"
-    r"|\bif instead\b|\bthe break\b|^replacing \$ (?:by|with) \$"
+    r"|\bif instead\b|\bthe break\b|^replacing (?:\$|[\d.]+) (?:by|with) [$\d]"
+    r"|\brepeat\w* .*\bcoefficient"
 )
 
 

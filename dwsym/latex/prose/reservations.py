@@ -25,11 +25,13 @@ from dwsym.latex.source.document import Formula, Sentence
 Formulas = list[tuple[Formula, Lexemes]]
 _LETTERS = (r"\gamma", r"\rho", r"\mu", r"\sigma")
 _CONTRARY = re.compile(r"correlation|covariance|\bnot\b|arch\b|infinite|heavy|stable|cauchy|vary")
+_RANDOM = re.compile(r"(is|are|be) (an? )?(\w+ ){0,3}(random|normal|gaussian|uniform)")
 _KEPT = 20
 _UNSTABLE = re.compile(
     r"(?<!no )(?<!not )(?<!not a )(?<!without a )"
     r"\b(explosive|non-?causal|non-?stationary|unit.root|whether or not)\b"
 )
+_SOME_LAGS = re.compile(r"\b(at|for) (the )?(lag (zero|one|two|\d)|(first|second|even|odd) lag)")
 _EVERY_MODEL = re.compile(r"\b(any|every|all|a general) ([-a-z]+ ){0,2}(process(es)?|series)\b")
 
 
@@ -96,6 +98,39 @@ class Reservations:
             self.held = {**self.held, model: held[-_KEPT:]}
         self._last = "" if any(x.kind for x, _ in formulas) else text
         self._lead_up(sentence, formulas, text, is_stated)
+
+    def meet_series(
+        self, sentence: Sentence, formulas: Formulas, model: Model, known: Container[Formula]
+    ) -> None:
+        """Of the series set up anew, or a parameter made random, in a way that is no model."""
+        held = self.held.get(model, [])
+        new = [x for x in held if x.topic != "series" or not any(y in known for y, _ in formulas)]
+        for formula, lexemes in formulas:
+            if formula not in known and self._sets_anew(sentence, formula, lexemes):
+                new.append(Reservation("series", shown(lexemes), _needs_a_law, lasts=True))
+        self.held = self.held if new == held else {**self.held, model: new[-_KEPT:]}
+
+    def _sets_anew(self, sentence: Sentence, formula: Formula, lexemes: Lexemes) -> bool:
+        (left, *sides), signs = split(lexemes, "REL")
+        is_differential = shown(left[:1]) == "d" and bool(sides)
+        left, setting = left[is_differential:], self._glossary.setting
+        said = "" if sides else cues.after(sentence, formula)
+        parameter = self._glossary.fixed(Key(left[0].text)) if len(left) == 1 else None
+        if parameter and parameter.name in e.parameters(e.Add(setting.facts.equations)):
+            return shown(signs[:1]) == "~" or _RANDOM.match(said) is not None
+        series = self._glossary.fixed(Key(left[0].text, (SLOT,))) if left else None
+        if series is None or series.name != setting.facts.subject:
+            return False
+        is_now = shown(left[1:]) in ("_{t}", "_{n}", "_{k}") and cues.sets_up(formula.before[-25:])
+        has_letters = any(
+            x.kind == "SYMBOL" and x.text != left[0].text.lower() for y in sides for x in y
+        )
+        is_set = is_now and has_letters and shown(signs[:1]) in ("=", "~")
+        return (
+            is_differential
+            or is_set
+            or re.match(r"be (an? )?(i\.?i\.?d|indep|white)", said) is not None
+        )
 
     def _is_unread(self, lexemes: Lexemes) -> bool:
         """Of a value such as X_T = 2, or one for a letter that the model has not."""
@@ -254,6 +289,10 @@ def _on_the_model(text: str, model: Model) -> Iterator[Reservation]:
         r"\b(positive|negative|between|invertible|less than|greater than)\b", text
     ):
         yield Reservation("range", found[0], _is_bound, lambda _: False)
+    if found := re.search(
+        r"otherwise|\b(even|odd) \$|\$ (is )?(even|odd)\b|regime|threshold", text
+    ):
+        yield Reservation("model", found[0], _needs_a_law)
     if model.fitted_to:
         yield Reservation("fit", text, _needs_a_law)
     is_guessed = variant.facts.is_stationary and variant.unbounded is variant
@@ -277,6 +316,8 @@ def _on_a_turn(sentence: Sentence, text: str, formulas: Formulas) -> Iterator[Re
             yield Reservation("drift", shown(x), _takes_stability)
     if found := re.search(r"negative\b.*\blags?\b|\blags?\b.*\bnegative", text):
         yield Reservation("range", found[0], lambda x: x.remarks.starts_at_zero, is_brief=True)
+    if found := _SOME_LAGS.search(text):
+        yield Reservation("range", found[0], _has_a_lag, is_brief=True)
     if found := _EVERY_MODEL.search(text):
         yield Reservation("model", found[0], _needs_a_law, is_brief=True)
     if found := re.search(r"(?<!no )(?<!non-)\bheteros[ck]edastic\w*", text):
@@ -287,6 +328,12 @@ def _takes_stability(link: Link) -> bool:
     """Whether it is judged for stable roots, with no hypothesis of its own on the parameters."""
     is_own = any(map(e.parameters, map(link.setting.statement, link.where)))
     return _needs_a_law(link) and link.is_stable and not is_own
+
+
+def _has_a_lag(link: Link) -> bool:
+    """One that no hypothesis gives a value."""
+    fixed = (x for x in link.where if isinstance(x, e.Relation) and x.op == "=")
+    return bool(_statement(link).free - {"n", "k"} - trees.names(*fixed))
 
 
 def _is_bound(link: Link) -> bool:

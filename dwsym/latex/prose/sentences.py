@@ -29,7 +29,7 @@ from dwsym.latex.models import kinds
 from dwsym.latex.models.finder import Candidate, Finder, Passage
 from dwsym.latex.models.model import Model
 from dwsym.latex.parse.brackets import relations, split
-from dwsym.latex.parse.layout import Clause
+from dwsym.latex.parse.clause import Clause
 from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable, shown
 from dwsym.latex.prose import cues
 from dwsym.latex.prose.definitions import Definer
@@ -113,6 +113,9 @@ class SentenceReader:
         if self._glossary.habits:
             stated = {x for x, y in found if self._is_new_model and y in self._finder.stated}
             self._reservations.meet(sentence, formulas, self._finder.current, stated)
+            sure = self._finder.stated.keys() - self._finder.before.keys()
+            known = self._finder.restated | stated | {x for x, y in found if y in sure}
+            self._reservations.meet_series(sentence, formulas, self._finder.current, known)
         if not self._finder.stated:
             for words, lasts in unread_conditions(self._marked(sentence, formulas)):
                 self._hypotheses.doubt(words, "passage" if lasts else "sentence")

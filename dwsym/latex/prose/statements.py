@@ -8,7 +8,8 @@ from dwsym.latex.meaning.acronyms import with_acronyms
 from dwsym.latex.meaning.conditions import subject
 from dwsym.latex.meaning.glossary import Glossary
 from dwsym.latex.parse.brackets import split
-from dwsym.latex.parse.layout import Clause, clauses
+from dwsym.latex.parse.clause import Clause
+from dwsym.latex.parse.layout import clauses
 from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable
 from dwsym.latex.parse.lexer import lex
 from dwsym.latex.prose.definitions import has_series

@@ -1,0 +1,152 @@
+"""What a statement leaves open, and so what its verdict must allow for."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from fractions import Fraction
+
+from dwsym.errors import DwsymError
+from dwsym.formula import expr as e
+from dwsym.latex.meaning import trees
+from dwsym.latex.meaning.habits import ZERO_MEAN
+from dwsym.latex.meaning.links import Link
+from dwsym.latex.meaning.provisos import (
+    is_invertible,
+)
+from dwsym.latex.meaning.setting import VARIABLE
+from dwsym.latex.meaning.trees import call
+from dwsym.latex.parse.brackets import relations
+from dwsym.latex.parse.clause import Clause
+from dwsym.latex.parse.formula import everything
+from dwsym.latex.parse.lexemes import Lexeme, Lexemes, shown
+
+DECIMAL = re.compile(r"-?\d*\.\d+")
+_IN_PROBABILITY = {"limit": "plim", "o": "op", "O": "Op"}
+
+
+@dataclass(frozen=True)
+class Weigher:
+    """`mode` is the sentence's mode of convergence. A paper `is_alone` with no derivation file."""
+
+    clause: Clause
+    mode: str
+    is_alone: bool
+
+    def weigh(self, link: Link, statement: e.Expr, relation: Lexeme, right: Lexemes) -> None:
+        """Note what the statement leaves open."""
+        assert link.says is not None
+        remarks, says, unknown = link.remarks, link.says, link.setting.facts.unknown
+        mode = relation.style or self.clause.mode or self.mode
+        orders = trees.calls(statement, *trees.ORDER_TERMS)
+        converges = isinstance(says, e.Relation) and says.op == "->"
+        is_limit = converges or bool(orders or trees.calls(says, *trees.LIMITS))
+        if orders and "n" not in statement.free and not statement.series:
+            remarks.beyond.append("only an order as the sample grows is derived")
+        has_law = trees.calls(says, *trees.LAWS, "integral")
+        if has_law and (relation.style or self.clause.mode) in ("in probability", "a.s."):
+            remarks.gaps.append("only in distribution, which is not the mode that is written")
+        if remarks.inverts and not is_invertible(link):
+            remarks.doubt(reason := "the past of the series does not reveal its noise")
+            remarks.gaps.append(reason)
+        is_ahead = statement.free - {"n", "k"} and not any(
+            isinstance(x, e.Ranged) and x.hi is e.N for x in e.walk(statement)
+        )
+        remarks.doubt(
+            *["its order may be one in the horizon"] * bool(orders and is_ahead and self.is_alone)
+        )
+        if is_limit and mode == "in mean":
+            remarks.gaps.append("only in probability, since convergence in mean is not derived")
+        if is_limit and not mode and (weaker := in_probability(says)) is not says:
+            link.rival("in probability", link.variant(says=weaker))
+        if (
+            link.setting.integers[VARIABLE] in trees.names(says)
+            and min(map(len, map(list, map(e.walk, says.children)))) < 3
+        ):
+            remarks.doubt("it may be an equation for a root, and not an identity")
+        if link.setting.integers[VARIABLE] in statement.free and statement.series:
+            remarks.beyond.append("it has an operator that acts on no series")
+        own = set(e.parameters(e.Add(link.setting.facts.equations)))
+        if remarks.is_general and not own & set(e.parameters(statement)):
+            remarks.doubt("it may be about any linear process")
+        if (statement.series or remarks.entries) and ZERO_MEAN in remarks.doubts:
+            remarks.gaps.append(ZERO_MEAN)
+        is_numerical = any(x.kind == "NUMBER" and "." in x.text for x in everything(right))
+        if is_numerical and own and statement.series and not e.parameters(statement):
+            remarks.doubt(*["it may be a numerical example"] * self.is_alone)
+        if remarks.is_rough and not is_limit:
+            remarks.doubt("the text does not say where the sums in it start")
+        if found := sorted(unknown & {x.name for x in trees.values(statement)}):
+            reason = (
+                f"the text gives no full model for {link.shown(e.Value(found[0], e.index('t')))}"
+            )
+            is_identity = not (is_limit or trees.calls(statement, *trees.MOMENTS, "given"))
+            remarks.doubt(reason) if is_identity else remarks.beyond.append(reason)
+        if self.is_alone and isinstance(statement, e.Relation):
+            self._weigh_sign(link, statement, right)
+        decimals = [x for x in everything(right) if x.kind == "NUMBER" and "." in x.text]
+        if isinstance(says, e.Relation) and says.op == "=" and DECIMAL.fullmatch(shown(right)):
+            self._round(link, says, shown(right))
+        elif any(len(x.text.partition(".")[2]) > 1 for x in decimals) and self.is_alone:
+            remarks.doubt("its decimals may be rounded")
+
+    def _weigh_sign(self, link: Link, statement: e.Relation, right: Lexemes) -> None:
+        says, remarks = link.says, link.remarks
+        if not isinstance(says, e.Relation):
+            return
+        if says.op in ("<", ">"):
+            weak = e.Relation(f"{says.op}=", says.left, says.right)
+            link.rival("except where its sides are equal", link.variant(says=weak))
+        is_bound = says.op != "=" and len(relations(self.clause.lexemes)) == 1
+        if is_bound and not (
+            statement.series or trees.order(statement) or trees.is_asymptotic(says)
+        ):
+            remarks.qualm = "a bound on the parameters may be a condition"
+        if says.op == "!=":
+            link.rival("at typical values", link.variant())
+        if (
+            any(trees.values(says.right))
+            and statement.right.series
+            and not statement.left.series
+            and says.op == "="
+        ):
+            remarks.qualm = "the moment may be a conditional one"
+        if shown(self.clause.lexemes).startswith(r"\sigma^{2}=") and r"\sigma" in remarks.habits:
+            remarks.qualm = r"$\sigma^2$ may be the variance of any series"
+        is_slope = re.search(r"\\frac\{(d|\\partial)", shown(self.clause.lexemes))
+        remarks.doubt(
+            *["it may be an equation to be solved"] * bool(is_slope and shown(right) == "0")
+        )
+
+    def _round(self, link: Link, says: e.Relation, decimal: str) -> None:
+        """A fraction such as 1/3 can only be rounded. Any other value may have been."""
+        setting, digits = link.setting, len(decimal.partition(".")[2])
+        fixed = (x for x in map(setting.statement, link.where) if not x.free)
+        try:
+            engine = setting.file and setting.file.engine.assuming(fixed)
+            value = engine and engine.closed(setting.compile(says.left)).rational
+        except DwsymError:
+            value = None
+        if isinstance(value, Fraction) and digits > 1 and pow(10, 99, value.denominator):
+            link.says = within(says.left, says.right, Fraction(5, 10 ** (digits + 1)))
+        elif value is None and self.is_alone:
+            link.remarks.doubt("the number may be for values of the parameters that were not read")
+        else:
+            near = within(says.left, says.right, Fraction(5, 10 ** (digits + 1)))
+            link.rival("after rounding", link.variant(says=near))
+        if self.is_alone:
+            near = within(says.left, says.right, Fraction(1, 10**digits))
+            link.rival("but for its last digit", link.variant(says=near))
+
+
+def in_probability(tree: e.Expr) -> e.Expr:
+    def rule(x: e.Expr) -> e.Expr | None:
+        if isinstance(x, e.Call) and x.name in _IN_PROBABILITY:
+            return e.Call(_IN_PROBABILITY[x.name], x.args)
+        return None
+
+    return e.rewrite(tree, rule)
+
+
+def within(value: e.Expr, decimal: e.Expr, error: Fraction) -> e.Expr:
+    return e.Relation("<=", call("abs", value - decimal), e.lift(error))
