@@ -65,6 +65,7 @@ TWINS = [
     (AR, r"\lim_{h \to \infty} Var(y_{t+h} | \mathcal{F}_t) = \sigma^2/(1 @ \phi^2)", "-", "+", "refuted"),
     (AR.replace("= ", "= c + ", 1), r"\hat y_{T+h|T} \to @ \quad \text{as } h \to \infty", r"c/(1-\phi)", "c", "refuted"),
     (AR, r"\lim_{h \to \infty} \hat y_{T+h|T} = @", "0", r"\bar y", "undecided"),
+    (MA, r"\text{ACF}(1) = \theta/(1 @ \theta^2)", "+", "-", "refuted"),
     (AR, r"Cov(u_s, u_t) = @ \delta_{s,t}", r"\sigma^2", r"2\sigma^2", "refuted"),
     (ARCH + "Take the variance. ", r"\sigma^2 = \frac{w}{1 @ a}", "-", "+", "refuted"),
     (ARCH, r"\sigma^2_{t+2|t} = w + @ \sigma^2_{t+1|t}", "a", "a^2", "refuted"),

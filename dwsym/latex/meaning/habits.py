@@ -25,6 +25,7 @@ _USUAL = {
     r"\psi": ("moving-average weight", r"weight|causal|wold|impulse|ma ?\(|representation"),
 }
 _CALLED = (r"\gamma", r"\rho")
+_SPELLED_OUT = {"ACF": r"\rho", "ACVF": r"\gamma"}
 _LAGS = (*"hijklms1234", r"\ell", r"\tau")
 _PARTIAL = (r"\phi", r"\varphi", r"\alpha", r"\pi")
 _NOUN = re.compile(r"\b(?:an?|the) (?:[a-z-]+ )?([a-z]+)$")
@@ -93,9 +94,10 @@ class Habits:
     def meaning(self, key: Key, setting: Setting) -> Meaning | None:
         if key.mark or not setting.facts.subject:
             return None
+        written, key = key, key._replace(base=_SPELLED_OUT.get(key.base, key.base))
         for what, meaning in self._meanings(key, setting):
             letters = meaning.formals or ("n" if "size" in meaning.roles else "t",)
-            symbol = key.filled(letters).latex(meaning.power)
+            symbol = written.filled(letters).latex(meaning.power)
             guess = f"${symbol}$ was taken for {what}"
             is_sure = key.base in (_CALLED if key.argument else self._confirmed)
             is_sure |= key.base not in _USUAL

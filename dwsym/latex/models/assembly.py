@@ -119,7 +119,9 @@ class Assembly:
             y for x in self.equations for y in scalar_equations(self.glossary, x)
         ]
         is_bold = any("mathbf" in x.written for x in self.equations)
-        if (is_bold or _VECTORS.search(self.words)) and len(found) == 1:
+        is_scalar = any(x.family == "steady" for x in [*kinds.named(self.words)][:1])
+        is_scalar &= not any(x[0].isupper() for x in e.parameters(e.Add((*found,))))
+        if (is_bold or (_VECTORS.search(self.words) and not is_scalar)) and len(found) == 1:
             raise Unreadable("it has vectors or matrices of no stated size", line)
         if not all(x.is_finite for x in self.equations):
             raise Unreadable("it has infinitely many terms", line)

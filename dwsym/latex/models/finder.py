@@ -383,6 +383,7 @@ class Finder:
         if is_named or (self._stated_in == self._passage and model is self.current):
             return ()
         close = (x for x in self.models if x is not model and closeness(x) >= closeness(model))
+        close = (x for x in close if not x.variants[1:])  # a special case is the likelier
         return tuple(x for x in close if not self._is_near or not {x, model} & self._used)
 
     def is_near(self, model: Model) -> bool:

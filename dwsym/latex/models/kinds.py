@@ -17,7 +17,8 @@ KIND = re.compile(
     r"|(?= (?:model|process)))"
     r"|(?P<walk>random walk)|(?P<regressive>(?<!vector )autoregress(?:ive (?:model|process)|ion))"
     r"|(?P<average>moving.average(?! (?:repr|term|part|coef|weight|form|poly)))"
-    r"|(?P<white>(?:\bfor|\bof|\bconsider) (?:a )?white noise(?! (?:sequence |process |series )?§))"
+    r"|(?P<white>(?:\bfor|\bof|\bconsider) (?:a )?white noise(?! (?:sequence |process |series )?§)"
+    r"(?! (?:term|error|shock|innovation)))"
 )
 #: "Written as an MA model" and "like an AR(1)" do not turn to another model.
 _LIKENS = re.compile(
@@ -65,7 +66,8 @@ def named(words: str) -> Iterator[Kind]:
             "average": ("steady", 0, None),
             "white": ("steady", 0, 0),
         }.get(x["family"] or x.lastgroup or "", ("other", None, None))
-        yield Kind(family, p, q, x[0].upper() if x["family"] else x[0])
+        name = "white noise" if x["white"] else x[0]
+        yield Kind(family, p, q, x[0].upper() if x["family"] else name)
 
 
 def of_equation(equation: e.Expr, noises: Iterable[str]) -> Kind:
