@@ -172,6 +172,25 @@ def test_the_layout_of_a_display(verdicts, text, rows, true, false):
     assert "refuted" in found(false) if false else found("+") != {"proved"}
 
 
+@pytest.mark.parametrize(
+    ("text", "formula", "verdict"),
+    [
+        (r"We test $H_0: \phi = 0$. Under the null,", r"\gamma(0) = \sigma^2", "proved"),
+        (r"Under $H_0: \phi = 0$ all is easy. Under $H_1$,", r"\gamma(0) = \sigma^2", "undecided"),
+        (r"Assume $\phi = 0$ for now. When the null is false,", r"\gamma(0) = \sigma^2", "undecided"),
+        ("If the innovations are normally distributed,", r"E\varepsilon_t^4 = 3\sigma^4", "undecided"),
+        ("Let the innovations be normal. Then", r"E\varepsilon_t^4 = 2\sigma^4", "refuted"),
+        ("For positive lags", r"\gamma(h) = \phi\gamma(h-1)", "undecided"),
+        (r"Take $\phi = 0.5$ and $\sigma = 1$." + "\n\nWe get", r"\gamma(0) = 4/3", "undecided"),
+        (r"Now let $\varepsilon_t \sim WN(0, 2\sigma^2)$. Then", r"Var(\varepsilon_t) = \sigma^2", "undecided"),
+        (r"Let $\varepsilon_t \sim WN(0, \sigma^2)$. Then", r"Var(\varepsilon_t) = \sigma^2", "proved"),
+        ("In the explosive case", r"\gamma(1) = \phi\gamma(0)", "undecided"),
+    ],
+)  # fmt: skip
+def test_words_count_with_a_derivation_file_too(note, no_edits, text, formula, verdict):
+    assert note(rf"{text} \[ {formula} \]").outcomes()[-1].finding.verdict == verdict
+
+
 def notebook(kind, text):
     cells = [{"cell_type": "markdown", "source": MA}, {"cell_type": kind, "source": text}]
     return json.dumps({"cells": cells})

@@ -13,7 +13,7 @@ from dwsym.latex.meaning.links import Link
 from dwsym.latex.meaning.operators import Translator
 from dwsym.latex.meaning.symbols import SLOT, Key
 from dwsym.latex.parse.brackets import closing, pair_bars, split
-from dwsym.latex.parse.lexemes import Lexeme, Lexemes, group, shown
+from dwsym.latex.parse.lexemes import Lexeme, Lexemes, Unreadable, group, shown
 
 #: The letter for a standard normal noise that the paper leaves unnamed.
 STANDARD = r"\mathfrak{z}"
@@ -112,6 +112,20 @@ def read_series_law(link: Link, context: Context, left: Lexemes, law: Law | None
         link.remarks.gaps.append("only its moments are compared, and a law is not proved")
     if "n" in context.compile(sides[0][0], left[0].line).free and not isinstance(x, e.Value):
         link.remarks.doubt("the law may be meant for large samples")
+
+
+def has_other_variance(context: Context, left: Lexemes, law: Law) -> bool:
+    """Than the model gives that noise, if both can be read."""
+    symbol, file = one_series(left), context.setting.file
+    noise = symbol and context.glossary.fixed(Key(symbol.text, (SLOT,)))
+    if not (noise and file and law.variance):
+        return False
+    try:
+        gap = trees.call("var", noise.at([e.N])) - Translator(context).read(law.variance)
+        context.require_meanings()
+        return bool(file.engine.closed(context.setting.compile(gap)))
+    except (Unreadable, DwsymError):
+        return False
 
 
 def _is_zero(context: Context, tree: e.Expr) -> bool:

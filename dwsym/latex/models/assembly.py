@@ -202,7 +202,6 @@ class Assembly:
             variance = (
                 trees.ONE if is_scaled else e.Param(f"sigma_{name}" if several else "sigma") ** 2
             )
-        model.variances.add(shown(source.variance) if source else r"\sigma^{2}")
         if is_unknown:
             return variance, False
         if source is None and any(x.has_figures for x in near):

@@ -65,8 +65,6 @@ class Model:
     #: Whether the text calls each of its noises white, and any of them normal.
     is_white: bool = True
     is_normal: bool = False
-    #: The variances of its noises, as the text has them.
-    variances: set[str] = field(default_factory=set)
     #: The model of the data, if this one may be only a regression that is run on them.
     fitted_to: Model | None = None
     file: DerivationFile | None = None

@@ -225,7 +225,16 @@ def lifts_hypotheses(words: str) -> bool:
 
 
 def leaves_the_null(sentence: Sentence) -> bool:
-    return "under the alternative" in sentence.prose
+    is_named = any(re.fullmatch(r".*H\W*_\W*[1aA]\W*", x.printed) for x in sentence.formulas[:1])
+    is_under = is_named and sentence.formulas[0].before.endswith("under")
+    words = r"under the alternative|null (hypothesis )?is false|^otherwise\b|^restoring"
+    return is_under or re.search(words, sentence.prose) is not None
+
+
+def takes_the_null(sentence: Sentence) -> bool:
+    """In words alone, with no formula to say what it is."""
+    first = sentence.formulas[:1]
+    return any(x.kind and re.search(r"\bunder the null\b", x.before) for x in first)
 
 
 def starts_proof(sentence: Sentence) -> bool:
@@ -323,6 +332,11 @@ def looks_back(words: str) -> bool:
     return bool(
         re.search(r"\b((first|earlier|previous) (example|model|process|case)|former)", words)
     )
+
+
+def calls_noise_normal(words: str) -> bool:
+    is_normal = re.search(r"\b(normal|normally|normality|gaussian)\b", words)
+    return bool(is_normal and re.search(r"§|noise|innovation|error|shock|normality|case", words))
 
 
 def normalises(words: str) -> bool:

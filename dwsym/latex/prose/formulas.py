@@ -55,6 +55,8 @@ class Governed:
     #: A word that leads to it, and is not known to change nothing.
     strange: str | None = None
     centred: bool = False
+    #: Whether words under this heading have called the noise normal.
+    normal: bool = False
     #: Whether the text has spoken of a unit root since the model was stated.
     integrated: bool = False
     #: Whether a displayed condition may be claimed to be the right one, as for stationarity.
@@ -252,7 +254,7 @@ class Governed:
         self, link: Link, model: Model, variant: Variant
     ) -> Iterator[tuple[str, Link]]:
         """What words that were not read may have assumed."""
-        if not self.glossary.habits or link.says is None:
+        if not (self.glossary.habits or self.normal) or link.says is None:
             return
         constants, zero = link.setting.origin.constants, trees.ZERO
         cumulants = [
@@ -260,7 +262,9 @@ class Governed:
         ]
         cases = [(what, [x]) for what, x in model.special_cases]
         cases.append(("for a normal noise", [e.Relation("=", x, zero) for x in cumulants]))
-        for equation in filter(trees.is_linear, variant.facts.equations[:1]):
+        for equation in filter(
+            trees.is_linear, variant.facts.equations[: bool(self.glossary.habits)]
+        ):
             level = e.rewrite(equation.children[1] - equation.children[0], _without_series)
             statement = link.setting.statement(link.says)
             is_absent = not set(e.parameters(statement)) & trees.levels(equation)

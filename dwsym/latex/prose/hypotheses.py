@@ -89,9 +89,17 @@ class Hypotheses:
         self._held += [replace(x, is_denied=True) for x in last]
         self._suspended = self._suspended if "sentence" in kept else []
         if sentence.is_heading or sentence.passage != self._passage:
-            is_over = sentence.is_heading or not self._glossary.habits
-            self._possible = [] if is_over else list(filter(_may_last, self._possible))
+            lasts = _may_last if self._glossary.habits else _is_example
+            self._possible = [] if sentence.is_heading else list(filter(lasts, self._possible))
         self._passage = sentence.passage
+        if cues.takes_the_null(sentence):
+            formula = sentence.formulas[0]
+            zero = (Lexeme("NUMBER", "0", formula.first.line),)
+            null = (
+                zero[0]._replace(kind="SYMBOL", text="H"),
+                Lexeme("SUB", "_", zero[0].line, zero),
+            )
+            self._held += self.read(sentence, formula, null)
         if cues.starts_proof(sentence):
             self._take_over(sentence)
 
@@ -122,7 +130,8 @@ class Hypotheses:
                 self._hold_doubt(replace(new, reach=reach or "sentence"))
                 continue
             new = replace(new, is_denied=excepts)
-            if not (is_denied or new.fault) and (self._glossary.habits or reach is None):
+            may_recur = self._glossary.habits or reach is None or _is_example(new)
+            if may_recur and not (is_denied or new.fault):
                 self._possible = [
                     *self._possible[-_POSSIBLE:],
                     replace(new, is_possible=True, reach=reach or "sentence"),
@@ -250,6 +259,12 @@ def _is_one_lag(hypothesis: Hypothesis) -> bool:
     lexemes = sum(hypothesis.alternatives, ())
     is_value = [x.kind for x in lexemes] == ["SYMBOL", "REL", "NUMBER"]
     return hypothesis.is_range and hypothesis.is_equation and is_value
+
+
+def _is_example(hypothesis: Hypothesis) -> bool:
+    """Of a number other than 0 for a parameter."""
+    values = (re.search(r"=-?[\d./]*[1-9][\d./]*$", shown(x)) for x in hypothesis.alternatives)
+    return not hypothesis.is_range and any(values)
 
 
 def _may_last(hypothesis: Hypothesis) -> bool:

@@ -10,9 +10,10 @@ from functools import partial
 from dwsym.formula import expr as e
 from dwsym.latex.meaning import trees
 from dwsym.latex.meaning.conditions import initial_value, subject
+from dwsym.latex.meaning.context import Context
 from dwsym.latex.meaning.glossary import Glossary
 from dwsym.latex.meaning.links import Link
-from dwsym.latex.meaning.noises import one_series, read_law
+from dwsym.latex.meaning.noises import has_other_variance, one_series, read_law
 from dwsym.latex.meaning.symbols import SLOT, Key
 from dwsym.latex.models import kinds
 from dwsym.latex.models.model import Model
@@ -98,6 +99,24 @@ class Reservations:
             self.held = {**self.held, model: held[-_KEPT:]}
         self._last = "" if any(x.kind for x, _ in formulas) else text
         self._lead_up(sentence, formulas, text, is_stated)
+
+    def meet_given(self, sentence: Sentence, formulas: Formulas, model: Model) -> None:
+        """With a derivation file, which settles all that is not a turn away from its model."""
+        text = self._marked(sentence, formulas)
+        held = [x for x in self.held.get(model, []) if not (x.is_brief or sentence.is_heading)]
+        inline = [x for x in formulas if not x[0].kind]  # a displayed law is checked itself
+        turns = [*_on_a_turn(sentence, text, formulas), *self._on_a_new_law(inline)]
+        if found := re.search(r"(§|innovation|error|noise).*variance (one|\d)", text):
+            turns.append(Reservation("noise", found[0], _needs_a_law, lambda _: False))
+        self.held = {model: [*held, *turns][-_KEPT:]}
+
+    def _on_a_new_law(self, formulas: Formulas) -> Iterator[Reservation]:
+        """One that gives the noise another variance than the model has."""
+        for _, lexemes in self._statements(formulas, "§"):
+            (noise, law), (sign,) = split(lexemes, "REL")
+            found = read_law(sign, law) if sign.text == "~" else None
+            if found and has_other_variance(Context(self._glossary), noise, found):
+                yield Reservation("noise", shown(lexemes), _needs_a_law)
 
     def meet_series(
         self, sentence: Sentence, formulas: Formulas, model: Model, known: Container[Formula]
@@ -191,12 +210,11 @@ class Reservations:
         for _, lexemes in self._statements(formulas, "§"):
             (_, law), (sign,) = split(lexemes, "REL")
             found = read_law(sign, law)
-            if sign.text == "~" and found and shown(found.variance) not in ("", *model.variances):
-                yield Reservation("noise", shown(lexemes), _needs_a_law)
             said += [shown(lexemes)] * (sign.text == "~" and not found)
         for _, x in formulas:
             is_event = [y.text for y in x[:1]] in (["P"], ["probability"])
             said += [shown(x)] * (is_event and self._role(x[2:4]) == "§")
+        yield from self._on_a_new_law(formulas)
         for words in said:
             is_safe = model.is_white and not (DEPENDENT.search(words) or _CONTRARY.search(words))
             yield Reservation("noise", words, _needs_a_law, only_narrows=is_safe)
@@ -316,6 +334,15 @@ def _on_a_turn(sentence: Sentence, text: str, formulas: Formulas) -> Iterator[Re
             yield Reservation("drift", shown(x), _takes_stability)
     if found := re.search(r"negative\b.*\blags?\b|\blags?\b.*\bnegative", text):
         yield Reservation("range", found[0], lambda x: x.remarks.starts_at_zero, is_brief=True)
+    if found := re.search(r"\b(positive|higher|other|nonzero) lags", text):
+        yield Reservation("range", found[0], _has_a_lag, lambda _: False, is_brief=True)
+    if found := re.search(r"\bfor (an? )?(positive|negative) (?!lag)\w+", text):
+        is_negative = found[2] == "negative"
+        yield Reservation("range", found[0], _is_bound, lambda _: is_negative, is_brief=True)
+    if found := re.search(r"\bfor negative lags", text):
+        yield Reservation("range", found[0], _has_a_lag, is_brief=True)
+    if found := re.search(r"\bgiven the past|first.order condition", text):
+        yield Reservation("sense", found[0], lambda _: True, lambda _: False, is_brief=True)
     if found := _SOME_LAGS.search(text):
         yield Reservation("range", found[0], _has_a_lag, is_brief=True)
     if found := _EVERY_MODEL.search(text):

@@ -72,7 +72,7 @@ class SentenceReader:
         self._own: list[Definition] = []
         self._starts: dict[Model, dict[e.Expr, str]] = {}
         self._words, self._is_centred, self._is_integrated = "", False, False
-        self._is_new_model = False
+        self._is_new_model = self._is_normal = False
 
     def read(self, number: int, sentence: Sentence, following: list[Sentence]) -> list[Read]:
         """A fault of the reader's own costs the displays of one sentence, and not the run."""
@@ -116,6 +116,10 @@ class SentenceReader:
             sure = self._finder.stated.keys() - self._finder.before.keys()
             known = self._finder.restated | stated | {x for x, y in found if y in sure}
             self._reservations.meet_series(sentence, formulas, self._finder.current, known)
+        elif not self._own_model():
+            self._reservations.meet_given(sentence, formulas, self._finder.current)
+        self._is_normal &= not sentence.is_heading
+        self._is_normal |= cues.calls_noise_normal(self._words)
         if not self._finder.stated:
             for words, lasts in unread_conditions(self._marked(sentence, formulas)):
                 self._hypotheses.doubt(words, "passage" if lasts else "sentence")
@@ -383,6 +387,7 @@ class SentenceReader:
         )
         governed.start = {model: (*x.values(),) for model, x in self._starts.items()}
         governed.reservations = self._reservations.held
+        governed.normal = self._is_normal
         governed.strange = self._reservations.strange
         governed.centred, governed.integrated = self._is_centred, self._is_integrated
         is_model = any(x in finder.stated for x in found)
