@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 from itertools import islice
 
@@ -218,7 +219,11 @@ def _at_a_point(claim: Claim, link: Link) -> Outcome | None:
             x for x in map(link.setting.statement, link.where) if not x.free
         )
         points = list(islice(engine.region.typical(), _POINTS)) or [engine.region.general]
-        engine = engine.at(max(points, key=lambda x: len({abs(y) for y in x.values()})))
+        point = max(points, key=lambda x: len({abs(y) for y in x.values()}))
+        for name in [x for x, value in point.items() if value == 1]:  # 1 hides a wrong power
+            moved = {**point, name: Fraction(7, 5)}
+            point = moved if engine.region.contains(moved) else point
+        engine = engine.at(point)
     except DwsymError:
         return None
     return outcome_of(replace(file, engine=engine), stated(claim, link), True, None)

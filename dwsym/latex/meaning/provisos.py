@@ -8,6 +8,7 @@ from functools import partial
 
 from dwsym.errors import DwsymError
 from dwsym.formula import expr as e
+from dwsym.formula.bounds import number
 from dwsym.language.builder import written
 from dwsym.latex.meaning import trees
 from dwsym.latex.meaning.conditions import Alternatives, comparisons
@@ -60,6 +61,8 @@ def add_conditions(
     kept: dict[e.Expr, e.Expr] = {}
     for tree in _stated(context, clause, [x for x in held if not x.is_possible]):
         condition = setting.statement(tree)
+        if context.glossary.habits and _reaches_a_pole(condition, statement):
+            remarks.gaps.append(f"its range {link.shown(tree)} includes the edge of stability")
         if condition.free <= free and not setting.is_assumed(condition):
             kept[tree] = condition
         elif condition.free & free and condition.free - free - {"n", "k"}:
@@ -97,6 +100,16 @@ def add_conditions(
             lags = (e.Relation("=", e.index(x), e.lift(first)) for x in bare)
             link.rival(f"from {', '.join(map(link.shown, lags))} on", later)
     link.rivals.append(partial(_under_each, link, context, context.glossary.here, held, free))
+
+
+def _reaches_a_pole(condition: e.Expr, statement: e.Expr) -> bool:
+    """Of a <= 1 for a formula that divides by something with a in it. A proof leaves out a = 1."""
+    if not (isinstance(condition, e.Relation) and condition.op == "<=") or condition.free:
+        return False
+    powers = (x for x in e.walk(statement) if isinstance(x, e.Pow) and not x.exponent.free)
+    divisors = (x.base for x in powers if (number(x.exponent) or 0) < 0)
+    names = set(e.parameters(condition))
+    return condition.right is trees.ONE and any(names & {*e.parameters(x)} for x in divisors)
 
 
 def _under_each(

@@ -241,6 +241,8 @@ class Assembly:
         pairs = [
             (x, y) for x in letters for y in self.said.near(x, self.sentence) if y.other in letters
         ]
+        if _INDEPENDENT.search(self.words):  # a later covariance is then a claim
+            pairs = [(x, y) for x, y in pairs if y.sentence <= self.sentence]
         for letter, said in pairs[:1]:
             a, b, cross = (
                 letters[letter],
@@ -249,6 +251,9 @@ class Assembly:
             )
             if cross is not trees.ZERO:
                 variances.append(cross)
+                model.guesses.append(
+                    f"The noises were taken to have the covariance {self._shown(cross)}."
+                )
                 matrix = e.Matrix(((noise[a][0], cross), (cross, noise[b][0])))
                 law = {"law": "normal"} if noise[a][1] and noise[b][1] else {}
                 table[f"{a}, {b}"] = {"covariance": printed(matrix), **law}

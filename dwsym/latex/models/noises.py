@@ -38,7 +38,7 @@ DEPENDENT = re.compile(
 #: In the words about a noise, its n-th formula is <n>.
 _VALUE = (
     r"(?: of| is| equal to| equal| given by| =)? "
-    r"(?:<(\d+)>|(-?\d*\.?\d+(?:/\d+)?|zero|one)\b(?![,.]\d))"
+    r"(?:<(\d+)>|(-?\d*\.?\d+(?:/\d+)?|zero|one)\b(?![,.]\d|[ -](?:half|third|quarter|tenth)))"
 )
 _NORMAL = re.compile(r"(?<!non-)\b(normal|normally|gaussian)\b")
 _MEAN = re.compile(r"(?:mean|E)[(\[]?(\\?[A-Za-z]+)_\{[tnk]\}[)\]]?")
@@ -183,7 +183,7 @@ def _in_words(
         )
         is_white = bool(re.search(r"white|\bwn\b|martingale", words) or has_zero)
         said = Said(i, symbol.line, variance, is_normal, bool(is_dependent), is_white=is_white)
-        has_figures = re.search(r"(variance|deviation)\D{0,12}(\d|respectively)", words)
+        has_figures = re.search(r"(variance|deviation)\D{0,12}(\d|one\b|respectively)", words)
         yield symbol.text, replace(said, has_figures=bool(has_figures))
 
 

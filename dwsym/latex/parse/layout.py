@@ -145,6 +145,9 @@ def _joined(
             repeated = lexemes[0].kind in OPERATORS and chain.lexemes[-1][:2] == lexemes[0][:2]
             if repeated and lexemes[0].text == "-":
                 raise Unreadable("a minus sign ends one row and starts the next", lexemes[0].line)
+            is_same_row = any(x[0].tier == lexemes[0].tier for x in conditions)
+            if is_same_row and lexemes[0].kind == "REL" and not is_block:
+                raise Unreadable("what follows a condition may be another case", lexemes[0].line)
             chain.lexemes += lexemes[repeated:]
         elif chain and not relations(lexemes) and not piece.follows("ROW", "WORD"):
             chain.lexemes += (*piece.lead, *lexemes)  # left over, so none of it is read

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import takewhile
 
+from dwsym.formula.printing import GREEK
 from dwsym.latex.parse import vocabulary as v
 from dwsym.latex.parse.lexemes import AT, NESTING, Lexeme, Lexemes, Unreadable, group, shown
 from dwsym.latex.source.parts import Formula
@@ -28,6 +29,7 @@ _WIDE, _NUMBERED = (
     ("~", r"\ ", r"\;", r"\:"),
     re.compile(r" ?\([A-Z]?[0-9.]+[a-z]?\)[ .,]*($|\\\\|\\end)"),
 )
+_FACTOR = re.compile(rf"\(|\\({'|'.join(sorted(GREEK))}|[dt]?frac|overline|left)")
 _BOUNDS = {"left": "OPEN", "l": "OPEN", "right": "CLOSE", "r": "CLOSE", "middle": "MID", "m": "MID"}
 
 
@@ -122,6 +124,8 @@ class _Lexer:
             return [self._new("DOTS", "...")]
         if text == "." and self._stream.ahead().isdigit():
             return self._characters(token)
+        if text == "." and self._found and _FACTOR.fullmatch(self._stream.ahead()):
+            raise Unreadable("a period before a factor may stand for a product", self._line)
         if text in v.SIMPLE:
             kind, _, meaning = v.SIMPLE[text].partition(" ")
             return [self._new(kind, meaning)]

@@ -155,7 +155,7 @@ def concludes(sentence: Sentence, formula: Formula) -> bool:
     )
     is_hedged = re.search(hedges, f"{_until(sentence, formula)} {sentence.after}")
     is_bare = not sentence.prose.strip(" $.") and re.match("th|lem|prop|cor", sentence.environment)
-    ending = r"( \w+ly)?( that)?[ ,:]*(for (all |any )?\$[ ,]*)?$"
+    ending = r"( \w+ly)?( that)?[ ,:]*(for (all |any )?\$[ ,]*)?(\$ (,|and|, and) ?)*$"
     return bool(is_bare or (not is_hedged and re.search(words + ending, _until(sentence, formula))))
 
 
@@ -217,7 +217,7 @@ def states_result(formula: Formula) -> bool:
 def lifts_hypotheses(words: str) -> bool:
     stems = (
         r"in general|general case|generally|for (an? )?(general|arbitrary)"
-        r"|(whatever|regardless of) the (law|distribution|value)"
+        r"|(remaining|every) values?|(whatever|regardless of) the (law|distribution|value)"
         r"|(drop|relax|remov|lift|without)\w* (th\w+ )?(assum|restric|hypoth|condit|normal)"
         r"|no longer (assum|requir|suppos)"
     )
@@ -356,7 +356,7 @@ def rewrites(words: str) -> bool:
 def derives(words: str) -> bool:
     """Whether they speak of an equation being worked out from another."""
     stems = (
-        r"re-?writ|re-?arrang|eliminat|expand|substitut|iterat|recursi|giv(es|ing)|get\b|obtain|yield|thus"
+        r"re-?writ|re-?arrang|eliminat|truncat|expand|substitut|iterat|recursi|giv(es|ing)|get\b|obtain|yield|thus"
         r"|hence|therefore|so\b|impl[iy]|becom|equivalent|be (written|expressed)|(can|may) write"
         r"|write (this|it)|difference\b|differencing|subtract|multiply|replac|solv|it follows|leads"
         r"|reduces|representation|deduc|invert|unravel|in other words|that is|lagging"

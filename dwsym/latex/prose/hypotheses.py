@@ -130,7 +130,9 @@ class Hypotheses:
                 self._hold_doubt(replace(new, reach=reach or "sentence"))
                 continue
             new = replace(new, is_denied=excepts)
-            may_recur = self._glossary.habits or reach is None or _is_example(new)
+            may_recur = (
+                self._glossary.habits or reach is None or _is_example(new) or _is_one_lag(new)
+            )
             if may_recur and not (is_denied or new.fault):
                 self._possible = [
                     *self._possible[-_POSSIBLE:],

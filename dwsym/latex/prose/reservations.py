@@ -27,12 +27,17 @@ Formulas = list[tuple[Formula, Lexemes]]
 _LETTERS = (r"\gamma", r"\rho", r"\mu", r"\sigma")
 _CONTRARY = re.compile(r"correlation|covariance|\bnot\b|arch\b|infinite|heavy|stable|cauchy|vary")
 _RANDOM = re.compile(r"(is|are|be) (an? )?(\w+ ){0,3}(random|normal|gaussian|uniform)")
+_ANY_SERIES = re.compile(r"be (an?|any) ([-a-z]+ ){0,2}stationary (time series|process|series)")
 _KEPT = 20
 _UNSTABLE = re.compile(
     r"(?<!no )(?<!not )(?<!not a )(?<!without a )"
     r"\b(explosive|non-?causal|non-?stationary|unit.root|whether or not)\b"
 )
 _SOME_LAGS = re.compile(r"\b(at|for) (the )?(lag (zero|one|two|\d)|(first|second|even|odd) lag)")
+_LATER_LAGS = re.compile(
+    r"\b(positive|higher|other|nonzero) lags|lags (greater|larger|beyond)"
+    r"|(beyond|after) (the first )?lag"
+)
 _EVERY_MODEL = re.compile(r"\b(any|every|all|a general) ([-a-z]+ ){0,2}(process(es)?|series)\b")
 
 
@@ -106,7 +111,9 @@ class Reservations:
         held = [x for x in self.held.get(model, []) if not (x.is_brief or sentence.is_heading)]
         inline = [x for x in formulas if not x[0].kind]  # a displayed law is checked itself
         turns = [*_on_a_turn(sentence, text, formulas), *self._on_a_new_law(inline)]
-        if found := re.search(r"(§|innovation|error|noise).*variance (one|\d)", text):
+        if found := re.search(
+            r"(§|innovation|error|noise).*(unit variance|variance (one|\d))", text
+        ):
             turns.append(Reservation("noise", found[0], _needs_a_law, lambda _: False))
         self.held = {model: [*held, *turns][-_KEPT:]}
 
@@ -125,6 +132,11 @@ class Reservations:
         held = self.held.get(model, [])
         new = [x for x in held if x.topic != "series" or not any(y in known for y, _ in formulas)]
         for formula, lexemes in formulas:
+            is_general = (
+                _ANY_SERIES.match(cues.after(sentence, formula)) and self._role(lexemes) != "§"
+            )
+            if is_general and not any(x in known for x, _ in formulas):
+                new.append(Reservation("series", "be a stationary series", _needs_a_law))
             if formula not in known and self._sets_anew(sentence, formula, lexemes):
                 new.append(Reservation("series", shown(lexemes), _needs_a_law, lasts=True))
         self.held = self.held if new == held else {**self.held, model: new[-_KEPT:]}
@@ -311,6 +323,8 @@ def _on_the_model(text: str, model: Model) -> Iterator[Reservation]:
         r"otherwise|\b(even|odd) \$|\$ (is )?(even|odd)\b|regime|threshold", text
     ):
         yield Reservation("model", found[0], _needs_a_law)
+    if found := re.search(r"(?<!zero )(?<!no )\b(covariance|correlation) (of )?(\$|0?\.\d)", text):
+        yield from [Reservation("noise", found[0], _needs_a_law)] * bool(variant.facts.noises[1:])
     if model.fitted_to:
         yield Reservation("fit", text, _needs_a_law)
     is_guessed = variant.facts.is_stationary and variant.unbounded is variant
@@ -334,7 +348,7 @@ def _on_a_turn(sentence: Sentence, text: str, formulas: Formulas) -> Iterator[Re
             yield Reservation("drift", shown(x), _takes_stability)
     if found := re.search(r"negative\b.*\blags?\b|\blags?\b.*\bnegative", text):
         yield Reservation("range", found[0], lambda x: x.remarks.starts_at_zero, is_brief=True)
-    if found := re.search(r"\b(positive|higher|other|nonzero) lags", text):
+    if found := _LATER_LAGS.search(text):
         yield Reservation("range", found[0], _has_a_lag, lambda _: False, is_brief=True)
     if found := re.search(r"\bfor (an? )?(positive|negative) (?!lag)\w+", text):
         is_negative = found[2] == "negative"

@@ -19,6 +19,7 @@ _SPELLED = re.compile(
 )
 _HEDGE = re.compile(
     r"\b(approximate\w*|roughly|heuristic\w*|wrong\w*|incorrect\w*|false|naive\w*|tempting|mistake\w*"
+    r"|up to a (constant|factor)|absence of"
     r"|conditional(ly)? on|one might|would (be|have|give)|does not hold|not true|fails?)\b"
 )
 #: "If we multiply by ..." is a step of a derivation.
