@@ -150,7 +150,7 @@ class Reservations:
         if parameter and parameter.name in e.parameters(e.Add(setting.facts.equations)):
             return shown(signs[:1]) == "~" or _RANDOM.match(said) is not None
         series = self._glossary.fixed(Key(left[0].text, (SLOT,))) if left else None
-        if series is None or series.name != setting.facts.subject:
+        if series is None or series.name not in {setting.facts.subject} - {*setting.facts.noises}:
             return False
         is_now = shown(left[1:]) in ("_{t}", "_{n}", "_{k}") and cues.sets_up(formula.before[-25:])
         has_letters = any(
