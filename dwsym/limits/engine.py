@@ -173,8 +173,8 @@ class Engine(Setting):
 
     def with_forecasts(self, call: e.Call) -> e.Call:
         """A limit, with a closed form for each forecast in it whose horizon is n."""
-        has_any = any(isinstance(x, e.Call) and x.name == "given" for x in e.walk(call))
-        if has_any and call.name in e.LIMITS:  # that module builds on this class
+        forecasts = (isinstance(x, e.Call) and x.name == "given" for x in e.walk(call))
+        if call.name in e.LIMITS and any(forecasts):  # that module builds on this class
             call = loaded("limits.closed_forms:with_forecasts")(self, call)
         return call
 
